@@ -1,0 +1,1 @@
+"""The fastest route for an AGV on a roadmap of straight lanes, turns included."""

@@ -1,0 +1,236 @@
+"""The roadmap: a directed graph of straight lanes in the plane."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import IntFlag
+from functools import cached_property
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean
+from .geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
+
+ARROW = '->'
+
+
+class Pivot(IntFlag):
+    """The directions in which the AGV may pivot. Rules that meet at a vertex combine with &."""
+
+    NONE = 0
+    CW = 1
+    CCW = 2
+    ANY = 3
+
+
+class Vertex(NamedTuple):
+    """A place where lanes meet, in metres."""
+
+    id: str
+    x: float
+    y: float
+    pivot: Pivot = Pivot.ANY
+
+
+class Edge(NamedTuple):
+    """A one-way, straight lane between two vertex ids."""
+
+    source: str
+    target: str
+    max_speed: float = math.inf  # m/s
+    travel_time: float = 0.0  # s; the edge takes at least this long
+    id: str | None = None  # need not be unique
+    start_pivot: Pivot = Pivot.ANY  # at the source, onto this edge
+    end_pivot: Pivot = Pivot.ANY  # at the target, after this edge
+
+
+class Adjacency:
+    """The edges at each vertex: `adjacency[vertex]` is a sequence of edge indices."""
+
+    def __init__(self, edges: Ints, vertex_of_edge: Ints, vertex_count: int) -> None:
+        vertices = vertex_of_edge[edges]
+        self.edges: Ints = edges[np.argsort(vertices, kind='stable')]
+        self.counts: Ints = np.bincount(vertices, minlength=vertex_count)
+        self.starts: Ints = np.concatenate(([0], np.cumsum(self.counts)))
+        self._edges, self._starts = self.edges.data, self.starts.data
+
+    def __getitem__(self, vertex: int) -> Sequence[int]:
+        return self._edges[self._starts[vertex] : self._starts[vertex + 1]]
+
+
+class Roadmap:
+    """Vertices and edges, checked once and never changed.
+
+    It is kept as one read-only array for each field, so that a million vertices stay cheap.
+    `stations` names groups of vertex ids, any one of which serves the station. `warnings`
+    says what a file held that was left out. Self-loops are dropped.
+
+    >>> roadmap = Roadmap([Vertex('a', 0, 0), Vertex('b', 3, 4)], [Edge('a', 'b')])
+    >>> roadmap.lengths.tolist()
+    [5.0]
+    """
+
+    def __init__(
+        self,
+        vertices: Iterable[Vertex],
+        edges: Iterable[Edge],
+        *,
+        frame_id: str = 'map',
+        stations: Mapping[str, Sequence[str]] | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.frame_id = frame_id
+        self.stations = {name: tuple(ids) for name, ids in (stations or {}).items()}
+        self.warnings = tuple(warnings)
+        self._store_vertices(list(vertices))
+        self._store_edges(self._without_self_loops(list(edges)))
+        self._check_stations()
+
+    @property
+    def vertex_count(self) -> int:
+        """The number of vertices."""
+        return len(self.ids)
+
+    @property
+    def edge_count(self) -> int:
+        """The number of directed edges."""
+        return len(self.sources)
+
+    def vertices(self) -> Iterator[Vertex]:
+        """Yield the vertices in the order given."""
+        xs, ys = self.positions.T.tolist()
+        return map(Vertex, self.ids, xs, ys, map(Pivot, self.pivots.tolist()))
+
+    def edges(self) -> Iterator[Edge]:
+        """Yield the edges in the order given."""
+        return map(
+            Edge,
+            map(self.ids.__getitem__, self.sources.tolist()),
+            map(self.ids.__getitem__, self.targets.tolist()),
+            self.max_speeds.tolist(),
+            self.travel_times.tolist(),
+            self.edge_ids,
+            map(Pivot, self.start_pivots.tolist()),
+            map(Pivot, self.end_pivots.tolist()),
+        )
+
+    def position(self, vertex: int) -> Point:
+        """Return where the vertex with this index is."""
+        x, y = self.positions[vertex].tolist()
+        return x, y
+
+    def edge_name(self, edge: int) -> str:
+        """Return 'A->B' for the edge with this index."""
+        return f'{self.ids[self.sources[edge]]}{ARROW}{self.ids[self.targets[edge]]}'
+
+    def find_vertices(self, name: str) -> list[int]:
+        """Return the index of the vertex with this id, or else those of the station."""
+        if name in self.index:
+            return [self.index[name]]
+        if name in self.stations:
+            return [self.index[vertex] for vertex in self.stations[name]]
+        hint = did_you_mean(name, [*self.stations, *self.ids])
+        raise UnknownPlaceError(f'the roadmap has no place called {name!r}{hint}')
+
+    def find_edges(self, name: str) -> list[int]:
+        """Return the indices of all edges that run 'A->B', or else of all that have this id."""
+        parts = name.split(ARROW)
+        for cut in range(1, len(parts)):  # an id may itself hold an arrow
+            ends = ARROW.join(parts[:cut]), ARROW.join(parts[cut:])
+            source, target = (self.index.get(end, self.index.get(end.strip())) for end in ends)
+            if source is not None:
+                edges = [edge for edge in self._leaving[source] if self.targets[edge] == target]
+                if edges:
+                    return edges
+        if name in self._edges_by_id:
+            return list(self._edges_by_id[name])
+        raise UnknownEdgeError(
+            f"the roadmap has no edge {name!r}; name an edge as 'FROM{ARROW}TO', or by its id"
+        )
+
+    @cached_property
+    def _leaving(self) -> Adjacency:
+        return Adjacency(np.arange(self.edge_count), self.sources, self.vertex_count)
+
+    @cached_property
+    def _edges_by_id(self) -> dict[str, list[int]]:
+        edges: dict[str, list[int]] = {}
+        for edge, edge_id in enumerate(self.edge_ids):
+            if edge_id is not None:
+                edges.setdefault(edge_id, []).append(edge)
+        return edges
+
+    def _store_vertices(self, vertices: list[Vertex]) -> None:
+        if not vertices:
+            raise RoadmapError('the roadmap has no vertices')
+        self.ids = tuple(vertex.id for vertex in vertices)
+        self.index = {vertex_id: index for index, vertex_id in enumerate(self.ids)}
+        if len(self.index) < len(self.ids):
+            [(repeated, count)] = Counter(self.ids).most_common(1)
+            raise RoadmapError(f'{count} vertices have the id {repeated!r}')
+        self.positions: Floats = _frozen([(vertex.x, vertex.y) for vertex in vertices], float)
+        self.pivots: Ints = _frozen([vertex.pivot for vertex in vertices], np.intp)
+        in_range = (np.abs(self.positions) <= MAX_COORDINATE).all(axis=1)
+        if not in_range.all():
+            stray = vertices[int(in_range.argmin())]
+            raise RoadmapError(
+                f'vertex {stray.id!r} is at ({stray.x}, {stray.y}); '
+                f'coordinates must be within {MAX_COORDINATE:g} m of the origin'
+            )
+
+    def _without_self_loops(self, edges: list[Edge]) -> list[Edge]:
+        loops = [edge for edge in edges if edge.source == edge.target]
+        if not loops:
+            return edges
+        for loop in loops:
+            self._indices([loop.source], 'an edge')
+        self.warnings += (
+            f'left out {len(loops)} self-loop{"s" * (len(loops) > 1)} (an edge from a vertex '
+            f'to itself), the first at {loops[0].source!r}',
+        )
+        return [edge for edge in edges if edge.source != edge.target]
+
+    def _store_edges(self, edges: list[Edge]) -> None:
+        self.sources = self._indices([edge.source for edge in edges], 'an edge')
+        self.targets = self._indices([edge.target for edge in edges], 'an edge')
+        self.max_speeds: Floats = _frozen([edge.max_speed for edge in edges], float)
+        self.travel_times: Floats = _frozen([edge.travel_time for edge in edges], float)
+        self.edge_ids = tuple(edge.id for edge in edges)
+        self.start_pivots: Ints = _frozen([edge.start_pivot for edge in edges], np.intp)
+        self.end_pivots: Ints = _frozen([edge.end_pivot for edge in edges], np.intp)
+
+        valid = (self.max_speeds > 0) & (self.travel_times >= 0) & (self.travel_times < math.inf)
+        if not valid.all():
+            bad = int(valid.argmin())
+            raise RoadmapError(
+                f'edge {self.edge_name(bad)} has max_speed {edges[bad].max_speed} and '
+                f'travel_time {edges[bad].travel_time}; a speed must be above zero, '
+                'and a time finite and not negative'
+            )
+
+        dx, dy = (self.positions[self.targets] - self.positions[self.sources]).T
+        lengths = np.hypot(dx, dy)
+        self.lengths: Floats = _frozen(np.where(lengths < ZERO_LENGTH, 0.0, lengths), float)
+        self.headings: Floats = _frozen(np.arctan2(dy, dx), float)
+
+    def _check_stations(self) -> None:
+        for name, vertex_ids in self.stations.items():
+            if not vertex_ids:
+                raise RoadmapError(f'station {name!r} has no vertices')
+            self._indices(vertex_ids, f'station {name!r}')
+
+    def _indices(self, vertex_ids: Sequence[str], user: str) -> Ints:
+        try:
+            return _frozen([self.index[vertex_id] for vertex_id in vertex_ids], np.intp)
+        except KeyError as error:
+            [missing] = error.args
+            hint = did_you_mean(str(missing), self.ids)
+            raise RoadmapError(f'{user} names the unknown vertex {missing!r}{hint}') from None
+
+
+def _frozen(values: npt.ArrayLike, dtype: type) -> 'npt.NDArray[Any]':
+    array: npt.NDArray[Any] = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array
