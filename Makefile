@@ -1,0 +1,61 @@
+# `make help` lists the targets and their options.
+
+ROS :=
+MESSAGES :=
+ROADMAP :=
+ARGS :=
+
+# ROS's container images set ROS_DISTRO even when nothing is sourced.
+SOURCED := $(if $(AMENT_PREFIX_PATH),$(ROS_DISTRO))
+VARIANT := $(if $(SOURCED),sourced-$(SOURCED),$(filter-out jazzy,$(or $(MESSAGES),$(ROS))))
+VENV := .venv$(addprefix -,$(VARIANT))
+PYTHON := $(VENV)/bin/python
+# An environment keeps the Python that it was made with, until another is asked for.
+BASE_PYTHON ?= $(or $(realpath $(PYTHON)),python3)
+
+ifneq ($(SOURCED),)
+# This checkout comes before any copy of the package in a sourced workspace.
+export PYTHONPATH := $(CURDIR):$(PYTHONPATH)
+endif
+
+# One shell word, exactly as typed; nothing if it is empty.
+quote = $(if $(1),'$(subst ','\'',$(1))')
+
+.PHONY: help setup test lint demo bench clean
+
+help:
+	@echo 'make demo    drive a simulated AGV; ROADMAP=file uses a roadmap of your own'
+	@echo 'make test    run the tests; ARGS="..." goes to pytest'
+	@echo '               ROS=kilted               on Kilted instead of Jazzy'
+	@echo '               MESSAGES=humble|lyrical  the ROS tests, on those nav2_msgs layouts'
+	@echo 'make lint    run ruff and mypy'
+	@echo 'make bench   run the benchmarks; ARGS="..." goes to them'
+	@echo 'make setup   build the environment, as each of the above does first'
+	@echo '               BASE_PYTHON=python3.12   with that Python instead of python3'
+	@echo 'make clean   remove every environment, build product and cache'
+	@echo
+	@echo 'With ROS sourced they use that install. Otherwise they build a ROS 2 runtime in .venv.'
+
+setup:
+	@$(call quote,$(BASE_PYTHON)) -m tools.bootstrap $(VENV) \
+	    $(addprefix --sourced=,$(SOURCED)) $(addprefix --ros=,$(ROS)) \
+	    $(addprefix --messages=,$(MESSAGES))
+	@$(if $(filter setup,$(MAKECMDGOALS)),echo 'Ready: $(PYTHON)')
+
+test: setup
+	AGV_REQUIRE_ROS=1 $(PYTHON) -m pytest $(if $(MESSAGES),test/ros) $(ARGS)
+
+lint: setup
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+demo: setup
+	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP))
+
+bench: setup
+	@$(PYTHON) -m benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv .venv-* build dist *.egg-info .coverage .hypothesis .*_cache
+	find . -name __pycache__ -prune -exec rm -rf {} +

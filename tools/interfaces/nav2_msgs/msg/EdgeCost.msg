@@ -1,0 +1,3 @@
+# since jazzy
+uint16 edgeid
+float32 cost
