@@ -40,6 +40,11 @@ class Environment:
     def log(self) -> Path:
         return self.state / 'log.txt'
 
+    @property
+    def layouts_record(self) -> Path:
+        """The file that names the distribution whose layouts were generated here, if any were."""
+        return self.state / 'layouts.txt'
+
     def create(self, *options: str) -> None:
         """Make the environment afresh, with these options of `python -m venv`."""
         # Not `venv --clear`, which would take the lock that we hold with it.

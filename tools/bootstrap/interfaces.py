@@ -24,6 +24,7 @@ def generate(environment: Environment, distribution: str) -> None:
     repair_include_folders(environment.prefix, numpy_headers)
     with ThreadPoolExecutor() as pool:
         list(pool.map(partial(_build, environment, distribution), layouts.packages()))
+    environment.layouts_record.write_text(distribution)
 
 
 def repair_include_folders(prefix: Path, numpy_headers: Path) -> None:

@@ -1,0 +1,59 @@
+"""What an install of the package holds, and where."""
+
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from tools.bootstrap import REPOSITORY
+
+SHARE = 'share/agv_turn_planner'
+SAMPLES = (
+    'agv_turn_planner/__init__.py',
+    'agv_turn_planner/ros/__init__.py',
+    'benchmarks/__init__.py',
+    'config/params.yaml',
+    'config/roadmaps/site/floor.yaml',
+    'launch/__pycache__/planner.launch.cpython-312.pyc',
+    'launch/planner.launch.py',
+    'test/__init__.py',
+)
+
+
+@pytest.fixture(scope='module')
+def installed(tmp_path_factory):
+    """Install the real packaging files around a sample tree, as colcon does, and list the files."""
+    source, prefix = tmp_path_factory.mktemp('source'), tmp_path_factory.mktemp('prefix')
+    for name in ('package.xml', 'pyproject.toml', 'setup.cfg', 'setup.py'):
+        shutil.copy(REPOSITORY / name, source)
+    for name in ('resource', 'tools'):
+        shutil.copytree(REPOSITORY / name, source / name)
+    for name in SAMPLES:
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        (source / name).touch()
+    options = ['--home', prefix, '--install-lib', prefix / 'python', '--no-compile']
+    options += ['--single-version-externally-managed', '--record', source / 'record.txt']
+    subprocess.run([sys.executable, 'setup.py', 'install', *options], cwd=source, check=True)
+    return {path.relative_to(prefix).as_posix() for path in prefix.rglob('*') if path.is_file()}
+
+
+def test_everything_lands_where_ros_looks_and_nothing_else_is_installed(installed):
+    assert {name for name in installed if '.egg-info/' not in name} == {
+        'lib/agv_turn_planner/agv-turn-planner',
+        'lib/agv_turn_planner/planner_node',
+        'lib/agv_turn_planner/simulated_agv',
+        'python/agv_turn_planner/__init__.py',
+        'python/agv_turn_planner/ros/__init__.py',
+        'share/ament_index/resource_index/packages/agv_turn_planner',
+        f'{SHARE}/config/params.yaml',
+        f'{SHARE}/config/roadmaps/site/floor.yaml',
+        f'{SHARE}/launch/planner.launch.py',
+        f'{SHARE}/package.xml',
+    }
+
+
+def test_the_version_is_that_of_the_manifest(installed):
+    version = ElementTree.parse(REPOSITORY / 'package.xml').findtext('version')
+    assert any(name.startswith(f'python/agv_turn_planner-{version}-') for name in installed)
