@@ -44,6 +44,7 @@ class Edge(NamedTuple):
     id: str | None = None  # need not be unique
     start_pivot: Pivot = Pivot.ANY  # at the source, onto this edge
     end_pivot: Pivot = Pivot.ANY  # at the target, after this edge
+    speed_factor: float = 1.0  # the share of its top speed at which any vehicle may drive
 
 
 class Adjacency:
@@ -114,6 +115,7 @@ class Roadmap:
             self.edge_ids,
             map(Pivot, self.start_pivots.tolist()),
             map(Pivot, self.end_pivots.tolist()),
+            self.speed_factors.tolist(),
         )
 
     def position(self, vertex: int) -> Point:
@@ -196,18 +198,20 @@ class Roadmap:
         self.sources = self._indices([edge.source for edge in edges], 'an edge')
         self.targets = self._indices([edge.target for edge in edges], 'an edge')
         self.max_speeds: Floats = _frozen([edge.max_speed for edge in edges], float)
+        self.speed_factors: Floats = _frozen([edge.speed_factor for edge in edges], float)
         self.travel_times: Floats = _frozen([edge.travel_time for edge in edges], float)
         self.edge_ids = tuple(edge.id for edge in edges)
         self.start_pivots: Ints = _frozen([edge.start_pivot for edge in edges], np.intp)
         self.end_pivots: Ints = _frozen([edge.end_pivot for edge in edges], np.intp)
 
         valid = (self.max_speeds > 0) & (self.travel_times >= 0) & (self.travel_times < math.inf)
+        valid &= (self.speed_factors > 0) & (self.speed_factors <= 1)
         if not valid.all():
             bad = int(valid.argmin())
             raise RoadmapError(
-                f'edge {self.edge_name(bad)} has max_speed {edges[bad].max_speed} and '
-                f'travel_time {edges[bad].travel_time}; a speed must be above zero, '
-                'and a time finite and not negative'
+                f'edge {self.edge_name(bad)} has max_speed {edges[bad].max_speed}, speed_factor '
+                f'{edges[bad].speed_factor} and travel_time {edges[bad].travel_time}; a speed must '
+                'be above zero, a factor in (0, 1], and a time finite and not negative'
             )
 
         dx, dy = (self.positions[self.targets] - self.positions[self.sources]).T

@@ -46,13 +46,16 @@ class Vehicle:
         if heading is None or new_heading is None or heading == new_heading:
             return 0.0, 0.0
         angle = wrap(new_heading - heading)
-        if not self.is_pivot(angle):
-            return angle, abs(angle) / self.max_rotation_speed
-        if not allowed:
-            return angle, math.inf
-        if not allowed & (_CCW if angle > 0 else _CW):
+        if not allowed & (_CCW if angle > 0 else _CW) and self.is_pivot(angle):
+            if not allowed:
+                return angle, math.inf
             angle -= math.copysign(math.tau, angle)
-        return angle, abs(angle) / self.max_rotation_speed + self.pivot_overhead
+        return angle, self.turn_time(angle)
+
+    def turn_time(self, angle: float) -> float:
+        """Return the seconds that turning by this angle takes."""
+        overhead = self.pivot_overhead if self.is_pivot(angle) else 0.0
+        return abs(angle) / self.max_rotation_speed + overhead
 
     def turn_times(self, headings: Floats, new_headings: Floats, allowed: Ints) -> Floats:
         """Return the times of `turn` for whole arrays of turns."""
@@ -67,7 +70,8 @@ class Vehicle:
 
     def edge_times(self, roadmap: Roadmap) -> Floats:
         """Return the least time in which this vehicle drives each edge."""
+        speeds = np.minimum(roadmap.max_speeds, self.max_speed * roadmap.speed_factors)
         with np.errstate(over='ignore'):  # a speed next to zero takes for ever
-            driving = roadmap.lengths / np.minimum(roadmap.max_speeds, self.max_speed)
+            driving = roadmap.lengths / speeds
         times: Floats = np.maximum(driving, roadmap.travel_times)
         return times

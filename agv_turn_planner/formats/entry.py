@@ -1,0 +1,222 @@
+"""Typed reading of a parsed file, the same for every format."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+import math
+import re
+from typing import Any, TypeVar
+
+from ..geometry import MAX_COORDINATE
+from .limits import MAX_ID_CHARACTERS
+from .report import Place, Report, quote
+from .tree import REPEATED
+
+_Choice = TypeVar('_Choice')
+
+DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
+_NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
+_FLAGS = {
+    **dict.fromkeys(('true', 'yes', 'on', 'y', '1'), True),
+    **dict.fromkeys(('false', 'no', 'off', 'n', '0'), False),
+}
+_UNUSABLE_CHARACTER = re.compile('[\0\ud800-\udfff]')  # no ROS message can carry these
+
+
+class Entry:
+    """A value in a file, and where it is.
+
+    A value of the wrong kind does not raise. It is reported, and a stand-in is returned, so
+    that a reader goes straight on and finds the file's other problems too.
+    """
+
+    __slots__ = ('_parent', '_spellings', 'key', 'report', 'value')
+
+    def __init__(
+        self, value: Any, report: Report, parent: 'Entry | None' = None, key: str | int = ''
+    ) -> None:
+        self.value = value
+        self.report = report
+        self.key = key
+        self._parent = parent
+        self._spellings: Mapping[str, str] | None = None
+
+    @property
+    def place(self) -> Place:
+        """The keys and indices that lead here."""
+        return (*self._parent.place, self.key) if self._parent else ()
+
+    @property
+    def is_set(self) -> bool:
+        """Whether there is a value, and not one of the ways to write that there is none."""
+        return self.value not in _NOT_SET
+
+    def __getitem__(self, name: str) -> 'Entry':
+        """Return the field of this name, in any letter case. It need not be there."""
+        key = (self._spellings or self._index_keys()).get(_fold(name))
+        if key is None:
+            return Entry(None, self.report, self, name)
+        return Entry(self.value[key], self.report, self, key)
+
+    def has(self, name: str) -> bool:
+        """Tell whether this is a mapping with such a key, whatever its value."""
+        return isinstance(self.value, dict) and _fold(name) in self._index_keys()
+
+    def problem(self, message: str, other: 'Entry | None' = None) -> None:
+        """Report a problem here. The place of `other` ends the message."""
+        self.report.add_problem(self.place, message, other.place if other else None)
+
+    def warn(self, message: str) -> None:
+        """Report something here that is not used."""
+        self.report.add_warning(message, self.place)
+
+    def expect(self, wanted: str) -> None:
+        """Report that the value is not what it should be."""
+        if self.value is REPEATED:
+            self.problem('is given more than once; remove or rename one')
+        elif self.value is None:
+            self.problem(f'is missing or empty; it should be {wanted}')
+        else:
+            self.problem(f'should be {wanted}, not {_describe(self.value)}')
+
+    def items(self, *, keep_empty: bool = False) -> Iterator['Entry']:
+        """Yield the entries of a list. A list that is not set has none."""
+        if isinstance(self.value, list):
+            for index, value in enumerate(self.value):
+                if keep_empty or (value not in _NOT_SET and value not in ([], {})):
+                    yield Entry(value, self.report, self, index)
+        elif self.is_set:
+            self.expect('a list')
+
+    def members(self) -> Iterator[tuple['Entry', 'Entry']]:
+        """Yield the name and the value of each member of a mapping whose keys are ids."""
+        if isinstance(self.value, dict):
+            for key, value in self.value.items():
+                yield Entry(key, self.report, self, key), Entry(value, self.report, self, key)
+        elif self.is_set:
+            self.expect('a mapping')
+
+    def check_keys(self, known: tuple[str, ...]) -> None:
+        """Warn of each key of this mapping that is not a known one."""
+        for key in _unknown_keys(tuple(self.value), known):
+            field = Entry(self.value[key], self.report, self, key)
+            if field.value is REPEATED:
+                field.expect('given once')
+            elif not key.startswith(('.', '_', 'x-')):  # the usual homes of anchors and notes
+                self.report.add_unknown_key(key, known, field.place)
+
+    def text(self) -> str:
+        """Return an id or a name, exactly as typed."""
+        text = self.value
+        if isinstance(text, bool):
+            return str(text).lower()
+        if not isinstance(text, str) or not text:
+            self.expect('a name or a number')
+        elif len(text) > MAX_ID_CHARACTERS:
+            self.problem(f'is longer than the limit of {MAX_ID_CHARACTERS} characters')
+        elif not text.isprintable() and _UNUSABLE_CHARACTER.search(text):
+            self.problem(f'{quote(text)} holds an escape that is not a character')
+        else:
+            return text
+        return ''
+
+    def optional_text(self) -> str | None:
+        """Return an id or a name, or None where it is left empty."""
+        return None if self.value in (None, '') else self.text()
+
+    def number(self, default: float | None = None) -> float:
+        """Return a finite number. With no default it must be there."""
+        text = self.value
+        if default is not None and text in _NOT_SET:
+            return default
+        if isinstance(text, str):
+            try:
+                number = float(text.replace('−', '-'))
+            except ValueError:
+                number = math.nan
+            if math.isfinite(number):
+                return number
+            if re.fullmatch(r'[-+−\d.\s]*,[\d.,\s]+', text):
+                self.problem(f'{quote(text)} is ambiguous; {DECIMAL_COMMA}')
+        self.expect('a finite number with no unit')
+        return default or 0.0
+
+    def coordinate(self) -> float:
+        """Return a position along one axis, in metres."""
+        number = self.number()
+        if abs(number) > MAX_COORDINATE:
+            self.problem(f'{number:g} is past the limit of ±{MAX_COORDINATE:g} m for coordinates')
+        return number
+
+    def whole_number(self) -> int:
+        """Return a number that counts from 0, or -1 as the stand-in."""
+        text = self.value
+        found = isinstance(text, str) and re.fullmatch(r'\s*\+?(\d{1,20})(\.0*)?\s*', text)
+        if not found:
+            self.expect('a whole number, 0 or more')
+            return -1
+        return int(found[1])
+
+    def flag(self, *, default: bool = False) -> bool:
+        """Return true or false, in any of their usual spellings."""
+        if not self.is_set:
+            return default
+        word = str(self.value).strip().lower() if isinstance(self.value, str | bool) else ''
+        if word not in _FLAGS:
+            self.expect('true or false')
+        return _FLAGS.get(word, default)
+
+    def choice(self, choices: Mapping[str, _Choice], default: _Choice) -> _Choice:
+        """Return what the word stands for. The choices are in lower case."""
+        word = self.value.strip().lower() if isinstance(self.value, str) else ''
+        if word not in choices and self.is_set:
+            self.expect(f'one of {", ".join(choices)}')
+        return choices.get(word, default)
+
+    def _index_keys(self) -> Mapping[str, str]:
+        if self._spellings is None:
+            self._spellings = {}
+            if isinstance(self.value, dict):
+                self._spellings, suspects = _index(tuple(self.value))
+                for key in suspects:
+                    self._check_suspect(Entry(self.value[key], self.report, self, key), key)
+            elif self.is_set:
+                self.expect("a mapping of 'key: value'")
+        return self._spellings
+
+    def _check_suspect(self, field: 'Entry', key: str) -> None:
+        """Catch the slips that YAML reads as one more key, which would else be passed over."""
+        first = self._index_keys()[_fold(key)]
+        if first != key:
+            field.problem(f'is given more than once, also as {quote(first)}; remove one')
+        elif field.value is None or field.value is REPEATED:
+            fix = "put a space after the ':'" if ':' in key else DECIMAL_COMMA
+            field.problem(f'is read as a key with no value; {fix}')
+
+
+@lru_cache(maxsize=1024)
+def _fold(key: str) -> str:
+    """Return one spelling for max_speed, maxSpeed and 'Max Speed'."""
+    return re.sub(r'(?<=\w)[-_ ]', '', key.strip()).lower()
+
+
+@lru_cache(maxsize=256)  # thousands of entries have the same keys
+def _index(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
+    """Return the keys by their folded spelling, and those that may be slips."""
+    spellings = {_fold(key): key for key in reversed(keys)}
+    return spellings, [
+        key for key in keys if spellings[_fold(key)] != key or key[:1].isdigit() or ':' in key
+    ]
+
+
+@lru_cache(maxsize=256)
+def _unknown_keys(keys: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
+    folded = set(map(_fold, known))
+    return [key for key in keys if _fold(key) not in folded]
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, list):
+        return f'a list of {len(value)}'
+    if isinstance(value, dict):
+        return 'a mapping'
+    return quote(value) if isinstance(value, str) else str(value).lower()

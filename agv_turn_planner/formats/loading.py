@@ -1,0 +1,89 @@
+"""From a path to a Roadmap: read the text, parse it, tell its format, and read that."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+import gc
+import logging
+import os
+
+from ..errors import RoadmapError
+from ..roadmap import Roadmap
+from . import json_tree, native, nav2, yaml_tree
+from .draft import Draft, Selection
+from .entry import Entry
+from .report import Report
+from .text import expand_home, read_text
+
+_LOGGER = logging.getLogger('agv_turn_planner')
+_MOST_CHARACTERS_PARSED_TWICE = 2_000_000  # past this, a warning gives its entry but no line
+
+
+def load_roadmap(
+    path: str | os.PathLike[str], level: str | None = None, vehicle_type: str | None = None
+) -> Roadmap:
+    """Read a roadmap in our YAML, Nav2 Route GeoJSON, Open-RMF or LIF; the content tells which.
+
+    `level` and `vehicle_type` choose the part of a file that holds several. What the file says
+    and the roadmap cannot honour is logged, and listed in the roadmap's `warnings`.
+
+    Raises RoadmapError, which names the file and lists its problems.
+    """
+    name = os.fspath(path)
+    if not name:
+        raise RoadmapError('no roadmap file was given')
+    report = Report(name)
+    selection = Selection(_as_name(level), _as_name(vehicle_type))
+    with _collector_paused():
+        text = read_text(expand_home(name), report)
+        draft = _read(_parse(text, report), selection)
+        report.raise_problems()
+        if not draft.vertices:
+            report.refuse('the roadmap has no vertices')
+        if not draft.edges:
+            report.add_warning('the roadmap has no edges to drive on')
+        roadmap = Roadmap(
+            draft.vertices,
+            draft.edges,
+            frame_id=draft.frame_id,
+            stations=draft.stations,
+            warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
+        )
+        del draft  # or the collector's first pass would visit all of it
+    for warning in roadmap.warnings:
+        _LOGGER.warning('%s: %s', name, warning)
+    return roadmap
+
+
+def _as_name(choice: object) -> str | None:
+    return None if choice in (None, '') else str(choice)
+
+
+def _parse(text: str, report: Report) -> Entry:
+    if json_tree.is_json(text):
+        tree, text = json_tree.parse(text, report)
+        report.find_lines = partial(json_tree.find_lines, text)
+    else:
+        tree = yaml_tree.parse(text, report)
+        report.find_lines = partial(yaml_tree.find_lines, text)
+    return Entry(tree, report)
+
+
+def _read(root: Entry, selection: Selection) -> Draft:
+    if root.has('features'):
+        return nav2.read(root)
+    if not (root.has('vertices') or root.has('edges')):
+        root.report.refuse('this is not a roadmap')
+    return native.read(root)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Keep the garbage collector from visiting millions of new objects over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

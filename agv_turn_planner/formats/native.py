@@ -1,0 +1,129 @@
+"""This package's own YAML format, which holds all that a Roadmap does."""
+
+from ..roadmap import Edge, Pivot
+from .draft import Draft, duration, speed
+from .entry import DECIMAL_COMMA, Entry
+from .report import quote
+
+VERSION = 1
+PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}
+
+_TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
+_VERTEX_KEYS = ('id', 'x', 'y', 'pivot')
+_EDGE_KEYS = (
+    'from',
+    'to',
+    'bidirectional',
+    'max_speed',
+    'speed_factor',
+    'travel_time',
+    'id',
+    'start_pivot',
+    'end_pivot',
+)
+
+
+def read(root: Entry) -> Draft:
+    """Read a file that has `vertices` and `edges`."""
+    if root['version'].number(VERSION) != VERSION:
+        root['version'].problem(f'only version {VERSION} of the format can be read')
+        root.report.raise_problems()
+    root.check_keys(_TOP_KEYS)
+    for key in ('vertices', 'edges'):
+        if not root.has(key):
+            hint = root.report.suggest(key, root.value).replace('did you mean', 'misspelt as')
+            root.problem(f"there is no '{key}' key at the start of a line{hint}")
+    draft = Draft()
+    if root['frame_id'].is_set:
+        draft.frame_id = root['frame_id'].text()
+    _read_vertices(root['vertices'], draft)
+    if draft.vertices:  # or every edge would be reported too
+        for edge in root['edges'].items():
+            _read_edge(edge, draft)
+        for name, members in root['stations'].members():
+            _read_station(name.text(), members, draft)
+    return draft
+
+
+def _read_vertices(vertices: Entry, draft: Draft) -> None:
+    if isinstance(vertices.value, list):
+        for vertex in vertices.items():
+            if not isinstance(vertex.value, dict):
+                vertex.expect('{id: name, x: 0, y: 0}')
+            _read_vertex(vertex['id'], vertex, draft)
+    else:
+        for name, vertex in vertices.members():
+            _read_vertex(name, vertex, draft)
+
+
+def _read_vertex(name: Entry, vertex: Entry, draft: Draft) -> None:
+    vertex_id = draft.declare(name.text(), name)
+    if isinstance(vertex.value, list) and len(vertex.value) == 2:
+        x, y = vertex.items(keep_empty=True)
+        draft.add_vertex(vertex_id, x, y)
+        return
+    if isinstance(vertex.value, dict):
+        vertex.check_keys(_VERTEX_KEYS)
+        if vertex['id'].optional_text() not in (None, vertex_id):
+            vertex['id'].problem(f'differs from the key {quote(vertex_id)}; remove one')
+    elif isinstance(vertex.value, list) and len(vertex.value) > 2:
+        vertex.problem(
+            f'has {len(vertex.value)} values, but a position is [x, y] with no z or yaw; '
+            + DECIMAL_COMMA
+        )
+    else:
+        vertex.expect('[x, y] or {x: 0, y: 0}')
+    draft.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']))
+
+
+def _read_edge(entry: Entry, draft: Draft) -> None:
+    if isinstance(entry.value, list) and len(entry.value) == 2:
+        source, target = entry.items(keep_empty=True)
+        draft.edges.append(Edge(_vertex_id(source, draft), _vertex_id(target, draft)))
+        return
+    if not isinstance(entry.value, dict):
+        entry.expect('[from, to] or {from: a, to: b}')
+        return
+    entry.check_keys(_EDGE_KEYS)
+    edge = Edge(
+        _vertex_id(entry['from'], draft),
+        _vertex_id(entry['to'], draft),
+        max_speed=speed(entry['max_speed']),
+        speed_factor=_speed_factor(entry['speed_factor']),
+        travel_time=duration(entry['travel_time']),
+        id=entry['id'].optional_text(),
+        start_pivot=_pivot(entry['start_pivot']),
+        end_pivot=_pivot(entry['end_pivot']),
+    )
+    draft.edges.append(edge)
+    if entry['bidirectional'].flag():
+        draft.edges.append(way_back(edge))
+
+
+def way_back(edge: Edge) -> Edge:
+    """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
+    return edge._replace(
+        source=edge.target,
+        target=edge.source,
+        start_pivot=edge.end_pivot,
+        end_pivot=edge.start_pivot,
+    )
+
+
+def _read_station(name: str, members: Entry, draft: Draft) -> None:
+    vertices = list(members.items(keep_empty=True)) if isinstance(members.value, list) else []
+    draft.stations[name] = [_vertex_id(vertex, draft) for vertex in vertices or [members]]
+
+
+def _vertex_id(entry: Entry, draft: Draft) -> str:
+    return draft.refer(entry.text(), entry)
+
+
+def _speed_factor(entry: Entry) -> float:
+    if entry.number(1.0) > 1:
+        entry.expect("a share of the vehicle's top speed, at most 1")
+    return min(speed(entry), 1.0)
+
+
+def _pivot(entry: Entry) -> Pivot:
+    return entry.choice(PIVOTS, Pivot.ANY)

@@ -1,0 +1,83 @@
+"""A Roadmap as our YAML, one line for each vertex and lane."""
+
+from collections.abc import Iterable, Iterator
+import re
+
+import yaml
+
+from ..roadmap import Edge, Pivot, Roadmap, Vertex
+from .native import PIVOTS, VERSION, way_back
+
+_PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
+# Text that any YAML reader, not only ours, reads back as it was written.
+_NEEDS_NO_QUOTES = re.compile(
+    r'(?!(?i:y|n|yes|no|on|off|true|false|null|none)$)[^\W\d][\w.-]*|0|[1-9][0-9]*'
+)
+_LONGEST_PLAIN_KEY = 200  # YAML needs a '?' before a key of over 1024 bytes
+
+
+def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
+    """Return the file's lines, and what they cannot hold, which is nothing."""
+    return _lines(roadmap), []
+
+
+def _lines(roadmap: Roadmap) -> Iterator[str]:
+    yield f'version: {VERSION}'
+    yield f'frame_id: {_text(roadmap.frame_id)}'
+    yield 'vertices:'
+    yield from (f'  {_key(vertex.id)}: {_vertex(vertex)}' for vertex in roadmap.vertices())
+    yield 'edges:' if roadmap.edge_count else 'edges: []'
+    yield from (f'  - {_edge(edge, two_way)}' for edge, two_way in _lanes(roadmap.edges()))
+    if roadmap.stations:
+        yield 'stations:'
+    for name, vertex_ids in roadmap.stations.items():
+        yield f'  {_key(name)}: [{", ".join(map(_text, vertex_ids))}]'
+
+
+def _lanes(edges: Iterable[Edge]) -> Iterator[tuple[Edge, bool]]:
+    """Join an edge to its way back where that comes next, which keeps the edges' order."""
+    waiting = None
+    for edge in edges:
+        two_way = waiting is not None and edge == way_back(waiting)
+        if waiting:
+            yield waiting, two_way
+        waiting = None if two_way else edge
+    if waiting:
+        yield waiting, False
+
+
+def _vertex(vertex: Vertex) -> str:
+    if vertex.pivot == Pivot.ANY:
+        return f'[{vertex.x!r}, {vertex.y!r}]'
+    return f'{{x: {vertex.x!r}, y: {vertex.y!r}, pivot: {_PIVOT_NAMES[vertex.pivot]}}}'
+
+
+def _edge(edge: Edge, two_way: bool) -> str:
+    fields = ['bidirectional: true'] * two_way + [
+        f'{name}: {_value(getattr(edge, name))}'
+        for name, default in Edge._field_defaults.items()
+        if getattr(edge, name) != default
+    ]
+    source, target = _text(edge.source), _text(edge.target)
+    if not fields:
+        return f'[{source}, {target}]'
+    return f'{{from: {source}, to: {target}, {", ".join(fields)}}}'
+
+
+def _value(value: Pivot | str | float) -> str:
+    if isinstance(value, Pivot):
+        return _PIVOT_NAMES[value]
+    return _text(value) if isinstance(value, str) else repr(value)
+
+
+def _key(text: str) -> str:
+    key = _text(text)
+    return key if len(key) <= _LONGEST_PLAIN_KEY else f'? {key}\n  '
+
+
+def _text(text: str) -> str:
+    if _NEEDS_NO_QUOTES.fullmatch(text):
+        return text
+    if text.isprintable():
+        return "'{}'".format(text.replace("'", "''"))
+    return yaml.safe_dump(text, default_style='"', width=2**30).rstrip('\n')

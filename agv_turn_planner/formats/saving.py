@@ -1,0 +1,74 @@
+"""From a Roadmap to a file, which is written whole or not at all."""
+
+from collections.abc import Iterable
+import os
+from pathlib import Path
+import shutil
+import tempfile
+
+from ..errors import RoadmapError
+from ..roadmap import Roadmap
+from . import native_writer, nav2_writer
+from .limits import MAX_FILE_BYTES
+from .text import expand_home
+
+_WRITERS = {'yaml': native_writer.write, 'geojson': nav2_writer.write}
+_EXTENSIONS = {'.yaml': 'yaml', '.yml': 'yaml', '.geojson': 'geojson', '.json': 'geojson'}
+
+
+def save_roadmap(
+    roadmap: Roadmap,
+    path: str | os.PathLike[str],
+    *,
+    file_format: str | None = None,
+    overwrite: bool = False,
+) -> list[str]:
+    """Write the roadmap as our 'yaml' or as Nav2's 'geojson'; by default the extension tells.
+
+    Returns what that format cannot hold, one line for each kind. Raises RoadmapError, and then
+    leaves the folder as it was.
+    """
+    name = os.fspath(path)
+    try:
+        target = expand_home(name)
+        lines, losses = _WRITERS[_format(target, file_format)](roadmap)
+        _write(lines, Path(os.path.realpath(target)), overwrite)
+    except OSError as error:
+        raise RoadmapError(f'{name}: cannot write the file: {error.strerror}') from None
+    except (RoadmapError, ValueError) as error:
+        raise RoadmapError(f'{name}: {error}') from None
+    return losses
+
+
+def _format(target: Path, file_format: str | None) -> str:
+    if not file_format and target.suffix.lower() not in _EXTENSIONS:
+        raise RoadmapError('cannot tell which format to write; end the name in .yaml or .geojson')
+    if file_format and file_format not in _WRITERS:
+        raise RoadmapError(f"cannot write the format {file_format!r}, only 'yaml' or 'geojson'")
+    return file_format or _EXTENSIONS[target.suffix.lower()]
+
+
+def _write(lines: Iterable[str], target: Path, overwrite: bool) -> None:
+    _check_target(target, overwrite)
+    # A folder of our own, since a temporary file would keep its private permissions.
+    with tempfile.TemporaryDirectory(prefix='.saving-', dir=target.parent) as folder:
+        draft = Path(folder, target.name)
+        with draft.open('w', encoding='utf-8', newline='\n') as file:
+            file.writelines(f'{line}\n' for line in lines)
+            file.flush()
+            os.fsync(file.fileno())
+        if draft.stat().st_size > MAX_FILE_BYTES:
+            raise RoadmapError(f'would be past the size limit of {MAX_FILE_BYTES // 10**6} MB')
+        _check_target(target, overwrite)  # again, since writing may have taken a while
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+def _check_target(target: Path, overwrite: bool) -> None:
+    if not target.parent.is_dir():
+        raise RoadmapError(f'there is no folder {target.parent}')
+    if target.exists() and not target.is_file():
+        raise RoadmapError('this is a folder or a device; give the name of a file')
+    if target.exists() and not overwrite:
+        raise RoadmapError('the file exists; choose another name, or ask to overwrite it')

@@ -1,0 +1,88 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import os
+from pathlib import Path
+import stat
+
+from .limits import MAX_FILE_BYTES
+from .report import Report
+
+# UTF-32's marks come first, because one of them starts with one of UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: 'UTF-32LE',
+    codecs.BOM_UTF32_BE: 'UTF-32BE',
+    codecs.BOM_UTF16_LE: 'UTF-16LE',
+    codecs.BOM_UTF16_BE: 'UTF-16BE',
+    codecs.BOM_UTF8: 'UTF-8',
+}
+# With no mark, the zero bytes of the first characters, which are ASCII, give the encoding away.
+_ZERO_BYTES: dict[tuple[bool, ...], str] = {
+    (False, True, True, True): 'UTF-32LE',
+    (True, True, True, False): 'UTF-32BE',
+    (False, True, False, True): 'UTF-16LE',
+    (True, False, True, False): 'UTF-16BE',
+}
+_NOT_TEXT = 'this is not a text file; a roadmap is YAML or JSON, not an image or an archive'
+
+
+def expand_home(name: str) -> Path:
+    """Return the path with '~' expanded. Path.expanduser would raise on a name like '~site'."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
+def read_text(path: Path, report: Report) -> str:
+    """Return the file's text, with no byte-order mark and with a line feed ending each line."""
+    text = _decode(_read_bytes(path, report), report)
+    if '\0' in text:
+        report.refuse(_NOT_TEXT)
+    return text.lstrip('\ufeff').rstrip('\x1a').replace('\r\n', '\n').replace('\r', '\n')
+
+
+def line_at(text: str, offset: int) -> int:
+    """Return the number of the line that holds this character."""
+    return text.count('\n', 0, offset) + 1
+
+
+def _read_bytes(path: Path, report: Report) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            report.refuse('this is a folder; give the path of the roadmap file itself')
+        if not stat.S_ISREG(status.st_mode):
+            report.refuse('this is a pipe or a device; save the roadmap as a file')
+        if status.st_size > MAX_FILE_BYTES:
+            report.refuse(
+                f'the file has {status.st_size:,} bytes, past the size limit of '
+                f'{MAX_FILE_BYTES // 10**6} MB'
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        looked_in = '' if path.is_absolute() else f' (looked for {path.absolute()})'
+        report.refuse(f'no such file{looked_in}')
+    except OSError as error:
+        report.refuse(f'cannot read the file: {error.strerror}')
+    except ValueError as error:
+        report.refuse(f'this is not a valid path: {error}')
+
+
+def _decode(data: bytes, report: Report) -> str:
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    encoding = next(marked, None) or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4]))
+    try:
+        return data.decode(encoding or 'UTF-8')
+    except UnicodeDecodeError as error:
+        line = data.count(b'\n', 0, error.start) + 1
+    if encoding:
+        report.refuse(f'the file starts as {encoding} text but is not; save it as UTF-8', line)
+    if b'\0' in data:
+        report.refuse(_NOT_TEXT)
+    try:
+        text = data.decode('Windows-1252')
+    except UnicodeDecodeError:
+        report.refuse('the text is neither UTF-8 nor Windows-1252; save it as UTF-8', line)
+    report.add_warning(
+        f'line {line} is not UTF-8, so the file was read as Windows-1252; '
+        'if names look wrong, save it as UTF-8'
+    )
+    return text

@@ -1,0 +1,185 @@
+"""YAML text to a tree, straight from the parser's events.
+
+PyYAML's own loaders would turn the ids `no` and `010` into False and 8, let a repeated key
+win, recurse without limit, and take several times the time and memory.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+import re
+from typing import Any, NoReturn
+
+import yaml
+
+from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
+from .report import Lines, Place, Report, quote
+from .text import line_at
+from .tree import REPEATED, TOO_DEEP, make_mapping
+
+_MERGE = '<<'
+_STANDARD_TAG = 'tag:yaml.org,2002:'
+_HARMLESS_TAGS = {'!'} | {
+    _STANDARD_TAG + name for name in ('str', 'int', 'float', 'bool', 'seq', 'map', 'python/tuple')
+}
+_STARTS = (yaml.SequenceStartEvent, yaml.MappingStartEvent)
+_ENDS = (yaml.SequenceEndEvent, yaml.MappingEndEvent)
+_CONTROL_CHARACTER = re.compile('[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]')
+
+
+def parse(text: str, report: Report) -> Any:
+    """Return the tree of the text's one document, or None if it has none."""
+    try:
+        return _TreeBuilder(report).build(_events(text))
+    except yaml.MarkedYAMLError as error:
+        _refuse_syntax(error, text, report)
+    except (yaml.YAMLError, ValueError, OverflowError):  # the last two: an escape past Unicode
+        found = _CONTROL_CHARACTER.search(text)
+        report.refuse(
+            f'YAML does not allow the character {quote(found[0]) if found else "escaped here"}',
+            line_at(text, found.start()) if found else None,
+        )
+
+
+def find_lines(text: str, places: Collection[Place]) -> Lines:
+    """Return the lines of these places, and of the places that lead to them."""
+    lines: dict[Place, list[int]] = {
+        place[:length]: [] for place in places for length in range(1, len(place) + 1)
+    }
+    holders: list[_Holder] = []
+    for event in _events(text):
+        if isinstance(event, _ENDS):
+            holders.pop()
+        elif isinstance(event, yaml.NodeEvent):
+            place: Place = ()
+            if holders:
+                place, starts_entry = holders[-1].advance(event)
+                if starts_entry and place in lines:
+                    lines[place].append(_line(event))
+            if isinstance(event, _STARTS):
+                holders.append(_Holder(place, isinstance(event, yaml.MappingStartEvent)))
+    return lines
+
+
+@dataclass
+class _Holder:
+    """How far `find_lines` has come in a list or a mapping."""
+
+    place: Place
+    is_mapping: bool
+    count: int = 0
+    key: str | int = 0
+
+    def advance(self, event: Any) -> tuple[Place, bool]:
+        starts_entry = not self.is_mapping or self.count % 2 == 0
+        if starts_entry:
+            self.key = getattr(event, 'value', '') if self.is_mapping else self.count
+        self.count += 1
+        return (*self.place, self.key), starts_entry
+
+
+class _TreeBuilder:
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._anchors: dict[str, tuple[Any, int]] = {}  # the value, and its size in characters
+        self._expanded = 0  # characters that the aliases so far stand for
+
+    def build(self, events: Iterator[Any]) -> Any:
+        items: list[Any] = []  # of the innermost open list or mapping; at first, the documents
+        outer: list[tuple[list[Any], Any, int]] = []
+        value: Any
+        for event in events:
+            kind = type(event)
+            if kind is yaml.ScalarEvent:
+                value, start, expanded = event.value or None, event, self._expanded
+            elif kind in _STARTS:
+                if len(outer) == MAX_NESTING:
+                    self._refuse(TOO_DEEP, event)
+                outer.append((items, event, self._expanded))
+                items = []
+                continue
+            elif kind in _ENDS:
+                value = items
+                items, start, expanded = outer.pop()
+                if kind is yaml.MappingEndEvent:
+                    value = self._mapping(value, start)
+            else:
+                if kind is yaml.AliasEvent:
+                    items.append(self._expand(event))
+                elif kind is yaml.DocumentEndEvent and sum(map(bool, items)) > 1:
+                    self._refuse("the file holds several documents; remove the '---'", start)
+                elif kind is yaml.DocumentEndEvent:
+                    items = list(filter(None, items))
+                continue
+            if start.tag:
+                self._check_tag(start)
+            if start.anchor:
+                size = event.end_mark.index - start.start_mark.index + self._expanded - expanded
+                self._anchors[start.anchor] = value, size
+            items.append(value)
+        return items[0] if items else None
+
+    def _mapping(self, items: list[Any], start: Any) -> dict[str, Any]:
+        keys = items[::2]
+        if set(map(type, keys)) - {str}:
+            self._refuse('a key is empty, a list or a mapping; look for a stray bracket', start)
+        mapping = make_mapping(list(zip(keys, items[1::2], strict=True)))
+        if _MERGE not in mapping:
+            return mapping
+        sources = mapping.pop(_MERGE)
+        if sources is REPEATED:
+            self._refuse("'<<' is given twice; write '<<: [*first, *second]'", start)
+        merged: dict[str, Any] = {}
+        for source in reversed(sources) if isinstance(sources, list) else [sources]:
+            if not isinstance(source, dict):
+                self._refuse("'<<' merges mappings only, as in '<<: *name'", start)
+            merged |= source
+        return merged | mapping
+
+    def _expand(self, alias: Any) -> Any:
+        if alias.anchor not in self._anchors:
+            hint = self._report.suggest(alias.anchor[:60], self._anchors)
+            self._refuse(
+                f'the alias {quote("*" + alias.anchor)} has no complete anchor before it{hint}',
+                alias,
+            )
+        value, size = self._anchors[alias.anchor]
+        self._expanded += size
+        if self._expanded > MAX_ALIAS_CHARACTERS:
+            self._refuse(
+                f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters', alias
+            )
+        return value
+
+    def _check_tag(self, event: Any) -> None:
+        if event.tag not in _HARMLESS_TAGS:
+            tag = quote(event.tag.replace(_STANDARD_TAG, '!!'))
+            self._refuse(f'the YAML tag {tag} is not supported; write a plain value', event)
+
+    def _refuse(self, message: str, event: Any) -> NoReturn:
+        self._report.refuse(message, _line(event))
+
+
+def _events(text: str) -> Iterator[Any]:
+    parser = getattr(yaml, 'CBaseLoader', yaml.BaseLoader)(text)
+    return iter(parser.get_event, None)
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
+def _refuse_syntax(error: Any, text: str, report: Report) -> NoReturn:
+    mark = error.problem_mark
+    line = text[text.rfind('\n', 0, mark.index) + 1 : mark.index + 1]
+    context = f' {error.context} from line {error.context_mark.line + 1}' if error.context else ''
+    if '\t' in line:
+        fix = 'use spaces, not tabs'
+    elif text.startswith(('<<<<<<<', '=======', '>>>>>>>'), mark.index - mark.column):
+        fix = 'resolve the merge conflict'
+    elif 'flow' in context:
+        fix = 'look for a missing comma or bracket'
+    elif 'quoted' in context:
+        fix = 'look for a missing quote'
+    else:
+        fix = "check the indentation, and that a space follows each ':' and '-'"
+    report.refuse(f'not valid YAML: {error.problem}{context}; {fix}', mark.line + 1)
