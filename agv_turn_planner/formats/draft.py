@@ -40,19 +40,29 @@ class Draft:
         """Add a vertex whose id has been declared."""
         self.vertices.append(Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot))
 
-    def refer(self, vertex_id: str, entry: Entry) -> str:
-        """Return the id, which `entry` names, after checking that a vertex has it."""
+    def add_station(self, name: Entry, vertex_ids: list[str]) -> None:
+        """Let these vertices serve the station, once all vertices have been declared."""
+        self.stations.setdefault(name.text(), []).extend(vertex_ids)
+        if name.text() in self._declared and vertex_ids != [name.text()]:
+            name.warn("a station has a vertex's id as its name; that name means the vertex")
+
+    def refer(self, entry: Entry, vertex_id: str | None = None) -> str:
+        """Return the id that `entry` names, by default its text, and check that it exists."""
+        vertex_id = vertex_id or entry.text()
         if vertex_id not in self._declared:
             hint = entry.report.suggest(vertex_id, self._declared)
             entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
 
 
-def speed(entry: Entry, *, zero_is_no_limit: bool = False) -> float:
-    """Return a speed limit, which is infinite where there is none."""
+def speed(entry: Entry, *, zero_means: float | None = None) -> float:
+    """Return a speed limit, which is infinite where there is none.
+
+    Zero or less is a problem, unless the format gives it a meaning.
+    """
     limit = entry.number(math.inf)
-    if limit <= 0 and zero_is_no_limit:
-        return math.inf
+    if limit <= 0 and zero_means is not None:
+        return zero_means
     if limit < MIN_SPEED:
         entry.expect(f'above zero (at least {MIN_SPEED:g}), or left out for no limit')
     return limit

@@ -69,6 +69,13 @@ class Entry:
         """Report something here that is not used."""
         self.report.add_warning(message, self.place)
 
+    def warn_of(self, unused: Mapping[str, str]) -> None:
+        """Give the warning for each of these fields that holds something."""
+        if self._index_keys():
+            for name, message in unused.items():
+                if self[name].is_set and self[name].value:
+                    self[name].warn(message)
+
     def expect(self, wanted: str) -> None:
         """Report that the value is not what it should be."""
         if self.value is REPEATED:
@@ -97,6 +104,7 @@ class Entry:
 
     def check_keys(self, known: tuple[str, ...]) -> None:
         """Warn of each key of this mapping that is not a known one."""
+        self._index_keys()
         for key in _unknown_keys(tuple(self.value), known):
             field = Entry(self.value[key], self.report, self, key)
             if field.value is REPEATED:

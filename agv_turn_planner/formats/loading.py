@@ -9,8 +9,8 @@ import os
 
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import json_tree, native, nav2, yaml_tree
-from .draft import Draft, Selection
+from . import detection, json_tree, yaml_tree
+from .draft import Selection
 from .entry import Entry
 from .report import Report
 from .text import expand_home, read_text
@@ -36,7 +36,7 @@ def load_roadmap(
     selection = Selection(_as_name(level), _as_name(vehicle_type))
     with _collector_paused():
         text = read_text(expand_home(name), report)
-        draft = _read(_parse(text, report), selection)
+        draft = detection.read(_parse(text, report), selection)
         report.raise_problems()
         if not draft.vertices:
             report.refuse('the roadmap has no vertices')
@@ -67,14 +67,6 @@ def _parse(text: str, report: Report) -> Entry:
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
     return Entry(tree, report)
-
-
-def _read(root: Entry, selection: Selection) -> Draft:
-    if root.has('features'):
-        return nav2.read(root)
-    if not (root.has('vertices') or root.has('edges')):
-        root.report.refuse('this is not a roadmap')
-    return native.read(root)
 
 
 @contextmanager

@@ -29,10 +29,6 @@ def read(root: Entry) -> Draft:
         root['version'].problem(f'only version {VERSION} of the format can be read')
         root.report.raise_problems()
     root.check_keys(_TOP_KEYS)
-    for key in ('vertices', 'edges'):
-        if not root.has(key):
-            hint = root.report.suggest(key, root.value).replace('did you mean', 'misspelt as')
-            root.problem(f"there is no '{key}' key at the start of a line{hint}")
     draft = Draft()
     if root['frame_id'].is_set:
         draft.frame_id = root['frame_id'].text()
@@ -41,7 +37,7 @@ def read(root: Entry) -> Draft:
         for edge in root['edges'].items():
             _read_edge(edge, draft)
         for name, members in root['stations'].members():
-            _read_station(name.text(), members, draft)
+            _read_station(name, members, draft)
     return draft
 
 
@@ -79,15 +75,15 @@ def _read_vertex(name: Entry, vertex: Entry, draft: Draft) -> None:
 def _read_edge(entry: Entry, draft: Draft) -> None:
     if isinstance(entry.value, list) and len(entry.value) == 2:
         source, target = entry.items(keep_empty=True)
-        draft.edges.append(Edge(_vertex_id(source, draft), _vertex_id(target, draft)))
+        draft.edges.append(Edge(draft.refer(source), draft.refer(target)))
         return
     if not isinstance(entry.value, dict):
         entry.expect('[from, to] or {from: a, to: b}')
         return
     entry.check_keys(_EDGE_KEYS)
     edge = Edge(
-        _vertex_id(entry['from'], draft),
-        _vertex_id(entry['to'], draft),
+        draft.refer(entry['from']),
+        draft.refer(entry['to']),
         max_speed=speed(entry['max_speed']),
         speed_factor=_speed_factor(entry['speed_factor']),
         travel_time=duration(entry['travel_time']),
@@ -110,13 +106,9 @@ def way_back(edge: Edge) -> Edge:
     )
 
 
-def _read_station(name: str, members: Entry, draft: Draft) -> None:
+def _read_station(name: Entry, members: Entry, draft: Draft) -> None:
     vertices = list(members.items(keep_empty=True)) if isinstance(members.value, list) else []
-    draft.stations[name] = [_vertex_id(vertex, draft) for vertex in vertices or [members]]
-
-
-def _vertex_id(entry: Entry, draft: Draft) -> str:
-    return draft.refer(entry.text(), entry)
+    draft.add_station(name, [draft.refer(vertex) for vertex in vertices or [members]])
 
 
 def _speed_factor(entry: Entry) -> float:

@@ -1,5 +1,7 @@
 """Nav2 Route's GeoJSON graphs."""
 
+import math
+
 from ..roadmap import Edge
 from .draft import Draft, duration, speed
 from .entry import DECIMAL_COMMA, Entry
@@ -29,14 +31,18 @@ def read(root: Entry) -> Draft:
 
     draft = Draft()
     draft.frame_id = _frame(points[0])
+    names = []
     for point in points:
-        _read_vertex(point, draft)
+        names.append((point['properties']['metadata']['name'], _read_vertex(point, draft)))
         if _frame(point) != draft.frame_id:
             point['properties']['frame'].problem(
                 f'all vertices must be in one frame, but this is in {quote(_frame(point))}, '
                 f'and {quote(draft.frame_id)} is used at',
                 points[0],
             )
+    for name, vertex_id in names:
+        if name.is_set and isinstance(name.value, str):
+            draft.add_station(name, [vertex_id])
     for line in lines:
         _read_edge(line['properties'], draft)
     return draft
@@ -47,7 +53,7 @@ def _frame(point: Entry) -> str:
     return frame.text() if frame.is_set else 'map'
 
 
-def _read_vertex(point: Entry, draft: Draft) -> None:
+def _read_vertex(point: Entry, draft: Draft) -> str:
     properties, position = point['properties'], point['geometry']['coordinates']
     vertex_id = draft.declare(_id(properties['id']), properties['id'])
     axes = list(position.items(keep_empty=True))
@@ -57,20 +63,18 @@ def _read_vertex(point: Entry, draft: Draft) -> None:
         position.problem(f'has {len(axes)} values, but a position is [x, y]; {DECIMAL_COMMA}')
     else:
         position.expect('[x, y]')
-    name = properties['metadata']['name']
-    if name.is_set and isinstance(name.value, str):
-        draft.stations.setdefault(name.text(), []).append(vertex_id)
-    _warn_of_scores(properties)
+    _warn_of_extras(properties)
+    return vertex_id
 
 
 def _read_edge(properties: Entry, draft: Draft) -> None:
     start, end, metadata = properties['startid'], properties['endid'], properties['metadata']
-    share = speed(metadata['speed_limit'], zero_is_no_limit=True)
+    share = speed(metadata['speed_limit'], zero_means=math.inf)
     draft.edges.append(
         Edge(
-            draft.refer(_id(start), start),
-            draft.refer(_id(end), end),
-            max_speed=speed(metadata['abs_speed_limit'], zero_is_no_limit=True),
+            draft.refer(start, _id(start)),
+            draft.refer(end, _id(end)),
+            max_speed=speed(metadata['abs_speed_limit'], zero_means=math.inf),
             speed_factor=share if share <= 1 else min(share / 100, 1.0),
             travel_time=duration(metadata['abs_time_taken'], negative_is_not_set=True),
             id=_id(properties['id']) if properties['id'].is_set else None,
@@ -80,15 +84,12 @@ def _read_edge(properties: Entry, draft: Draft) -> None:
         properties['cost'].warn("'cost' is not in seconds, so it is not used")
     if metadata['penalty'].number(0.0):
         metadata['penalty'].warn("'penalty' is not in seconds, so it is not used")
-    _warn_of_scores(properties)
+    _warn_of_extras(properties)
 
 
-def _warn_of_scores(properties: Entry) -> None:
-    label, operations = properties['metadata']['class'], properties['operations']
-    if label.is_set:
-        label.warn("'class' has no cost in seconds, so it is not used")
-    if operations.is_set and operations.value:
-        operations.warn("'operations' are not run, and their time is not counted")
+def _warn_of_extras(properties: Entry) -> None:
+    properties['metadata'].warn_of({'class': "'class' has no cost in seconds, so it is not used"})
+    properties.warn_of({'operations': "'operations' are not run, and their time is not counted"})
 
 
 def _id(entry: Entry) -> str:

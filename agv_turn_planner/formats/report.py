@@ -18,6 +18,9 @@ class _Problem(NamedTuple):
     message: str
     other_place: Place | None
 
+    def covers(self, place: Place) -> bool:
+        return bool(self.place) and place[: len(self.place)] == self.place
+
 
 class Report:
     """The problems and warnings of one file.
@@ -42,7 +45,7 @@ class Report:
 
     def add_problem(self, place: Place, message: str, other_place: Place | None = None) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
-        if any(place[: len(known.place)] == known.place for known in self._problems):
+        if any(known.covers(place) for known in self._problems):
             return
         if len(self._problems) == MAX_PROBLEMS:
             self._raise_problems(f'more than {MAX_PROBLEMS} problems, among them')

@@ -1,0 +1,59 @@
+"""Tells a file's format from its content, and what it is instead if it is no roadmap."""
+
+from . import lif, native, nav2, rmf
+from .draft import Draft, Selection
+from .entry import Entry
+from .report import quote
+
+_FORMATS = (
+    "a roadmap has the top-level keys 'vertices' and 'edges' (our YAML), 'features' (Nav2 "
+    "GeoJSON), 'levels' (Open-RMF) or 'layouts' (LIF)"
+)
+
+
+def read(root: Entry, selection: Selection) -> Draft:
+    """Read the file with its format's reader."""
+    if root.has('vertices') and root.has('edges'):
+        reader, name = native.read, 'our YAML'
+    elif root.has('features'):
+        reader, name = nav2.read, 'Nav2 GeoJSON'
+    elif root.has('layouts') or root.has('metaInformation'):
+        return lif.read(root, selection)
+    elif root.has('levels'):
+        _warn_of_unused('an Open-RMF graph', Selection(None, selection.vehicle_type), root)
+        return rmf.read(root, selection)
+    else:
+        root.report.refuse(_what_it_is(root))
+    _warn_of_unused(name, selection, root)
+    return reader(root)
+
+
+def _warn_of_unused(format_name: str, selection: Selection, root: Entry) -> None:
+    for option, choice in selection._asdict().items():
+        if choice:
+            root.warn(f'{option} {quote(choice)} is not used, since {format_name} has none')
+
+
+def _what_it_is(root: Entry) -> str:
+    if not root.value:
+        return 'the file is empty'
+    if not isinstance(root.value, dict):
+        return f'this is not a roadmap; {_FORMATS}'
+    if root.has('image') and root.has('resolution'):
+        return f"this is an occupancy map's YAML, for Nav2's map server; {_FORMATS}"
+    if _holds_parameters(root):
+        return "this is a ROS parameter file; give the file that its 'roadmap' parameter names"
+    for present, absent in (('vertices', 'edges'), ('edges', 'vertices')):
+        if root.has(present):
+            others = ', '.join(quote(key) for key in list(root.value)[:10])
+            return f'there is no top-level key {absent!r}, only {others}; check spelling and indent'
+    return f'this is not a roadmap; {_FORMATS}'
+
+
+def _holds_parameters(root: Entry) -> bool:
+    mappings = [root.value]
+    for mapping in mappings:  # node names may nest in namespaces
+        if 'ros__parameters' in mapping:
+            return True
+        mappings += [value for value in mapping.values() if isinstance(value, dict)]
+    return False

@@ -1,0 +1,124 @@
+"""VDMA's Layout Interchange Format, version 1."""
+
+from collections.abc import Iterable, Iterator
+import re
+
+from ..geometry import Point
+from . import lif_edges
+from .draft import Draft, Selection, choose
+from .entry import Entry
+from .report import quote
+
+_NODE_RULES = 'vehicleTypeNodeProperties'
+_EDGE_RULES = 'vehicleTypeEdgeProperties'
+_UNUSED_NODE_RULES = {
+    'theta': "a node's heading ('theta') is not kept to; ask for it as the goal's yaw",
+    'actions': lif_edges.ACTIONS,
+}
+
+
+def read(root: Entry, selection: Selection) -> Draft:
+    """Read what one vehicle type may use on one level."""
+    _check_version(root)
+    layouts = list(root['layouts'].items())
+    level, vehicle_type = _select(root, layouts, selection)
+
+    draft = Draft()
+    for node in _each('nodes', layouts):  # ids are unique over the whole file
+        draft.declare(node['nodeId'].text(), node['nodeId'])
+    positions = _read_nodes(level, vehicle_type, draft)
+    on_level = {node['nodeId'].text() for node in _each('nodes', level)}
+    for edge in _each('edges', layouts):
+        if rules := _rules(edge, _EDGE_RULES, vehicle_type):
+            start, end = (draft.refer(edge[key]) for key in ('startNodeId', 'endNodeId'))
+            if start in positions and end in positions:
+                draft.edges += lif_edges.read(edge, rules, positions[start], positions[end])
+            elif start in on_level and end in on_level:
+                edge.warn('left out edges at a node that is closed to this vehicle type')
+            elif start in on_level or end in on_level:
+                edge.warn('left out edges between this level and another')
+    _read_stations(layouts, positions, on_level, draft)
+    if not positions:
+        root.report.raise_problems()
+        root.report.refuse(f'no node on this level is open to vehicle type {quote(vehicle_type)}')
+    return draft
+
+
+def _check_version(root: Entry) -> None:
+    version = root['metaInformation']['lifVersion'].optional_text() or ''
+    major = re.match(r'\D*(\d+)', version)
+    if major and int(major[1]) > 1:
+        root.report.refuse(f'LIF version {quote(version)} cannot be read; export it as LIF 1.0')
+    if root.has('origins'):
+        root.report.refuse("'origins' belongs to LIF version 2; export the file as LIF 1.0")
+
+
+def _select(root: Entry, layouts: list[Entry], selection: Selection) -> tuple[list[Entry], str]:
+    """Return the layouts of the chosen level, and the chosen vehicle type."""
+    levels: dict[str, list[Entry]] = {}
+    for layout in layouts:
+        name = layout['layoutLevelId'] if layout['layoutLevelId'].is_set else layout['layoutId']
+        levels.setdefault(name.optional_text() or str(layout.key), []).append(layout)
+    if selection.level and selection.level not in levels:
+        for layout in layouts:
+            if layout['layoutId'].value == selection.level:
+                levels.setdefault(selection.level, []).append(layout)
+    vehicle_types = dict.fromkeys(
+        rules['vehicleTypeId'].text()
+        for kind, key in (('nodes', _NODE_RULES), ('edges', _EDGE_RULES))
+        for rules in _each(key, _each(kind, layouts))
+    )
+    if not any(_each('nodes', layouts)):
+        root['layouts'].problem('no layout has any nodes')
+    elif not vehicle_types:
+        root['layouts'].problem(f'no vehicle may use any node, since none has {_NODE_RULES!r}')
+    root.report.raise_problems()
+    level = choose('level', selection.level, levels, root.report)
+    vehicle_type = choose('vehicle_type', selection.vehicle_type, vehicle_types, root.report)
+    root.report.raise_problems()
+    return levels[level], vehicle_type
+
+
+def _read_nodes(level: list[Entry], vehicle_type: str, draft: Draft) -> dict[str, Point]:
+    first_map = None
+    for node in _each('nodes', level):
+        if rules := _rules(node, _NODE_RULES, vehicle_type):
+            position = node['nodePosition']
+            draft.add_vertex(node['nodeId'].text(), position['x'], position['y'])
+            rules.warn_of(_UNUSED_NODE_RULES)
+            if node['mapId'].is_set:
+                first_map = first_map or node['mapId'].text()
+                if node['mapId'].text() != first_map:
+                    node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
+    return {vertex.id: (vertex.x, vertex.y) for vertex in draft.vertices}
+
+
+def _read_stations(
+    layouts: list[Entry], positions: dict[str, Point], on_level: set[str], draft: Draft
+) -> None:
+    seen: dict[str, Entry] = {}
+    for station in _each('stations', layouts):
+        name = station['stationId']
+        if seen.setdefault(name.text(), name) is not name:
+            name.problem(f'{quote(name.text())} is already used at', seen[name.text()])
+        nodes = [draft.refer(node) for node in station['interactionNodeIds'].items()]
+        if usable := [node for node in nodes if node in positions]:
+            draft.add_station(name, usable)
+        elif not nodes or on_level.intersection(nodes):
+            station.warn('left out stations with no node that this vehicle type may use')
+
+
+def _each(key: str, holders: Iterable[Entry]) -> Iterator[Entry]:
+    for holder in holders:
+        yield from holder[key].items()
+
+
+def _rules(entry: Entry, key: str, vehicle_type: str) -> Entry | None:
+    """Return a node's or an edge's rules for the vehicle type; with none it is closed."""
+    listed = list(entry[key].items())
+    if not listed:
+        entry.warn(f'left out entries with no {key!r}, which closes them to every vehicle')
+    found = [rules for rules in listed if rules['vehicleTypeId'].text() == vehicle_type]
+    if len(found) > 1:
+        found[1].problem(f'vehicle type {quote(vehicle_type)} already has rules at', found[0])
+    return found[0] if found else None

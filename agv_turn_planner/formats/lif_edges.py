@@ -1,0 +1,85 @@
+"""Whether a LIF edge can be driven forward and straight, and under which rules."""
+
+from itertools import pairwise
+import math
+
+from ..geometry import ZERO_LENGTH, Point, wrap
+from ..roadmap import Edge, Pivot
+from .draft import speed
+from .entry import Entry
+
+ACTIONS = "'actions' are not run, and their time is not counted"
+
+_ANGLE_TOLERANCE = 0.02  # rad; files round pi, and the positions that a heading was taken from
+_LINE_TOLERANCE = 0.01  # m that a straight trajectory may stray from its edge
+_ROTATIONS = {'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW, 'both': Pivot.ANY}
+_IS_GLOBAL = {'tangential': False, 'global': True}
+_UNUSED_RULES = {
+    'maxRotationSpeed': "'maxRotationSpeed' is not used; the vehicle's own limit holds",
+    'minHeight': "'minHeight' is not checked; close the edges that the AGV must not use",
+    'maxHeight': "'maxHeight' is not checked; close the edges that the AGV must not use",
+    'actions': ACTIONS,
+}
+
+
+def read(entry: Entry, rules: Entry, start: Point, end: Point) -> list[Edge]:
+    """Return the edge, or nothing if it must be left out."""
+    edge = Edge(
+        entry['startNodeId'].text(),
+        entry['endNodeId'].text(),
+        max_speed=speed(rules['maxSpeed'], zero_means=0.0),
+        id=entry['edgeId'].optional_text(),
+        start_pivot=rules['rotationAtStartNodeAllowed'].choice(_ROTATIONS, Pivot.ANY),
+        end_pivot=rules['rotationAtEndNodeAllowed'].choice(_ROTATIONS, Pivot.ANY),
+    )
+    load = rules['loadRestriction']
+    loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
+    if not any(loads):
+        obstacle = 'are closed both to loaded and to unloaded vehicles'
+    elif not edge.max_speed:
+        obstacle = "have a 'maxSpeed' of zero or less (remove it for no limit)"
+    else:
+        obstacle = _wrong_heading(rules, start, end) or _curve(rules['trajectory'], start, end)
+    if obstacle:
+        entry.warn(f'left out edges that {obstacle}')
+        return []
+    if not all(loads) or any(load['loadSetNames'].items()):
+        load.warn("'loadRestriction' is not checked; close the edges that the AGV must not use")
+    if not rules['reentryAllowed'].flag(default=True):
+        rules['reentryAllowed'].warn("'reentryAllowed' is not used; a route may start on any edge")
+    rules.warn_of(_UNUSED_RULES)
+    return [edge]
+
+
+def _wrong_heading(rules: Entry, start: Point, end: Point) -> str:
+    is_global = rules['orientationType'].choice(_IS_GLOBAL, False)
+    if not rules['vehicleOrientation'].is_set:
+        return ''
+    angle = rules['vehicleOrientation'].number()
+    if math.dist(start, end) < ZERO_LENGTH:  # nothing is driven, in any direction
+        return ''
+    if abs(angle) > math.tau + _ANGLE_TOLERANCE:
+        return "have a 'vehicleOrientation' that looks like degrees, not radians"
+    if is_global:
+        angle -= math.atan2(end[1] - start[1], end[0] - start[0])
+    off_forward = abs(wrap(angle))
+    if off_forward <= _ANGLE_TOLERANCE:
+        return ''
+    is_backward = off_forward >= math.pi - _ANGLE_TOLERANCE
+    return f'must be driven {"backward" if is_backward else "sideways"}'
+
+
+def _curve(trajectory: Entry, start: Point, end: Point) -> str:
+    """Judge by the control points: a NURBS is straight if they lie in order on one line."""
+    points = [
+        (point['x'].coordinate(), point['y'].coordinate())
+        for point in trajectory['controlPoints'].items()
+    ]
+    dx, dy = end[0] - start[0], end[1] - start[1]
+    length = math.hypot(dx, dy)
+    forward = (dx / length, dy / length) if length else (1.0, 0.0)
+    offsets = [(x - start[0], y - start[1]) for x, y in (start, *points, end)]
+    along = [x * forward[0] + y * forward[1] for x, y in offsets]
+    strays = any(abs(y * forward[0] - x * forward[1]) > _LINE_TOLERANCE for x, y in offsets)
+    turns_back = any(after < before - _LINE_TOLERANCE for before, after in pairwise(along))
+    return "have a curved 'trajectory'" if strays or turns_back else ''

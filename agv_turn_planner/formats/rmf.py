@@ -1,0 +1,124 @@
+"""Open-RMF's navigation graphs."""
+
+import math
+
+from ..roadmap import Edge
+from .draft import Draft, Selection, choose, speed
+from .entry import DECIMAL_COMMA, Entry
+from .report import quote
+
+_BUILDING_KEYS = ('walls', 'drawing', 'floors', 'measurements', 'elevation')
+_IS_BACKWARD = {'forward': False, 'backward': True}
+_MUTEX = "'mutex' groups are not kept to; leave traffic between AGVs to the fleet manager"
+_UNUSED_VERTEX_OPTIONS = {
+    'lift': "a vertex in a 'lift' is an ordinary vertex: routes stay on one level, with no wait",
+    'mutex': _MUTEX,
+}
+_UNUSED_LANE_OPTIONS = {
+    'door_name': "the wait at a door ('door_name') is not counted, and no door is opened",
+    'dock_name': "docking ('dock_name') is not counted; its lane is driven like any other",
+    'demo_mock_lift_name': "the wait at a mock lift ('demo_mock_lift_name') is not counted",
+    'mutex': _MUTEX,
+    **{
+        key: f"VDA 5050's {key!r} on a lane is not used, as in RMF"
+        for key in ('maxSpeed', 'maxRotationSpeed', 'rotationAllowed', 'trajectory')
+    },
+}
+
+
+def read(root: Entry, selection: Selection) -> Draft:
+    """Read one level of a nav graph."""
+    levels = {name.text(): level for name, level in root['levels'].members()}
+    if any(map(_is_drawing, levels.values())):
+        root.report.refuse(
+            'this is an Open-RMF building file, not a nav graph; convert it with '
+            "'ros2 run rmf_building_map_tools building_map_generator nav FILE OUT_FOLDER' "
+            'and load OUT_FOLDER/0.yaml'
+        )
+    if not levels:
+        root['levels'].expect("a mapping of each level's name to its vertices and lanes")
+        root.report.raise_problems()
+    name = choose('level', selection.level, levels, root.report)
+    root.report.raise_problems()
+
+    draft = Draft()
+    ids = _read_vertices(levels[name]['vertices'], draft)
+    if ids:  # or every lane would be reported too
+        _read_lanes(levels[name]['lanes'], ids, draft)
+    return draft
+
+
+def _is_drawing(level: Entry) -> bool:
+    first = next(level['vertices'].items(), None)
+    match first and first.value:
+        case [_, _, str(), name, *_] if not isinstance(name, dict) and not _is_digits(name):
+            return True  # x, y, z and a name
+        case [_, _, dict()]:
+            return False
+    return any(map(level.has, _BUILDING_KEYS))
+
+
+def _is_digits(value: object) -> bool:
+    return isinstance(value, str) and value.isdigit()
+
+
+def _read_vertices(listed: Entry, draft: Draft) -> list[str]:
+    """Return the ids in the order that lanes count them."""
+    entries = list(listed.items(keep_empty=True))  # an empty one would shift all after it
+    while entries and not entries[-1].is_set:
+        entries.pop()
+    vertices = [_split(entry, '[x, y, {options}]') for entry in entries]
+    names = [options['name'].optional_text() for _, _, options in vertices]
+    taken = set(names)
+    for index, (name, (x, y, options)) in enumerate(zip(names, vertices, strict=True)):
+        vertex_id = name or str(index)
+        if not name and vertex_id in taken:
+            vertex_id = f'#{index}'
+            entries[index].warn(
+                "a vertex with no name has '#' before its number, since that is another's name"
+            )
+        draft.add_vertex(draft.declare(vertex_id, options['name']), x, y)
+        options.warn_of(_UNUSED_VERTEX_OPTIONS)
+    return [vertex.id for vertex in draft.vertices]
+
+
+def _read_lanes(listed: Entry, ids: list[str], draft: Draft) -> None:
+    marked_two_way = []
+    for lane in listed.items():
+        start, end, options = _split(lane, '[from, to, {options}]')
+        limit = speed(options['speed_limit'], zero_means=math.inf)
+        edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit)
+        if options['orientation_constraint'].choice(_IS_BACKWARD, False):
+            lane.warn('left out lanes that must be driven backward')
+            continue
+        draft.edges.append(edge)
+        options.warn_of(_UNUSED_LANE_OPTIONS)
+        if options['bidirectional'].flag() or options['is_bidirectional'].flag():
+            marked_two_way.append((lane, edge))
+    pairs = {(edge.source, edge.target) for edge in draft.edges} if marked_two_way else set()
+    for lane, edge in marked_two_way:
+        if (edge.target, edge.source) not in pairs:
+            lane.warn(
+                "a lane marked 'bidirectional' stays one-way, as in RMF; list the way back too"
+            )
+
+
+def _split(entry: Entry, shape: str) -> tuple[Entry, Entry, Entry]:
+    """Return the two values of a vertex or a lane, and its options."""
+    parts = list(entry.items(keep_empty=True)) if isinstance(entry.value, list) else []
+    if len(parts) > 3 or (len(parts) == 3 and _is_digits(parts[2].value)):
+        entry.problem(f'should be {shape}, but has more values; {DECIMAL_COMMA}')
+    elif len(parts) < 2:
+        entry.expect(shape)
+    parts += [Entry(None, entry.report, entry, index) for index in range(len(parts), 3)]
+    return parts[0], parts[1], parts[2]
+
+
+def _vertex_id(entry: Entry, ids: list[str]) -> str:
+    index = entry.whole_number()
+    if not 0 <= index < len(ids):
+        entry.problem(
+            f"there is no vertex {quote(str(index))}; this level's are 0 to {len(ids) - 1}"
+        )
+        return ''
+    return ids[index]
