@@ -1,0 +1,18 @@
+"""How the commands speak to the user."""
+
+import json
+import sys
+
+
+class CommandError(Exception):
+    """A command cannot do what was asked. The message is all that the user sees."""
+
+
+def report(severity: str, message: str) -> None:
+    """Print an error or a warning on stderr."""
+    print(f'{severity}: {message}', file=sys.stderr)
+
+
+def print_json(document: dict[str, object]) -> None:
+    """Print one object on one line."""
+    print(json.dumps(document))

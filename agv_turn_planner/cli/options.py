@@ -1,0 +1,154 @@
+"""The flags that several commands share, and what they stand for."""
+
+import argparse
+import math
+import re
+from typing import Any
+
+from ..formats import load_roadmap
+from ..heuristics import HEURISTICS
+from ..planner import Planner
+from ..roadmap import Roadmap
+from ..route import Route
+from ..settings import settings_of
+from ..snapping import Place, Snapping
+from ..traffic import Traffic
+from ..vehicle import Vehicle
+from .console import report
+
+
+def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the file, and which part of it to read."""
+    parser.add_argument(
+        'roadmap',
+        metavar='ROADMAP',
+        help='roadmap YAML, Nav2 Route GeoJSON, an Open-RMF nav graph or VDMA LIF',
+    )
+    parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
+    parser.add_argument('--vehicle-type', metavar='ID', help='for a file with several of them')
+
+
+def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap:
+    """Load the roadmap, and print its warnings."""
+    roadmap = load_roadmap(
+        arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
+    )
+    for warning in roadmap.warnings if warn else ():
+        report('warning', warning)
+    return roadmap
+
+
+def add_vehicle_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare a flag for each of the vehicle's limits."""
+    _add_settings(parser.add_argument_group('vehicle'), Vehicle)
+
+
+def read_vehicle(arguments: argparse.Namespace) -> Vehicle:
+    """Return the vehicle that the flags describe."""
+    return Vehicle(**_read_settings(arguments, Vehicle))
+
+
+def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
+    """Declare a request for a route, with the vehicle and the snapping."""
+    route = parser.add_argument_group(
+        'route',
+        'A PLACE is a vertex id, a station, or X,Y in metres. '
+        'An ANGLE is in radians (1.57) or in degrees (90deg), counter-clockwise from +x.',
+    )
+    route.add_argument('--from', dest='start', metavar='PLACE', required=required, help='the start')
+    route.add_argument('--to', dest='goal', metavar='PLACE', required=required, help='the goal')
+    route.add_argument(
+        '--via', metavar='PLACE', action='append', default=[], help='pass here; may be repeated'
+    )
+    for end in ('start', 'goal'):
+        route.add_argument(
+            f'--{end}-yaw', metavar='ANGLE', type=_yaw, help=f'heading at the {end} (default: any)'
+        )
+    route.add_argument(
+        '--closed-edge',
+        metavar='EDGE',
+        action='append',
+        default=[],
+        help="keep off this edge: 'A->B' in quotes, or an edge's id; may be repeated",
+    )
+    route.add_argument(
+        '--heuristic',
+        metavar='NAME',
+        default='auto',
+        help=f'one of {", ".join(HEURISTICS)}; each finds the fastest route (default: auto)',
+    )
+    add_vehicle_arguments(parser)
+    snapping = parser.add_argument_group('snapping')
+    _add_settings(snapping, Snapping)
+    snapping.add_argument(
+        '--allow-turning-round',
+        action='store_true',
+        help='Let the AGV turn round in the middle of a two-way lane',
+    )
+
+
+def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
+    """Return the route that the flags ask for."""
+    snapping = Snapping(
+        **_read_settings(arguments, Snapping), allow_turning_round=arguments.allow_turning_round
+    )
+    planner = Planner(roadmap, read_vehicle(arguments), arguments.heuristic, snapping=snapping)
+    return planner.plan(
+        _place(arguments.start, roadmap),
+        _place(arguments.goal, roadmap),
+        [_place(via, roadmap) for via in arguments.via],
+        start_yaw=arguments.start_yaw,
+        goal_yaw=arguments.goal_yaw,
+        traffic=Traffic(closed=arguments.closed_edge),
+    )
+
+
+def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
+    for name, about in settings_of(dataclass).items():
+        is_angle = about.unit == 'rad'
+        group.add_argument(
+            f'--{name.replace("_", "-")}',
+            type=_angle if is_angle else _number,
+            default=about.default,
+            metavar='ANGLE' if is_angle else about.unit.upper(),
+            help=f'{about.description} (default: {about.default:g} {about.unit})',
+        )
+
+
+def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in settings_of(dataclass)}
+
+
+def _place(text: str, roadmap: Roadmap) -> Place:
+    """A name in the roadmap wins, even one such as `3,4`."""
+    if text in roadmap.index or text in roadmap.stations:
+        return text
+    try:
+        x, y = map(float, text.strip('()[] ').split(','))
+    except ValueError:
+        return text  # the planner refuses it, and suggests the nearest name
+    return x, y
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'{text!r} is not a number, such as 1.5') from None
+
+
+def _angle(text: str) -> float:
+    number, is_degrees = re.subn(r'(deg|°)$', '', text.lower())
+    try:
+        return math.radians(float(number)) if is_degrees else float(number.removesuffix('rad'))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f'{text!r} is not an angle, such as 1.57 or 90deg'
+        ) from None
+
+
+def _yaw(text: str) -> float:
+    yaw = _angle(text)
+    if text[-1].isdigit() and round(abs(yaw), 1) > round(math.tau, 1):
+        report('warning', f'a yaw of {text} is read as radians; for degrees, write {text}deg')
+    return yaw

@@ -1,0 +1,54 @@
+"""Pictures of a roadmap, with routes and findings. Importing this loads matplotlib."""
+
+import warnings
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import matplotlib.style
+
+from ..checks import Finding
+from ..errors import SettingError
+from ..roadmap import Roadmap
+from ..route import Route
+from .lanes import draw_lanes
+from .names import Names
+from .overlays import draw_findings, draw_routes
+from .places import draw_places
+from .sheet import Sheet
+
+__all__ = ['draw']
+
+# SVG keeps its text as text, so ids can be searched for. The salt makes the file repeatable.
+_STYLE = {'svg.fonttype': 'none', 'svg.hashsalt': 'agv_turn_planner'}
+
+
+def draw(
+    roadmap: Roadmap,
+    path: str | PathLike[str],
+    *,
+    routes: Sequence[tuple[str, Route]] = (),
+    findings: Sequence[Finding] = (),
+    title: str | None = None,
+) -> None:
+    """Save a picture as PNG or SVG, by the path's extension.
+
+    `routes` are (label, route) pairs. The first is drawn boldly with its pivots, and the others
+    for comparison. Raises SettingError for another extension, and OSError if it cannot write.
+    """
+    path = Path(path).expanduser()
+    file_format = path.suffix.lower().removeprefix('.')
+    if file_format not in ('png', 'svg'):
+        raise SettingError(f'{path}: the name of a picture must end in .png or .svg')
+    with matplotlib.style.context(['default', _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings('ignore', 'Glyph|Matplotlib currently')  # the viewer draws SVG's
+        sheet = Sheet(roadmap, [route for _, route in routes], file_format)
+        names = Names(sheet)
+        # In order of importance: the first to ask for room, or for a line of the legend, gets it.
+        draw_routes(sheet, names, routes)
+        draw_findings(sheet, names, roadmap, findings)
+        draw_places(sheet, names, roadmap, findings)
+        draw_lanes(sheet, names, roadmap)
+        names.write()
+        picture = sheet.render(title)
+    path.write_bytes(picture)

@@ -1,0 +1,56 @@
+"""Draws the lanes, with their directions and limits."""
+
+import math
+
+import numpy as np
+
+from ..roadmap import Roadmap
+from .names import MOST_NAMES, Label, Names
+from .sheet import Sheet
+from .symbols import draw_arrowheads
+
+_TWO_WAY, _ONE_WAY, _LIMIT, _LIMIT_TEXT = '#b8c2cc', '#8795a4', '#fbe7b2', '#946200'
+_ARROW_AT = 0.58  # of the way along; in the middle it would sit on crossings
+
+
+def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
+    """Draw two-way lanes wide, one-way lanes with an arrow, and limited ones on a band."""
+    sources, targets, count = roadmap.sources, roadmap.targets, roadmap.vertex_count
+    begins, ends = roadmap.positions[sources], roadmap.positions[targets]
+    has_return = np.isin(targets * count + sources, sources * count + targets)
+    two_way = has_return & (sources < targets) & (roadmap.lengths > 0)
+    one_way = ~has_return & (roadmap.lengths > 0)
+    scale = sheet.mark_scale
+    names.avoid_lines(begins, ends, cost=1.0)
+
+    if two_way.any():
+        line = sheet.lines(begins[two_way], ends[two_way], color=_TWO_WAY, lw=2.6 * scale, zorder=2)
+        sheet.explain('two-way lane', line, linewidth=2.6)
+    if one_way.any():
+        line = sheet.lines(begins[one_way], ends[one_way], color=_ONE_WAY, lw=1.1 * scale, zorder=3)
+        sheet.explain('one-way lane', line, linewidth=1.1, marker='>', markersize=4.5)
+        arrows = (begins + _ARROW_AT * (ends - begins))[one_way]
+        draw_arrowheads(sheet, arrows, roadmap.headings[one_way], 8 * scale**0.5, _ONE_WAY, 3)
+        names.avoid_marks(arrows, 2 * scale)
+    _draw_limits(sheet, names, roadmap)
+
+
+def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
+    limited = np.flatnonzero(np.isfinite(roadmap.max_speeds) | (roadmap.travel_times > 0))
+    if not len(limited):
+        return
+    begins = roadmap.positions[roadmap.sources[limited]]
+    ends = roadmap.positions[roadmap.targets[limited]]
+    band = sheet.lines(begins, ends, color=_LIMIT, lw=8 * sheet.mark_scale, zorder=1)
+    limits = list(map(_limit, roadmap.max_speeds[limited], roadmap.travel_times[limited]))
+    if len(set(limits)) == 1:
+        sheet.explain(f'limited to {limits[0]}', band, linewidth=8)
+        return
+    sheet.explain('limited speed or time', band, linewidth=8)
+    for limit, (x, y) in zip(limits[:MOST_NAMES], (begins + ends) / 2, strict=False):
+        names.add(Label(limit, (x, y), _LIMIT_TEXT, size=6.5, is_name=False))
+
+
+def _limit(max_speed: float, travel_time: float) -> str:
+    speed = [f'{max_speed:.3g} m/s'] * math.isfinite(max_speed)
+    return ', '.join(speed + [f'{travel_time:.4g} s'] * bool(travel_time))

@@ -1,0 +1,107 @@
+"""Writes texts beside their points, where there is room, and never one over another."""
+
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+
+from ..arrays import groups_of
+from ..geometry import Floats, Ints, Point
+from ..wording import counted
+from .lettering import lettering, shortened
+from .sheet import Sheet
+
+MOST_NAMES = 400  # more would hide the lanes
+_LONGEST_NAME = 28  # characters
+_CELL = 2.0  # points
+_MOST_SAMPLES = 2_000_000  # along all the lines of one call
+_TAKEN = 1e6  # the cost of a cell that no text may cover
+_SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+
+
+class Label(NamedTuple):
+    """A text that wants to be near a position. Sizes are in points."""
+
+    text: str
+    position: Point
+    colour: str
+    size: float = 7.0
+    gap: float = 4.0
+    is_name: bool = True  # so it needs writing only once, and is missed when left out
+
+
+class Names:
+    """Collects labels in order of importance, and what they should keep clear of."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._labels: dict[tuple[str, Point], Label] = {}
+        self._costs = np.zeros(np.ceil(sheet.size / _CELL).astype(int) + 1)
+
+    def add(self, label: Label) -> None:
+        """Ask for a label, unless the same was asked for before."""
+        self._labels.setdefault((label.text, label.position), label)
+
+    def avoid_marks(self, positions: npt.ArrayLike, radius: float, cost: float = _TAKEN) -> None:
+        """Keep texts off a square around each position, or with a low cost, prefer to."""
+        cells = self._cells(np.reshape(positions, (-1, 2)))
+        reach = int(radius / _CELL)
+        for shift in np.ndindex(2 * reach + 1, 2 * reach + 1):
+            self._raise_cost(cells + shift - reach, cost)
+
+    def avoid_lines(self, begins: Floats, ends: Floats, cost: float) -> None:
+        """Let texts cross these lines only for want of a better place."""
+        lengths = np.hypot(*(ends - begins).T) * self._sheet.scale
+        counts = (lengths / max(_CELL, lengths.sum() / _MOST_SAMPLES)).astype(int) + 1
+        line, rank = groups_of(counts)
+        share = (rank / counts[line])[:, np.newaxis]
+        self._raise_cost(self._cells(begins[line] + share * (ends - begins)[line]), cost)
+
+    def write(self) -> None:
+        """Write the labels that fit, and say in the legend how many names did not."""
+        labels = list(self._labels.values())
+        left_out = [label for label in labels[:MOST_NAMES] if not self._write(label)]
+        if missed := sum(label.is_name for label in left_out + labels[MOST_NAMES:]):
+            self._sheet.explain(f'no room for {counted(missed, "name")}')
+
+    def _cells(self, positions: Floats) -> Ints:
+        return (self._sheet.on_page(positions) / _CELL).astype(np.intp)
+
+    def _raise_cost(self, cells: Ints, cost: float) -> None:
+        where = tuple(np.clip(cells, 0, np.array(self._costs.shape) - 1).T)
+        self._costs[where] = np.maximum(self._costs[where], cost)
+
+    def _write(self, label: Label) -> bool:
+        sheet = self._sheet
+        style = lettering(shortened(label.text, _LONGEST_NAME), label.size, sheet.file_format)
+        width, _, _ = text_to_path.get_text_width_height_descent(
+            style['text'], style['fontproperties'], ismath=False
+        )
+        half = np.array([width + 2, label.size + 1]) / 2
+        sides = np.array(_SIDES)
+        shifts = np.vstack([sides * (half + gap) for gap in (label.gap, label.gap + 5)])
+        centres = sheet.on_page(label.position) + shifts
+        boxes = [self._box(centre - half, centre + half) for centre in centres]
+        costs = [_TAKEN if box is None else box.sum() for box in boxes]
+        best = int(np.argmin(costs + 4.0 * (np.arange(len(costs)) >= len(sides))))
+        box = boxes[best]
+        if box is None or costs[best] >= _TAKEN:
+            return False
+        box[:] = _TAKEN
+        text = Text(*(label.position + shifts[best] / sheet.scale), color=label.colour, **style)
+        text.set(ha='center', va='center_baseline', zorder=20, in_layout=False)
+        if (
+            costs[best] >= 1 and sheet.file_format == 'png'
+        ):  # in SVG it would turn text into outlines
+            text.set_path_effects([withStroke(linewidth=2, foreground='white')])
+        sheet.axes.add_artist(text)
+        return True
+
+    def _box(self, low: Floats, high: Floats) -> 'Floats | None':
+        if (low < 0).any() or (high > self._sheet.size).any():
+            return None
+        (left, bottom), (right, top) = (low / _CELL).astype(int), (high / _CELL).astype(int)
+        return self._costs[left : right + 1, bottom : top + 1]

@@ -1,0 +1,124 @@
+"""Draws routes and findings over the roadmap."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+
+from ..checks import Finding
+from ..geometry import Floats
+from ..roadmap import Roadmap
+from ..route import Route
+from ..wording import counted, describe_turn
+from .names import Label, Names
+from .sheet import INK, Sheet
+from .symbols import draw_arrowheads, turn_arrow
+
+_ROUTE, _PIVOT = '#2373e6', '#0b2f6b'
+_COMPARISONS = ('#e8710a', '#188038', '#b0298f')
+_FINDING_MARKS = (
+    ('#d92d20', 'o'),
+    ('#c11574', 'X'),
+    ('#e8710a', '^'),
+    ('#854a0e', 'v'),
+    ('#0e9384', 'p'),
+    ('#4d7c0f', 'h'),
+)
+_PIVOT_RADIUS = 17.0  # points
+_LEAST_ARROWED = 24.0  # points; a shorter drive has no room for an arrow
+
+
+def draw_routes(sheet: Sheet, names: Names, routes: Sequence[tuple[str, Route]]) -> None:
+    """Draw the first route boldly, and the others dashed over it, so shared stretches show."""
+    if not routes:
+        return
+    (label, route), *comparisons = routes
+    scale = sheet.text_scale
+    points = _points(route)
+    [line] = sheet.axes.plot(*points.T, color=_ROUTE, lw=5.5 * scale, zorder=7)
+    line.set(solid_capstyle='round', solid_joinstyle='round')
+    sheet.explain(_summary(label, route), line)
+    _draw_directions(sheet, points)
+    _draw_ends(sheet, names, route)
+    _draw_pivots(sheet, names, route)
+
+    for (label, other), colour in zip(comparisons, cycle(_COMPARISONS)):
+        [line] = sheet.axes.plot(*_points(other).T, color=colour, lw=2.2 * scale, zorder=8)
+        line.set_dashes((2.6, 1.4))
+        dot = {'marker': 'o', 'ms': 6.5 * scale, 'mfc': 'white', 'mew': 1.6 * scale}
+        sheet.marks([(at.x, at.y) for at in other.pivots], color=colour, zorder=9, **dot)
+        sheet.explain(_summary(label, other), line, **{**dot, 'ms': 6.5})
+    for _, each in routes:
+        names.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=20.0)
+
+
+def draw_findings(
+    sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence[Finding]
+) -> None:
+    """Mark each finding's places in a colour and shape of its own."""
+    styles = cycle(_FINDING_MARKS)
+    for finding in findings:
+        headline = finding.message.partition(':')[0]
+        if not finding.positions:
+            sheet.explain(headline, marker='$!$', color=_FINDING_MARKS[0][0], markersize=9)
+            continue
+        colour, marker = next(styles)
+        edges = list(finding.edges)
+        ends = roadmap.positions[roadmap.sources[edges]], roadmap.positions[roadmap.targets[edges]]
+        sheet.lines(*ends, color=colour, alpha=0.25, lw=6 * sheet.mark_scale, zorder=1.5)
+        # A few marks must stand out on a large page, and many must not bury it.
+        size = 13 * (sheet.text_scale if len(finding.positions) <= 50 else sheet.mark_scale)
+        marks = sheet.marks(
+            finding.positions, marker=marker, ms=size, color=colour, mfc='none', zorder=13
+        )
+        marks.set_markeredgewidth(size / 9)
+        sheet.explain(headline, marks, markersize=10, markeredgewidth=1.4)
+
+
+def _points(route: Route) -> Floats:
+    return np.array([(point.x, point.y) for point in route.waypoints])
+
+
+def _summary(label: str, route: Route) -> str:
+    pivots = counted(len(route.pivots), 'pivot')
+    return f'{label}: {route.travel_time:.1f} s ({route.length:.1f} m, {pivots})'
+
+
+def _draw_directions(sheet: Sheet, points: Floats) -> None:
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(*steps.T) * sheet.scale
+    spacing = _LEAST_ARROWED * sheet.text_scale
+    arrowed = np.diff(np.cumsum(lengths) // spacing, prepend=0) > 0
+    headings = np.arctan2(steps[:, 1], steps[:, 0])
+    middles = points[:-1] + steps / 2
+    draw_arrowheads(sheet, middles[arrowed], headings[arrowed], 5.5 * sheet.text_scale, 'white', 9)
+
+
+def _draw_ends(sheet: Sheet, names: Names, route: Route) -> None:
+    scale = sheet.text_scale
+    for role, point, marker, size in (
+        ('start', route.waypoints[0], 'o', 12),
+        ('goal', route.waypoints[-1], '*', 20),
+    ):
+        position = point.x, point.y
+        sheet.marks(position, marker=marker, ms=size * scale, color=INK, mec='white', zorder=11)
+        names.avoid_marks(position, 6 * scale)
+        names.add(Label(role, position, INK, size=11 * scale, gap=9 * scale, is_name=False))
+
+
+def _draw_pivots(sheet: Sheet, names: Names, route: Route) -> None:
+    """Each arrow sweeps as the AGV's nose does: from the heading in to the heading out."""
+    scale = sheet.text_scale
+    for pivot in route.pivots:
+        position = pivot.x, pivot.y
+        arrow = turn_arrow(pivot.heading - pivot.turn, pivot.turn)
+        size = 2 * 1.33 * _PIVOT_RADIUS * scale
+        sheet.marks(position, marker=arrow, ms=size, color=_PIVOT, mec='white', mew=0.4, zorder=10)
+        sheet.marks(
+            position, marker='o', ms=9 * scale, color=_PIVOT, mfc='white', mew=2 * scale, zorder=10
+        )
+        names.avoid_marks(position, 5 * scale)
+        outline = np.asarray(arrow.vertices)[1:] * _PIVOT_RADIUS * scale / sheet.scale
+        names.avoid_marks(outline + position, 0)
+        text = describe_turn(pivot.turn)
+        names.add(Label(text, position, _PIVOT, size=9.5 * scale, gap=9 * scale, is_name=False))

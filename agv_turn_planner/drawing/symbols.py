@@ -1,0 +1,38 @@
+"""Arrowheads and turn arrows."""
+
+import math
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.path import Path
+
+from ..geometry import Floats
+from .sheet import Sheet
+
+_DART = np.array([0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j])  # as complex numbers, pointing at +x
+
+
+def draw_arrowheads(
+    sheet: Sheet, positions: Floats, headings: Floats, size: float, colour: str, zorder: float
+) -> None:
+    """Draw a dart, `size` points long, at each position."""
+    outlines = np.exp(1j * headings)[:, np.newaxis] * _DART * size / sheet.scale
+    corners = positions[:, np.newaxis] + _as_points(outlines)
+    darts = PolyCollection(list(corners), facecolors=colour, linewidths=0, zorder=zorder)
+    sheet.axes.add_collection(darts, autolim=False)
+
+
+def turn_arrow(heading: float, turn: float) -> Path:
+    """Return a marker: a curved arrow that sweeps from a heading through a turn."""
+    head = math.copysign(min(0.6, 0.7 * abs(turn)), turn)
+    shaft = np.exp(1j * np.linspace(heading, heading + turn - head, 24))
+    tip = np.exp(1j * (heading + turn))
+    outer, inner = 1.09 * shaft, 0.91 * shaft[::-1]
+    outline = [*outer, 1.33 * shaft[-1], tip, 0.67 * shaft[-1], *inner, outer[0]]
+    # Matplotlib scales a marker to its reach, so an unseen point gives every arrow the same one.
+    codes = [Path.MOVETO, Path.MOVETO, *[Path.LINETO] * (len(outline) - 2), Path.CLOSEPOLY]
+    return Path(_as_points(np.array([1.33, *outline])), codes)
+
+
+def _as_points(numbers: 'np.typing.NDArray[np.complex128]') -> Floats:
+    return np.stack([numbers.real, numbers.imag], axis=-1)

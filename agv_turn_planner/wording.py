@@ -1,0 +1,26 @@
+"""Small phrases that reports, tables and pictures share."""
+
+import math
+
+
+def counted(count: int, noun: str, plural: str = '') -> str:
+    """Write a count with its noun.
+
+    >>> counted(1, 'lane'), counted(1200, 'vertex', 'vertices')
+    ('1 lane', '1,200 vertices')
+    """
+    return f'{count:,} {noun if count == 1 else plural or noun + "s"}'
+
+
+def printable(text: str) -> str:
+    """Spell out line breaks and other control characters, which an id may hold."""
+    return ''.join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def describe_turn(angle: float) -> str:
+    """Write a turn's size and direction.
+
+    >>> describe_turn(-math.pi / 2)
+    '90° right'
+    """
+    return f'{round(math.degrees(abs(angle)), 1):g}° {"left" if angle > 0 else "right"}'
