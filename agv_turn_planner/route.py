@@ -20,6 +20,7 @@ class Waypoint(NamedTuple):
     vertex: str | None  # None for a start, via point or goal that is not at a vertex
     x: float
     y: float
+    edge: int | None  # the index of the edge that leads here, if one does
     drive_time: float  # s from the waypoint before; zero for the first
     heading: float  # rad, after the turn
     turn: float  # rad, counter-clockwise is positive; past pi when it goes the long way round
