@@ -30,6 +30,7 @@ setup(
         *shared('launch', '*.launch.py'),
         *shared('config', '*'),
     ],
+    python_requires='>=3.10',
     install_requires=['matplotlib', 'numpy>=1.21', 'PyYAML', 'scipy>=1.8', 'tqdm'],
     extras_require={'test': ['hypothesis', 'pytest']},
     entry_points={

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from configparser import ConfigParser
 from xml.etree import ElementTree
 
 import pytest
@@ -57,3 +58,10 @@ def test_everything_lands_where_ros_looks_and_nothing_else_is_installed(installe
 def test_the_version_is_that_of_the_manifest(installed):
     version = ElementTree.parse(REPOSITORY / 'package.xml').findtext('version')
     assert any(name.startswith(f'python/agv_turn_planner-{version}-') for name in installed)
+
+
+def test_setup_cfg_holds_no_package_options():
+    # They are parsed into objects, as python_requires is, which colcon then fails to read.
+    sections = ConfigParser()
+    sections.read(REPOSITORY / 'setup.cfg')
+    assert sections.sections() == ['develop', 'install']
