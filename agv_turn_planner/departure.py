@@ -4,8 +4,8 @@ The answer is a list of states, since it may be on several lanes at once. The se
 the fastest. Nothing here remembers an earlier request.
 """
 
-from functools import reduce
 import math
+from functools import reduce
 from operator import or_
 
 from .errors import StartOutsideMapError

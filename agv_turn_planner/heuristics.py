@@ -1,8 +1,8 @@
 """Estimates of the time to the goal. None overestimates, so each gives the optimal route."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
-import math
 from typing import TypeAlias
 
 import numpy as np

@@ -4,8 +4,8 @@ The times are those of the open roadmap. Closing or slowing an edge only makes r
 so the bounds hold under any traffic.
 """
 
-from collections.abc import Sequence
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csr_matrix

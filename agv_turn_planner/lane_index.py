@@ -1,7 +1,7 @@
 """Finds the vertices and lanes near a point, without looking at the others."""
 
-from itertools import chain
 import math
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np

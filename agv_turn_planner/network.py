@@ -3,11 +3,11 @@
 A *lane* is an edge with a length. A *link* is an edge without one, and keeps the heading.
 """
 
+import copy
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-import copy
 from heapq import heappop, heappush
-import math
 from typing import NamedTuple
 
 import numpy as np

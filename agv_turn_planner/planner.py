@@ -1,9 +1,9 @@
 """The planner: snap the start and the goal, search, and say why when there is no route."""
 
-from collections.abc import Callable, Iterable
-from itertools import dropwhile, islice
 import math
 import time
+from collections.abc import Callable, Iterable
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy.typing as npt

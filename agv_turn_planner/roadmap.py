@@ -1,10 +1,10 @@
 """The roadmap: a directed graph of straight lanes in the plane."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntFlag
 from functools import cached_property
-import math
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,8 +1,8 @@
 """A planned route, and the poses along it."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import pairwise
-import math
 from typing import NamedTuple
 
 import numpy as np

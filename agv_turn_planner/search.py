@@ -7,7 +7,6 @@ way, so a route may even pass a vertex twice.
 from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
-import math
 from typing import NamedTuple, TypeAlias
 
 from .geometry import wrap

@@ -1,8 +1,8 @@
 """The route that a planner blind to turns would take, to compare ours with."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
-import math
 
 from .planner import Planner
 from .roadmap import Roadmap

@@ -1,7 +1,7 @@
 """How near is near enough, and which place on the roadmap a goal or via point means."""
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from .errors import GoalOutsideMapError, InvalidRequestError, PlanningError

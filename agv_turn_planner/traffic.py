@@ -1,8 +1,8 @@
 """Edges that are closed or slow for now."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-import math
 from types import MappingProxyType
 
 from .errors import InvalidRequestError

@@ -1,7 +1,7 @@
 """A whole trip: from the start states, through each via point, to the goal and its heading."""
 
-from collections.abc import Sequence
 import math
+from collections.abc import Sequence
 
 from .geometry import wrap
 from .network import LanePoint, Network, State, soonest

@@ -11,6 +11,7 @@ from .network import Network
 from .route import MAX_POSES, PATH_SPACING
 from .snapping import EXACT, Snapper
 
+_STRAIGHT = 1e-3  # rad
 _MOST_DEVIATION = np.pi / 3  # rad; a smoothed corner is within this of one of its two lanes
 
 
@@ -37,17 +38,18 @@ def invalid_poses(
     if not len(samples.points):
         return [] if ends_on_roadmap else [len(points) - 1]
 
-    which, lanes = _lanes_under(network, snapper, samples)
+    which, lanes, distances = _lanes_under(network, snapper, samples)
     is_open = ~np.isin(lanes, list(network.closed))
     valid = np.zeros(len(samples.points), dtype=bool)
     valid[which[is_open]] = True
 
     # The planner's own paths may begin with a straight leg to the roadmap...
-    joined = int(which.min(initial=len(valid)))
+    joined = 0
     settings = snapper.settings
-    longest_leg = settings.max_snap_distance + 2 * settings.position_tolerance
-    if joined and not _is_on_roadmap(snapper, points[0]) and (len(which) or ends_on_roadmap):
-        valid[:joined] = samples.driven[joined - 1] <= longest_leg
+    if not _is_on_roadmap(snapper, points[0]):
+        joined = _end_of_leg(samples, which, distances)
+        longest_leg = settings.max_snap_distance + 2 * settings.position_tolerance
+        valid[:joined] = samples.driven[max(joined - 1, 0)] <= longest_leg
     # ...and may drive off the closed lane that the AGV is already on.
     for lane in lanes[(which == joined) & ~is_open].tolist():
         here = points[samples.next_poses[joined] - 1]
@@ -75,8 +77,10 @@ def _sample(points: Floats, first_pose: int) -> _Samples:
     )
 
 
-def _lanes_under(network: Network, snapper: Snapper, samples: _Samples) -> tuple[Ints, Ints]:
-    """Return pairs of a sample and a nearest lane that runs its way, in the samples' order."""
+def _lanes_under(
+    network: Network, snapper: Snapper, samples: _Samples
+) -> tuple[Ints, Ints, Floats]:
+    """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
     radius = max(snapper.settings.position_tolerance, EXACT)
     which, lanes, distances = snapper.index.lanes_near_each(samples.points, radius)
     deviations = np.abs(wrap(network.roadmap.headings[lanes] - samples.headings[which]))
@@ -84,7 +88,15 @@ def _lanes_under(network: Network, snapper: Snapper, samples: _Samples) -> tuple
     least = np.full(len(samples.points), np.inf)
     np.minimum.at(least, which, distances)
     under = np.isfinite(distances) & (distances <= least[which] + EXACT)
-    return which[under], lanes[under]
+    return which[under], lanes[under], distances[under]
+
+
+def _end_of_leg(samples: _Samples, which: Ints, distances: Floats) -> int:
+    """Return the first sample past the leg, whose last stretch may brush other lanes."""
+    count = len(samples.points)
+    bends = np.flatnonzero(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT)
+    straight_end = min(bends.min(initial=count), which[distances <= EXACT].min(initial=count))
+    return int(max(straight_end, which.min(initial=count)))
 
 
 def _is_on_roadmap(snapper: Snapper, point: Floats) -> bool:

@@ -1,9 +1,9 @@
 """A plain Dijkstra that shares no code with the planner. It reads only a roadmap's records."""
 
-from collections import defaultdict
 import heapq
 import itertools
 import math
+from collections import defaultdict
 
 CW, CCW, ANY = 1, 2, 3
 

@@ -1,7 +1,7 @@
 """Small roadmaps for tests: drawn by name, or at random from a seed."""
 
-from itertools import combinations
 import math
+from itertools import combinations
 
 from agv_turn_planner import Edge, NoRouteError, Pivot, Roadmap, Vehicle, Vertex
 
@@ -51,11 +51,11 @@ def random_yaw(rng):
     return rng.choice([None, rng.uniform(-math.pi, math.pi), rng.choice([EAST, NORTH, WEST])])
 
 
-def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True):
+def random_roadmap(rng, *, on_grid=False, rules=True, end_rules=True, links=True, limits=True):
     """Return a roadmap with one-way lanes, and optionally everything else that bears on a route."""
 
     def rule(chance):
-        return rng.choice(list(map(Pivot, range(3)))) if rules and rng.random() < chance else 3
+        return Pivot(rng.randrange(3)) if rules and rng.random() < chance else Pivot.ANY
 
     if on_grid:
         points = [(3.0 * i, 2.0 * j) for i in range(rng.randint(2, 5)) for j in range(4)]
@@ -63,11 +63,11 @@ def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True):
     else:
         points = [(rng.uniform(0, 40), rng.uniform(0, 40)) for _ in range(rng.randint(3, 14))]
         pairs = [pair for pair in combinations(points, 2) if rng.random() < 4 / len(points)]
-    vertices = [Vertex(f'v{n}', *point, Pivot(rule(0.2))) for n, point in enumerate(points)]
+    vertices = [Vertex(f'v{n}', *point, rule(0.2)) for n, point in enumerate(points)]
     ids_at = {(vertex.x, vertex.y): [vertex.id] for vertex in vertices}
     ends = []
     for n, point in enumerate(rng.choices(points, k=3) if links else []):
-        vertices.append(Vertex(f'twin{n}', *point, Pivot(rule(0.2))))
+        vertices.append(Vertex(f'twin{n}', *point, rule(0.2)))
         ends.append((rng.choice(ids_at[point]), f'twin{n}'))
         ids_at[point].append(f'twin{n}')
     ends += [(rng.choice(ids_at[a]), rng.choice(ids_at[b])) for a, b in pairs]
@@ -75,7 +75,7 @@ def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True):
     edges = []
     for a, b in ends:
         for source, target in rng.choice([[(a, b)], [(b, a)], *[[(a, b), (b, a)]] * 3]):
-            edge = Edge(source, target, start_pivot=Pivot(rule(0.1)), end_pivot=Pivot(rule(0.1)))
+            edge = Edge(source, target, start_pivot=rule(0.1), end_pivot=rule(0.1 * end_rules))
             if limits and rng.random() < 0.3:
                 edge = edge._replace(max_speed=rng.uniform(0.2, 2), travel_time=rng.uniform(0, 9))
             edges.append(edge)

@@ -1,0 +1,145 @@
+"""Which place a start or a goal means. The AGV does 1 m/s and 0.5 rad/s."""
+
+import math
+
+import pytest
+from pytest import approx
+from sketches import AGV, EAST, NORTH, QUARTER_TURN, SOUTH, WEST, corner, sketch, square
+
+from agv_turn_planner import (
+    Edge,
+    GoalOutsideMapError,
+    NoRouteError,
+    Pivot,
+    Planner,
+    SettingError,
+    Snapping,
+    StartOutsideMapError,
+    Traffic,
+)
+
+# A long lane A>C lies on top of a short one, A>B. Only B leads on to N.
+STACKED = sketch('A>C A>B B>N', A=(0, 0), B=(5, 0), C=(10, 0), N=(5, 5))
+
+
+class TestGoal:
+    @pytest.mark.parametrize(
+        ('goal', 'meant'),
+        [
+            ((9.995, 0.005), (10, 0)),
+            ((9.7, 0.005), (9.7, 0)),
+            ((9.7, 0.05), (10, 0)),
+            ((9.4, 0.05), (9.4, 0)),
+            ((5, -2), (5, 0)),
+            ((11, -1), (10, 0)),
+        ],
+    )
+    def test_exact_goals_stay_and_rough_ones_move(self, goal, meant):
+        assert Planner(corner()).plan('A', goal).poses()[-1][:2] == approx(meant)
+
+    @pytest.mark.parametrize('goal', [(5, -2.01), (1e308, -1e308)])
+    def test_far_from_every_lane(self, goal):
+        with pytest.raises(GoalOutsideMapError, match=r'more than 2 m.*\(0, 0\) to \(10, 10\)'):
+            Planner(corner()).plan('A', goal)
+
+    def test_on_a_vertex_it_is_also_on_a_lane_that_passes_over(self):
+        route = Planner(STACKED, AGV).plan('A', (5, 0), traffic=Traffic(['A->B']))
+        assert (route.vertices, route.travel_time) == (['A'], approx(5))
+
+    def test_a_lane_that_passes_over_does_not_lift_the_vertexs_rule(self):
+        roadmap = sketch('A>C A>B', A=(0, 0), B=(5, 0, Pivot.NONE), C=(10, 0))
+        with pytest.raises(NoRouteError, match='heading'):
+            Planner(roadmap, AGV).plan('A', (5, 0), goal_yaw=NORTH)
+
+
+class TestStartOnALane:
+    def test_carries_on_to_the_vertex_ahead(self):
+        route = Planner(corner(), AGV).plan((1, 0), 'A', start_yaw=EAST)
+        assert (route.vertices, route.travel_time) == (['B', 'A'], approx(19 + 2 * QUARTER_TURN))
+
+    def test_turns_round_when_that_is_allowed(self):
+        planner = Planner(corner(), AGV, snapping=Snapping(allow_turning_round=True))
+        assert planner.plan((1, 0), 'A', start_yaw=EAST).travel_time == approx(1 + 2 * QUARTER_TURN)
+
+    def test_does_not_turn_round_onto_a_closed_edge(self):
+        planner = Planner(square(), AGV, snapping=Snapping(allow_turning_round=True))
+        route = planner.plan((1, 0), 'A', start_yaw=EAST, traffic=Traffic(['B->A']))
+        assert route.vertices == [*'BCDA']
+
+    def test_turns_round_when_it_faces_against_a_one_way_lane(self):
+        route = Planner(corner('A>B'), AGV).plan((1, 0), 'B', start_yaw=WEST)
+        assert route.travel_time == approx(9 + 2 * QUARTER_TURN)
+
+    def test_goes_either_way_with_a_free_heading(self):
+        assert Planner(corner(), AGV).plan((1, 0), 'A').travel_time == approx(1)
+
+    @pytest.mark.parametrize(('yaw', 'first'), [(EAST, 'E'), (NORTH + 0.3, 'N'), (SOUTH, 'S')])
+    def test_the_heading_picks_the_lane_at_a_crossing(self, yaw, first):
+        roadmap = sketch('W-E S-N E-N', W=(-5, 0), E=(5, 0), S=(0, -5), N=(0, 5))
+        assert Planner(roadmap, AGV).plan((0.01, 0.02), 'N', start_yaw=yaw).vertices[0] == first
+
+    def test_the_heading_picks_between_lanes_side_by_side(self):
+        roadmap = sketch('A>B B>C C>D D>A', A=(0, 0), B=(9, 0), C=(9, 0.2), D=(0, 0.2))
+        assert Planner(roadmap, AGV).plan((4, 0.12), 'D', start_yaw=EAST).vertices == [*'BCD']
+
+    @pytest.mark.parametrize(('goal', 'vertices'), [('C', 'C'), ('N', 'BN')])
+    @pytest.mark.parametrize('x', [2, 4.95, 5.0, 5.05])
+    def test_is_on_all_lanes_that_lie_on_top_of_each_other(self, x, goal, vertices):
+        assert Planner(STACKED, AGV).plan((x, 0), goal, start_yaw=EAST).vertices == [*vertices]
+
+    def test_does_not_slip_onto_a_closed_edge_that_lies_under_an_open_one(self):
+        with pytest.raises(NoRouteError, match='closed edges'):
+            Planner(STACKED, AGV).plan((2, 0), 'C', start_yaw=EAST, traffic=Traffic(['A->C']))
+
+
+class TestStartAtAVertex:
+    def test_an_overshoot_still_takes_the_turn(self):
+        roadmap = sketch('A>B B>E B>C', A=(0, 0), B=(10, 0), E=(20, 0), C=(10, 10))
+        route = Planner(roadmap, AGV).plan((10.08, 0), 'C', start_yaw=EAST)
+        assert (route.vertices, route.travel_time) == (['B', 'C'], approx(10 + QUARTER_TURN))
+
+    def test_once_it_has_set_off_no_pose_is_behind_it(self):
+        route = Planner(corner(), AGV).plan((0.08, 0), 'B', start_yaw=EAST)
+        assert (route.travel_time, route.poses()[0][0]) == approx((9.92, 0.08))
+
+    def test_nosing_into_a_closed_edge_does_not_open_it(self):
+        route = Planner(square(), AGV).plan((0.08, 0), 'B', start_yaw=0, traffic=Traffic(['A->B']))
+        assert route.vertices == [*'ADCB']
+
+    @pytest.mark.parametrize('yaw', [EAST, EAST - 0.5])
+    def test_the_rule_of_the_edge_that_it_came_by_holds(self, yaw):
+        edge = Edge('A', 'B', end_pivot=Pivot.CW)
+        roadmap = sketch('B>C', edge, A=(0, 0), B=(10, 0), C=(10, 10))
+        route = Planner(roadmap, AGV).plan((10, 0.02), 'C', start_yaw=yaw)
+        assert route.pivots[0].turn == approx(-1.5 * math.pi - yaw)
+
+    def test_a_wobble_does_not_make_a_gentle_bend_a_forbidden_pivot(self):
+        roadmap = sketch('A>B B>C', A=(0, 0), B=(10, 0, Pivot.NONE), C=(20, 0.8))
+        route = Planner(roadmap, AGV).plan((9.98, 0), 'C', start_yaw=-0.05)
+        assert (route.vertices, route.pivots) == (['B', 'C'], [])
+        assert route.travel_time == approx(math.hypot(10, 0.8) + (0.05 + math.atan(0.08)) / 0.5)
+
+
+class TestStartOffTheLanes:
+    def test_the_legs_time_and_turns_count(self):
+        route = Planner(corner(), AGV).plan((4, 1.5), 'B', start_yaw=EAST)
+        assert route.travel_time == approx(QUARTER_TURN + 1.5 + QUARTER_TURN + 6)
+        assert route.poses()[0] == approx((4, 1.5, SOUTH))
+
+    def test_joins_at_a_vertex_when_that_is_nearest(self):
+        route = Planner(corner(), AGV).plan((-1.5, 0), 'B', start_yaw=EAST)
+        assert (route.vertices, route.travel_time) == (['A', 'B'], approx(11.5))
+
+    def test_goes_straight_to_a_goal_beside_it(self):
+        route = Planner(corner('A>B'), AGV).plan((4, 1), (3.95, 0))
+        assert route.travel_time == approx(math.hypot(1, 0.05))
+
+    @pytest.mark.parametrize('start', [(4, 2.01), (-1e308, 1e308)])
+    def test_too_far(self, start):
+        with pytest.raises(StartOutsideMapError, match='max_snap_distance'):
+            Planner(corner(), AGV).plan(start, 'B')
+
+
+def test_a_tolerance_out_of_range_is_refused():
+    with pytest.raises(SettingError, match='position_tolerance must be a number from 0 to 10 m'):
+        Snapping(position_tolerance=-1)
