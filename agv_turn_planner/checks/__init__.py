@@ -1,5 +1,34 @@
 """Finds what would strand an AGV on a roadmap, and what looks like a slip of the pen."""
 
+from ..roadmap import Roadmap
+from ..vehicle import Vehicle
+from .crossings import find_crossings
 from .finding import Finding
+from .layout import find_close_vertices, find_odd_scale
+from .reach import find_strandings
 
-__all__ = ['Finding']
+__all__ = ['Finding', 'check_roadmap']
+
+
+def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Finding]:
+    """Return what is wrong with a roadmap, or may be. `roadmap.warnings` are not repeated.
+
+    An error means that nothing can be driven. The vehicle's min_pivot_angle decides which bends
+    it can take where pivots are forbidden.
+
+    >>> from agv_turn_planner import Edge, Vertex
+    >>> spur = Roadmap(
+    ...     [Vertex('a', 0, 0), Vertex('b', 5, 0), Vertex('c', 5, 5)],
+    ...     [Edge('a', 'b'), Edge('b', 'a'), Edge('b', 'c')],
+    ... )
+    >>> [(finding.kind, finding.vertices) for finding in check_roadmap(spur)]
+    [('trap', ('c',))]
+    """
+    if not roadmap.lengths.any():
+        return [Finding('error', 'no_lanes', 'no lanes: no edge joins two different positions')]
+    return [
+        *find_odd_scale(roadmap),
+        *find_strandings(roadmap, vehicle or Vehicle()),
+        *find_crossings(roadmap),
+        *find_close_vertices(roadmap),
+    ]

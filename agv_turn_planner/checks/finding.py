@@ -1,9 +1,14 @@
 """What a check has to say."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
-from ..geometry import Point
+from ..geometry import Floats, Ints, Point
+from ..roadmap import Roadmap
+
+_MOST_NAMED = 6
+_Item = TypeVar('_Item')
 
 
 @dataclass(frozen=True)
@@ -19,3 +24,29 @@ class Finding:
     positions: tuple[Point, ...] = field(default=(), repr=False)
     vertices: tuple[str, ...] = field(default=(), repr=False)  # ids
     edges: tuple[int, ...] = field(default=(), repr=False)  # indices
+
+
+def first_few(items: Sequence[_Item], describe: Callable[[_Item], str]) -> str:
+    """List the first items for a message.
+
+    >>> first_few(range(10), str)
+    '0, 1, 2, 3, 4, 5 and 4 more'
+    """
+    more = f' and {len(items) - _MOST_NAMED:,} more' if len(items) > _MOST_NAMED else ''
+    return ', '.join(map(describe, items[:_MOST_NAMED])) + more
+
+
+def as_points(positions: Floats) -> tuple[Point, ...]:
+    """Return rows of (x, y) as a finding holds them."""
+    return tuple(zip(*positions.T.tolist(), strict=True))
+
+
+def at_vertices(roadmap: Roadmap, kind: str, message: str, vertices: Ints) -> Finding:
+    """Return a warning about the vertices with these indices."""
+    ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
+    return Finding('warning', kind, message, as_points(roadmap.positions[vertices]), ids)
+
+
+def incomplete(message: str) -> Finding:
+    """Return a warning that a check gave up, to keep an odd roadmap from taking minutes."""
+    return Finding('warning', 'incomplete', f'not fully checked: {message}')

@@ -15,10 +15,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import PlanningError, RoadmapError
-from . import plan
+from . import check, convert, draw, plan
 from .console import CommandError, report
 
-COMMANDS = (plan,)
+COMMANDS = (plan, check, draw, convert)
 
 _FAILED, _MISUSED = 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE

@@ -5,6 +5,7 @@ import math
 import re
 from typing import Any
 
+from ..errors import RoadmapError
 from ..formats import load_roadmap
 from ..heuristics import HEURISTICS
 from ..planner import Planner
@@ -30,9 +31,15 @@ def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap:
     """Load the roadmap, and print its warnings."""
-    roadmap = load_roadmap(
-        arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
-    )
+    try:
+        roadmap = load_roadmap(
+            arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
+        )
+    except RoadmapError as error:
+        message = re.sub(
+            r'(?<=set )(level|vehicle_type)(?= to )', lambda m: _flag(m[0]), str(error)
+        )
+        raise RoadmapError(message) from None
     for warning in roadmap.warnings if warn else ():
         report('warning', warning)
     return roadmap
@@ -103,11 +110,15 @@ def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
     )
 
 
+def _flag(name: str) -> str:
+    return f'--{name.replace("_", "-")}'
+
+
 def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
     for name, about in settings_of(dataclass).items():
         is_angle = about.unit == 'rad'
         group.add_argument(
-            f'--{name.replace("_", "-")}',
+            _flag(name),
             type=_angle if is_angle else _number,
             default=about.default,
             metavar='ANGLE' if is_angle else about.unit.upper(),

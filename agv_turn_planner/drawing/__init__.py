@@ -43,7 +43,7 @@ def draw(
     with matplotlib.style.context(['default', _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings('ignore', 'Glyph|Matplotlib currently')  # the viewer draws SVG's
         sheet = Sheet(roadmap, [route for _, route in routes], file_format)
-        names = Names(sheet)
+        names = Names(sheet, roadmap.positions)
         # In order of importance: the first to ask for room, or for a line of the legend, gets it.
         draw_routes(sheet, names, routes)
         draw_findings(sheet, names, roadmap, findings)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..checks.graphs import one_way_edges
 from ..roadmap import Roadmap
 from .names import MOST_NAMES, Label, Names
 from .sheet import Sheet
@@ -15,11 +16,10 @@ _ARROW_AT = 0.58  # of the way along; in the middle it would sit on crossings
 
 def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
     """Draw two-way lanes wide, one-way lanes with an arrow, and limited ones on a band."""
-    sources, targets, count = roadmap.sources, roadmap.targets, roadmap.vertex_count
+    sources, targets = roadmap.sources, roadmap.targets
     begins, ends = roadmap.positions[sources], roadmap.positions[targets]
-    has_return = np.isin(targets * count + sources, sources * count + targets)
-    two_way = has_return & (sources < targets) & (roadmap.lengths > 0)
-    one_way = ~has_return & (roadmap.lengths > 0)
+    one_way = one_way_edges(roadmap) & (roadmap.lengths > 0)
+    two_way = ~one_way & (sources < targets) & (roadmap.lengths > 0)
     scale = sheet.mark_scale
     names.avoid_lines(begins, ends, cost=1.0)
 
@@ -36,13 +36,14 @@ def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
 
 
 def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
-    limited = np.flatnonzero(np.isfinite(roadmap.max_speeds) | (roadmap.travel_times > 0))
+    speeds, factors, times = roadmap.max_speeds, roadmap.speed_factors, roadmap.travel_times
+    limited = np.flatnonzero(np.isfinite(speeds) | (factors < 1) | (times > 0))
     if not len(limited):
         return
     begins = roadmap.positions[roadmap.sources[limited]]
     ends = roadmap.positions[roadmap.targets[limited]]
     band = sheet.lines(begins, ends, color=_LIMIT, lw=8 * sheet.mark_scale, zorder=1)
-    limits = list(map(_limit, roadmap.max_speeds[limited], roadmap.travel_times[limited]))
+    limits = list(map(_limit, speeds[limited], factors[limited], times[limited]))
     if len(set(limits)) == 1:
         sheet.explain(f'limited to {limits[0]}', band, linewidth=8)
         return
@@ -51,6 +52,7 @@ def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
         names.add(Label(limit, (x, y), _LIMIT_TEXT, size=6.5, is_name=False))
 
 
-def _limit(max_speed: float, travel_time: float) -> str:
+def _limit(max_speed: float, speed_factor: float, travel_time: float) -> str:
     speed = [f'{max_speed:.3g} m/s'] * math.isfinite(max_speed)
-    return ', '.join(speed + [f'{travel_time:.4g} s'] * bool(travel_time))
+    share = [f'{100 * speed_factor:.3g}% speed'] * bool(speed_factor < 1)
+    return ', '.join(speed + share + [f'{travel_time:.4g} s'] * bool(travel_time))

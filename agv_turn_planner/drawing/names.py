@@ -7,6 +7,7 @@ import numpy.typing as npt
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
+from scipy.spatial import cKDTree
 
 from ..arrays import groups_of
 from ..geometry import Floats, Ints, Point
@@ -20,6 +21,8 @@ _CELL = 2.0  # points
 _MOST_SAMPLES = 2_000_000  # along all the lines of one call
 _TAKEN = 1e6  # the cost of a cell that no text may cover
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_SIDE_COSTS = np.repeat([0.0, 3.0, 4.0, 7.0], 4)  # corners first, then sides; then both farther off
+_CONFUSING_GAP, _CONFUSION_COST = 12.0, 12.0  # points from another vertex, and what that costs
 
 
 class Label(NamedTuple):
@@ -36,8 +39,9 @@ class Label(NamedTuple):
 class Names:
     """Collects labels in order of importance, and what they should keep clear of."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, vertices: Floats) -> None:
         self._sheet = sheet
+        self._tree = cKDTree(sheet.on_page(vertices), balanced_tree=False)
         self._labels: dict[tuple[str, Point], Label] = {}
         self._costs = np.zeros(np.ceil(sheet.size / _CELL).astype(int) + 1)
 
@@ -45,12 +49,12 @@ class Names:
         """Ask for a label, unless the same was asked for before."""
         self._labels.setdefault((label.text, label.position), label)
 
-    def avoid_marks(self, positions: npt.ArrayLike, radius: float, cost: float = _TAKEN) -> None:
-        """Keep texts off a square around each position, or with a low cost, prefer to."""
+    def avoid_marks(self, positions: npt.ArrayLike, radius: float) -> None:
+        """Keep texts off a square around each position."""
         cells = self._cells(np.reshape(positions, (-1, 2)))
         reach = int(radius / _CELL)
         for shift in np.ndindex(2 * reach + 1, 2 * reach + 1):
-            self._raise_cost(cells + shift - reach, cost)
+            self._raise_cost(cells + shift - reach, _TAKEN)
 
     def avoid_lines(self, begins: Floats, ends: Floats, cost: float) -> None:
         """Let texts cross these lines only for want of a better place."""
@@ -85,20 +89,27 @@ class Names:
         shifts = np.vstack([sides * (half + gap) for gap in (label.gap, label.gap + 5)])
         centres = sheet.on_page(label.position) + shifts
         boxes = [self._box(centre - half, centre + half) for centre in centres]
-        costs = [_TAKEN if box is None else box.sum() for box in boxes]
-        best = int(np.argmin(costs + 4.0 * (np.arange(len(costs)) >= len(sides))))
+        costs = np.array([_TAKEN if box is None else box.sum() for box in boxes])
+        best = int(np.argmin(costs + _SIDE_COSTS + self._confusion(label, centres, half)))
         box = boxes[best]
         if box is None or costs[best] >= _TAKEN:
             return False
         box[:] = _TAKEN
         text = Text(*(label.position + shifts[best] / sheet.scale), color=label.colour, **style)
         text.set(ha='center', va='center_baseline', zorder=20, in_layout=False)
-        if (
-            costs[best] >= 1 and sheet.file_format == 'png'
-        ):  # in SVG it would turn text into outlines
+        if costs[best] and sheet.file_format == 'png':  # it would turn SVG's text into shapes
             text.set_path_effects([withStroke(linewidth=2, foreground='white')])
         sheet.axes.add_artist(text)
         return True
+
+    def _confusion(self, label: Label, centres: Floats, half: Floats) -> Floats:
+        """Return a cost for each centre at which the text could pass for another vertex's."""
+        own = self._sheet.on_page(label.position)
+        near = self._tree.data[self._tree.query_ball_point(own, 2 * (half[0] + _CONFUSING_GAP))]
+        others = near[np.abs(near - own).max(axis=1) > 1]
+        gaps = np.abs(others - centres[:, np.newaxis]) - half
+        costs: Floats = _CONFUSION_COST * (gaps < _CONFUSING_GAP).all(axis=2).any(axis=1)
+        return costs
 
     def _box(self, low: Floats, high: Floats) -> 'Floats | None':
         if (low < 0).any() or (high > self._sheet.size).any():

@@ -27,7 +27,6 @@ def draw_places(sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence
     sheet.marks(roadmap.positions, marker='o', ms=size, mew=0, color=FAINT_INK, zorder=4)
     if sheet.mark_scale > 0.5:  # on a crowded page, a name has to cover some
         names.avoid_marks(roadmap.positions, size / 2)
-        names.avoid_marks(roadmap.positions, 10, cost=0.05)  # so it is plain whose name it is
     _draw_stations(sheet, names, roadmap)
     _draw_rules(sheet, names, roadmap)
 
@@ -35,9 +34,13 @@ def draw_places(sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence
     # The shuffle spreads the names over the page when only some of them fit.
     shuffled = np.random.default_rng(0).permutation(roadmap.vertex_count).tolist()
     ids = roadmap.ids
-    for vertex in sorted(shuffled, key=lambda v: (ids[v] not in found, not ids[v].isalpha())):
+    for vertex in sorted(shuffled, key=lambda v: (ids[v] not in found, _is_numbered(ids[v]))):
         colour = INK if ids[vertex] in found else FAINT_INK
         names.add(Label(ids[vertex], roadmap.position(vertex), colour))
+
+
+def _is_numbered(name: str) -> bool:
+    return any(map(str.isdigit, name))
 
 
 def _draw_stations(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:

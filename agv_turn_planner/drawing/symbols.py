@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.path import Path
 
+from ..checks.arrays import as_rows
 from ..geometry import Floats
 from .sheet import Sheet
 
@@ -17,7 +18,7 @@ def draw_arrowheads(
 ) -> None:
     """Draw a dart, `size` points long, at each position."""
     outlines = np.exp(1j * headings)[:, np.newaxis] * _DART * size / sheet.scale
-    corners = positions[:, np.newaxis] + _as_points(outlines)
+    corners = positions[:, np.newaxis] + as_rows(outlines)
     darts = PolyCollection(list(corners), facecolors=colour, linewidths=0, zorder=zorder)
     sheet.axes.add_collection(darts, autolim=False)
 
@@ -31,8 +32,4 @@ def turn_arrow(heading: float, turn: float) -> Path:
     outline = [*outer, 1.33 * shaft[-1], tip, 0.67 * shaft[-1], *inner, outer[0]]
     # Matplotlib scales a marker to its reach, so an unseen point gives every arrow the same one.
     codes = [Path.MOVETO, Path.MOVETO, *[Path.LINETO] * (len(outline) - 2), Path.CLOSEPOLY]
-    return Path(_as_points(np.array([1.33, *outline])), codes)
-
-
-def _as_points(numbers: 'np.typing.NDArray[np.complex128]') -> Floats:
-    return np.stack([numbers.real, numbers.imag], axis=-1)
+    return Path(as_rows(np.array([1.33, *outline])), codes)

@@ -1,0 +1,32 @@
+"""Write a roadmap as our YAML or as Nav2 Route GeoJSON, and say what that cannot hold."""
+
+import argparse
+import os
+
+from ..formats import save_roadmap
+from ..wording import counted
+from .console import CommandError, report
+from .options import add_roadmap_arguments, read_roadmap
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add_roadmap_arguments(parser)
+    parser.add_argument('--out', metavar='FILE', required=True, help='the file to write')
+    parser.add_argument(
+        '--format', choices=('yaml', 'geojson'), help="default: told by the file's extension"
+    )
+    parser.add_argument('--overwrite', action='store_true', help='replace the file if it exists')
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Convert the roadmap."""
+    out = arguments.out
+    if not arguments.overwrite and os.path.isfile(out):  # noqa: PTH113, as Path's may raise
+        raise CommandError(f'{out}: the file exists; choose another name, or add --overwrite')
+    roadmap = read_roadmap(arguments)
+    losses = save_roadmap(roadmap, out, file_format=arguments.format, overwrite=arguments.overwrite)
+    for loss in losses:
+        report('warning', loss)
+    vertices = counted(roadmap.vertex_count, 'vertex', 'vertices')
+    print(f'Saved {out}: {vertices} and {counted(roadmap.edge_count, "edge")}')
