@@ -8,8 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from .errors import SettingError, did_you_mean
-from .landmarks import Landmarks, count_transitions
+from .graphs import count_transitions
+from .landmarks import Landmarks
 from .network import Network
+from .roadmap import Roadmap
 from .search import Approach, Estimate, Heuristic
 
 _AT_GOAL = 1e-3  # m; any nearer, and the direction to the goal is mostly rounding
@@ -32,14 +34,19 @@ def prepare_heuristic(name: str, network: Network) -> Heuristic:
 
     Raises SettingError for an unknown name, and for one that could overestimate here.
     """
+    check_heuristic(name, network.roadmap)
+    return HEURISTICS[name](network)
+
+
+def check_heuristic(name: str, roadmap: Roadmap | None) -> None:
+    """Raise what `prepare_heuristic` would, at once. With no roadmap, check the name alone."""
     if name not in HEURISTICS:
         raise SettingError(
             f'there is no heuristic {name!r}{did_you_mean(str(name), HEURISTICS)}; '
             f'choose from {", ".join(HEURISTICS)}'
         )
-    if name in ('cui', 'grid'):
-        _require_axis_aligned(name, network)
-    return HEURISTICS[name](network)
+    if roadmap and name in ('cui', 'grid'):
+        _require_axis_aligned(name, roadmap)
 
 
 def _straight_line(network: Network, dx: float, dy: float, *_: object) -> float:
@@ -125,14 +132,35 @@ def _turn_lookahead(network: Network, approaches: Sequence[Approach]) -> Estimat
     return estimate
 
 
+def _toward_landmarks(
+    network: Network, landmarks: Landmarks, approaches: Sequence[Approach]
+) -> Estimate:
+    """The larger of the bound on the whole time, and `turn` with a better bound on the driving."""
+    bounds_from = landmarks.toward(approaches)
+    goals = [
+        (*network.point_on(place), [(network.headings[place.lane], finish_time)])
+        for place, finish_time in approaches
+    ]
+    targets, headings, xs, ys = network.targets, network.headings, network.xs, network.ys
+
+    def estimate(lane: int) -> float:
+        vertex = targets[lane]
+        least = math.inf
+        for (whole, driving), (x, y, arrivals) in zip(bounds_from(lane), goals, strict=False):
+            dx, dy = x - xs[vertex], y - ys[vertex]
+            if -_AT_GOAL < dx < _AT_GOAL and -_AT_GOAL < dy < _AT_GOAL:
+                return 0.0
+            if whole < least:
+                turning = _turning_time(network, dx, dy, headings[lane], arrivals)
+                straight = _straight_line(network, dx, dy)
+                least = min(least, max(whole, driving + turning, straight + turning))
+        return least
+
+    return estimate
+
+
 def _landmarks(network: Network) -> Heuristic:
-    landmarks = Landmarks(network)
-
-    def toward(approaches: Sequence[Approach]) -> Estimate:
-        turn, triangle = _least_bound(_turn, network, approaches), landmarks.toward(approaches)
-        return lambda lane: max(turn(lane), triangle(lane))
-
-    return toward
+    return partial(_toward_landmarks, network, Landmarks(network))
 
 
 def _auto(network: Network) -> Heuristic:
@@ -142,8 +170,7 @@ def _auto(network: Network) -> Heuristic:
     return _landmarks(network)
 
 
-def _require_axis_aligned(name: str, network: Network) -> None:
-    roadmap = network.roadmap
+def _require_axis_aligned(name: str, roadmap: Roadmap) -> None:
     spans = roadmap.positions[roadmap.targets] - roadmap.positions[roadmap.sources]
     slanted = np.flatnonzero((np.abs(spans).min(axis=1) > _OFF_AXIS) & (roadmap.lengths > 0))
     if len(slanted):

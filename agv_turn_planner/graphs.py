@@ -1,0 +1,57 @@
+"""A network as sparse matrices of seconds, for scipy's graph routines. Closed edges are left out."""
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from .arrays import groups_of
+from .geometry import Floats, Ints
+from .network import Network
+from .roadmap import Adjacency
+from .search import NEVER
+
+
+def count_transitions(network: Network) -> int:
+    """Return about how many arcs the turn graph has, without building it."""
+    return int(network.lanes_into.counts @ network.lanes_from.counts)
+
+
+def turn_graph(network: Network) -> csr_matrix:
+    """Return the graph whose nodes are the edges. An arc is a turn plus the edge that follows.
+
+    A link has no heading of its own, so turns onto and off one are free here: too low, as a
+    bound may be.
+    """
+    roadmap = network.roadmap
+    leaving = Adjacency(np.arange(roadmap.edge_count), roadmap.sources, roadmap.vertex_count)
+    before, rank = groups_of(leaving.counts[roadmap.targets])
+    after = leaving.edges[leaving.starts[roadmap.targets[before]] + rank]
+
+    allowed = np.asarray(network.arrival_pivots)[before] & roadmap.start_pivots[after]
+    times = network.vehicle.turn_times(roadmap.headings[before], roadmap.headings[after], allowed)
+    times[(roadmap.lengths[before] == 0) | (roadmap.lengths[after] == 0)] = 0.0
+    return _matrix(before, after, times + _edge_times(network)[after], roadmap.edge_count)
+
+
+def driving_graph(network: Network) -> csr_matrix:
+    """Return the graph of the vertices, on which turns are free."""
+    roadmap = network.roadmap
+    times = _edge_times(network)
+    # A sparse matrix would add up parallel edges, so keep only the quickest of them.
+    by_time = np.argsort(times)
+    pairs = roadmap.sources * roadmap.vertex_count + roadmap.targets
+    edges = by_time[np.unique(pairs[by_time], return_index=True)[1]]
+    return _matrix(
+        roadmap.sources[edges], roadmap.targets[edges], times[edges], roadmap.vertex_count
+    )
+
+
+def _edge_times(network: Network) -> Floats:
+    times = np.array(network.times)
+    times[list(network.closed)] = np.inf
+    return times
+
+
+def _matrix(rows: Ints, columns: Ints, times: Floats, size: int) -> csr_matrix:
+    usable = times < NEVER
+    ends = rows[usable].astype(np.int32), columns[usable].astype(np.int32)
+    return csr_matrix((times[usable], ends), shape=(size, size))
