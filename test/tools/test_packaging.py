@@ -1,5 +1,6 @@
 """What an install of the package holds, and where."""
 
+import ast
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,8 @@ import pytest
 from tools.bootstrap import REPOSITORY
 
 SHARE = 'share/agv_turn_planner'
+MANIFEST = ElementTree.parse(REPOSITORY / 'package.xml')
+ROSDEP_KEYS = {name: f'python3-{name}' for name in ('matplotlib', 'numpy', 'scipy', 'tqdm', 'yaml')}
 SAMPLES = (
     'agv_turn_planner/__init__.py',
     'agv_turn_planner/ros/__init__.py',
@@ -56,7 +59,7 @@ def test_everything_lands_where_ros_looks_and_nothing_else_is_installed(installe
 
 
 def test_the_version_is_that_of_the_manifest(installed):
-    version = ElementTree.parse(REPOSITORY / 'package.xml').findtext('version')
+    version = MANIFEST.findtext('version')
     assert any(name.startswith(f'python/agv_turn_planner-{version}-') for name in installed)
 
 
@@ -65,3 +68,20 @@ def test_setup_cfg_holds_no_package_options():
     sections = ConfigParser()
     sections.read(REPOSITORY / 'setup.cfg')
     assert sections.sections() == ['develop', 'install']
+
+
+def imported_packages(folder):
+    for path in (REPOSITORY / folder).rglob('*.py'):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition('.')[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield node.module.partition('.')[0]
+
+
+def test_the_manifest_names_every_package_that_is_imported():
+    imported = {*imported_packages('agv_turn_planner'), *imported_packages('launch')}
+    foreign = imported - sys.stdlib_module_names - {'agv_turn_planner'}
+    declared = {element.text for element in MANIFEST.iter('exec_depend')}
+    assert 'numpy' in foreign
+    assert {ROSDEP_KEYS.get(name, name) for name in foreign} - declared == set()
