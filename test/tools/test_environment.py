@@ -1,5 +1,6 @@
 """Commands, installs and repairs in a real virtual environment."""
 
+import sys
 import zipfile
 
 import pytest
@@ -23,6 +24,7 @@ def wheel(tmp_path):
             'sample-1.dist-info/METADATA': 'Metadata-Version: 2.1\nName: sample\nVersion: 1\n',
             'sample-1.dist-info/WHEEL': 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\n',
             'sample-1.dist-info/RECORD': '',
+            'sample.py': '',
             'sample-1.data/data/share/sample.txt': 'data',
         }.items():
             archive.writestr(name, text)
@@ -49,13 +51,15 @@ def test_creating_removes_old_packages_and_keeps_the_log(environment):
 
 
 @pytest.mark.skipif(bool(needs.venv_module()), reason="Python's venv module is not installed")
-def test_an_install_that_was_cut_short_is_completed(environment, wheel):
+def test_an_install_that_was_cut_short_is_completed_and_compiled(environment, wheel, monkeypatch):
+    monkeypatch.setattr(sys, 'dont_write_bytecode', True)
     environment.create()
     with zipfile.ZipFile(wheel) as archive:
         metadata = [name for name in archive.namelist() if '.dist-info/' in name]
         archive.extractall(environment.site_packages, metadata)
     environment.install('--no-index', '--find-links', wheel.parent, 'sample')
     assert (environment.prefix / 'share' / 'sample.txt').read_text() == 'data'
+    assert list(environment.site_packages.glob('__pycache__/sample.*.pyc'))
 
 
 def test_the_wheels_include_folders_become_ours(tmp_path):

@@ -59,8 +59,10 @@ class Environment:
         for metadata in self.site_packages.glob('*.dist-info'):
             if not (metadata / 'INSTALLER').exists():
                 shutil.rmtree(metadata)
-        # Compiling is left to the first import, which most files never get.
-        self.run(self.python, '-m', 'pip', 'install', '--no-compile', *arguments)
+        # Compiling is left to the first import, which most files never get, unless
+        # PYTHONDONTWRITEBYTECODE would have every start pay for it again.
+        compiling = '--compile' if sys.dont_write_bytecode else '--no-compile'
+        self.run(self.python, '-m', 'pip', 'install', compiling, *arguments)
 
     def evaluate(self, code: str) -> str:
         """Return the last line that the environment's Python prints for `code`."""
