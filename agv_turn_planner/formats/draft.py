@@ -3,6 +3,7 @@
 from collections.abc import Collection
 import math
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
@@ -49,9 +50,13 @@ class Draft:
     def refer(self, entry: Entry, vertex_id: str | None = None) -> str:
         """Return the id that `entry` names, by default its text, and check that it exists."""
         vertex_id = vertex_id or entry.text()
-        if vertex_id not in self._declared:
-            hint = entry.report.suggest(vertex_id, self._declared)
-            entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
+        if vertex_id in self._declared:
+            return vertex_id
+        for form in ('NFC', 'NFD'):  # an accent has two encodings, which look the same
+            if normalize(form, vertex_id) in self._declared:
+                return normalize(form, vertex_id)
+        hint = entry.report.suggest(vertex_id, self._declared)
+        entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
 
 

@@ -1,6 +1,7 @@
 """Typed reading of a parsed file, the same for every format."""
 
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from functools import lru_cache
 import math
 import re
@@ -14,11 +15,13 @@ from .tree import REPEATED
 _Choice = TypeVar('_Choice')
 
 DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
+_TYPO_LIKENESS = 0.85
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
 _FLAGS = {
     **dict.fromkeys(('true', 'yes', 'on', 'y', '1'), True),
     **dict.fromkeys(('false', 'no', 'off', 'n', '0'), False),
 }
+_WHOLE_NUMBER = re.compile(r'\s*\+?(\d{1,20})(\.0*)?\s*')
 _UNUSABLE_CHARACTER = re.compile('[\0\ud800-\udfff]')  # no ROS message can carry these
 
 
@@ -71,17 +74,17 @@ class Entry:
 
     def warn_of(self, unused: Mapping[str, str]) -> None:
         """Give the warning for each of these fields that holds something."""
-        if self._index_keys():
-            for name, message in unused.items():
-                if self[name].is_set and self[name].value:
-                    self[name].warn(message)
+        present = self._index_keys()
+        for name, message in unused.items():
+            if _fold(name) in present and self[name].is_set and self[name].value:
+                self[name].warn(message)
 
     def expect(self, wanted: str) -> None:
         """Report that the value is not what it should be."""
         if self.value is REPEATED:
             self.problem('is given more than once; remove or rename one')
         elif self.value is None:
-            self.problem(f'is missing or empty; it should be {wanted}')
+            self.problem(f'is missing or empty{self._misspelling()}; it should be {wanted}')
         else:
             self.problem(f'should be {wanted}, not {_describe(self.value)}')
 
@@ -102,14 +105,15 @@ class Entry:
         elif self.is_set:
             self.expect('a mapping')
 
-    def check_keys(self, known: tuple[str, ...]) -> None:
-        """Warn of each key of this mapping that is not a known one."""
-        self._index_keys()
-        for key in _unknown_keys(tuple(self.value), known):
+    def check_keys(self, known: tuple[str, ...], *, typos_only: bool = False) -> None:
+        """Warn of this mapping's unknown keys, or only of those very like a known one."""
+        if not self._index_keys():
+            return
+        for key in _unknown_keys(tuple(self.value), known, typos_only):
             field = Entry(self.value[key], self.report, self, key)
             if field.value is REPEATED:
                 field.expect('given once')
-            elif not key.startswith(('.', '_', 'x-')):  # the usual homes of anchors and notes
+            elif not key.startswith('x-'):  # the usual home of anchors and notes
                 self.report.add_unknown_key(key, known, field.place)
 
     def text(self) -> str:
@@ -158,7 +162,7 @@ class Entry:
     def whole_number(self) -> int:
         """Return a number that counts from 0, or -1 as the stand-in."""
         text = self.value
-        found = isinstance(text, str) and re.fullmatch(r'\s*\+?(\d{1,20})(\.0*)?\s*', text)
+        found = isinstance(text, str) and _WHOLE_NUMBER.fullmatch(text)
         if not found:
             self.expect('a whole number, 0 or more')
             return -1
@@ -179,6 +183,14 @@ class Entry:
         if word not in choices and self.is_set:
             self.expect(f'one of {", ".join(choices)}')
         return choices.get(word, default)
+
+    def _misspelling(self) -> str:
+        keys = self._parent.value if self._parent else None
+        if not isinstance(keys, dict) or self.key in keys:
+            return ''
+        others = {key[:60].lower(): key for key in list(keys)[:100]}
+        close = get_close_matches(str(self.key).lower(), others, 1, 0.75)
+        return f' (misspelt as {quote(others[close[0]])}?)' if close else ''
 
     def _index_keys(self) -> Mapping[str, str]:
         if self._spellings is None:
@@ -217,9 +229,12 @@ def _index(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
 
 
 @lru_cache(maxsize=256)
-def _unknown_keys(keys: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
+def _unknown_keys(keys: tuple[str, ...], known: tuple[str, ...], typos_only: bool) -> list[str]:
     folded = set(map(_fold, known))
-    return [key for key in keys if _fold(key) not in folded]
+    unknown = [key for key in keys if _fold(key) not in folded]
+    if typos_only:
+        return [key for key in unknown if get_close_matches(_fold(key), folded, 1, _TYPO_LIKENESS)]
+    return unknown
 
 
 def _describe(value: Any) -> str:

@@ -12,7 +12,7 @@ from .report import Lines, Place, Report
 from .text import line_at
 from .tree import TOO_DEEP, make_mapping
 
-_START = re.compile(r'\s*(/[/*]|\{\s*("|/[/*]))')
+_START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
 _COMMENT = re.compile(rf'{_STRING}|((?://|#).*|/\*[\s\S]*?(?:\*/|\Z))')
 _LAST_COMMA = re.compile(rf'{_STRING}|(,)(?=\s*[\]}}])')

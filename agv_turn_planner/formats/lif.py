@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 import re
 
-from ..geometry import Point
+from ..roadmap import Vertex
 from . import lif_edges
 from .draft import Draft, Selection, choose
 from .entry import Entry
@@ -26,19 +26,19 @@ def read(root: Entry, selection: Selection) -> Draft:
     draft = Draft()
     for node in _each('nodes', layouts):  # ids are unique over the whole file
         draft.declare(node['nodeId'].text(), node['nodeId'])
-    positions = _read_nodes(level, vehicle_type, draft)
+    usable = _read_nodes(level, vehicle_type, draft)
     on_level = {node['nodeId'].text() for node in _each('nodes', level)}
     for edge in _each('edges', layouts):
         if rules := _rules(edge, _EDGE_RULES, vehicle_type):
             start, end = (draft.refer(edge[key]) for key in ('startNodeId', 'endNodeId'))
-            if start in positions and end in positions:
-                draft.edges += lif_edges.read(edge, rules, positions[start], positions[end])
+            if start in usable and end in usable:
+                draft.edges += lif_edges.read(edge, rules, usable[start], usable[end])
             elif start in on_level and end in on_level:
                 edge.warn('left out edges at a node that is closed to this vehicle type')
             elif start in on_level or end in on_level:
                 edge.warn('left out edges between this level and another')
-    _read_stations(layouts, positions, on_level, draft)
-    if not positions:
+    _read_stations(layouts, usable, on_level, draft)
+    if not usable:
         root.report.raise_problems()
         root.report.refuse(f'no node on this level is open to vehicle type {quote(vehicle_type)}')
     return draft
@@ -57,6 +57,7 @@ def _select(root: Entry, layouts: list[Entry], selection: Selection) -> tuple[li
     """Return the layouts of the chosen level, and the chosen vehicle type."""
     levels: dict[str, list[Entry]] = {}
     for layout in layouts:
+        layout.check_keys(('nodes', 'edges', 'stations', 'layoutLevelId'), typos_only=True)
         name = layout['layoutLevelId'] if layout['layoutLevelId'].is_set else layout['layoutId']
         levels.setdefault(name.optional_text() or str(layout.key), []).append(layout)
     if selection.level and selection.level not in levels:
@@ -79,7 +80,7 @@ def _select(root: Entry, layouts: list[Entry], selection: Selection) -> tuple[li
     return levels[level], vehicle_type
 
 
-def _read_nodes(level: list[Entry], vehicle_type: str, draft: Draft) -> dict[str, Point]:
+def _read_nodes(level: list[Entry], vehicle_type: str, draft: Draft) -> dict[str, Vertex]:
     first_map = None
     for node in _each('nodes', level):
         if rules := _rules(node, _NODE_RULES, vehicle_type):
@@ -90,11 +91,11 @@ def _read_nodes(level: list[Entry], vehicle_type: str, draft: Draft) -> dict[str
                 first_map = first_map or node['mapId'].text()
                 if node['mapId'].text() != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
-    return {vertex.id: (vertex.x, vertex.y) for vertex in draft.vertices}
+    return {vertex.id: vertex for vertex in draft.vertices}
 
 
 def _read_stations(
-    layouts: list[Entry], positions: dict[str, Point], on_level: set[str], draft: Draft
+    layouts: list[Entry], usable: dict[str, Vertex], on_level: set[str], draft: Draft
 ) -> None:
     seen: dict[str, Entry] = {}
     for station in _each('stations', layouts):
@@ -102,8 +103,8 @@ def _read_stations(
         if seen.setdefault(name.text(), name) is not name:
             name.problem(f'{quote(name.text())} is already used at', seen[name.text()])
         nodes = [draft.refer(node) for node in station['interactionNodeIds'].items()]
-        if usable := [node for node in nodes if node in positions]:
-            draft.add_station(name, usable)
+        if serving := [node for node in nodes if node in usable]:
+            draft.add_station(name, serving)
         elif not nodes or on_level.intersection(nodes):
             station.warn('left out stations with no node that this vehicle type may use')
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 import math
 
 from ..geometry import ZERO_LENGTH, Point, wrap
-from ..roadmap import Edge, Pivot
+from ..roadmap import Edge, Pivot, Vertex
 from .draft import speed
 from .entry import Entry
 
@@ -20,13 +20,25 @@ _UNUSED_RULES = {
     'maxHeight': "'maxHeight' is not checked; close the edges that the AGV must not use",
     'actions': ACTIONS,
 }
+_KNOWN_RULES = (
+    *_UNUSED_RULES,
+    'maxSpeed',
+    'vehicleOrientation',
+    'orientationType',
+    'rotationAllowed',
+    'rotationAtStartNodeAllowed',
+    'rotationAtEndNodeAllowed',
+    'loadRestriction',
+    'trajectory',
+)
 
 
-def read(entry: Entry, rules: Entry, start: Point, end: Point) -> list[Edge]:
+def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
     """Return the edge, or nothing if it must be left out."""
+    rules.check_keys(_KNOWN_RULES, typos_only=True)
     edge = Edge(
-        entry['startNodeId'].text(),
-        entry['endNodeId'].text(),
+        source.id,
+        target.id,
         max_speed=speed(rules['maxSpeed'], zero_means=0.0),
         id=entry['edgeId'].optional_text(),
         start_pivot=rules['rotationAtStartNodeAllowed'].choice(_ROTATIONS, Pivot.ANY),
@@ -39,6 +51,7 @@ def read(entry: Entry, rules: Entry, start: Point, end: Point) -> list[Edge]:
     elif not edge.max_speed:
         obstacle = "have a 'maxSpeed' of zero or less (remove it for no limit)"
     else:
+        start, end = (source.x, source.y), (target.x, target.y)
         obstacle = _wrong_heading(rules, start, end) or _curve(rules['trajectory'], start, end)
     if obstacle:
         entry.warn(f'left out edges that {obstacle}')
@@ -71,6 +84,7 @@ def _wrong_heading(rules: Entry, start: Point, end: Point) -> str:
 
 def _curve(trajectory: Entry, start: Point, end: Point) -> str:
     """Judge by the control points: a NURBS is straight if they lie in order on one line."""
+    trajectory.check_keys(('controlPoints',), typos_only=True)
     points = [
         (point['x'].coordinate(), point['y'].coordinate())
         for point in trajectory['controlPoints'].items()

@@ -92,8 +92,11 @@ def _read_edge(entry: Entry, draft: Draft) -> None:
         end_pivot=_pivot(entry['end_pivot']),
     )
     draft.edges.append(edge)
-    if entry['bidirectional'].flag():
+    two_way = entry['bidirectional']
+    if two_way.flag():
         draft.edges.append(way_back(edge))
+    elif two_way.value is None and entry.has('bidirectional'):
+        two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
 
 
 def way_back(edge: Edge) -> Edge:

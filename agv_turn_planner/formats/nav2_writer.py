@@ -22,9 +22,7 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
     vertex_numbers, edge_numbers = _numbers(roadmap.ids, free), _numbers(roadmap.edge_ids, free)
     names = {name: name for name in roadmap.ids if not _is_number(name)}
     losses = {
-        "vertex ids that are not numbers became numbers, with the id in 'metadata.name'": len(
-            names
-        ),
+        "vertex ids that are not numbers moved to 'metadata.name'": len(names),
         'edge ids that are not numbers became numbers': sum(
             name is not None and not _is_number(name) for name in roadmap.edge_ids
         ),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple, NoReturn, TypeAlias
 
 from ..errors import RoadmapError, did_you_mean
@@ -10,7 +11,7 @@ from .limits import MAX_PROBLEMS
 Place: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
 Lines: TypeAlias = Mapping[Place, Sequence[int]]  # a repeated key has several
 
-_SUGGESTION_BUDGET = 400_000  # characters compared; many typos in a huge file stay quick
+_SUGGESTION_BUDGET = 8_000_000  # pairs of characters; many typos in a huge file stay quick
 
 
 class _Problem(NamedTuple):
@@ -32,6 +33,7 @@ class Report:
     def __init__(self, file_name: str) -> None:
         self.find_lines: Callable[[Collection[Place]], Lines] = lambda places: {}
         self._file_name = file_name
+        self._caveats = ''
         self._problems: list[_Problem] = []
         self._warnings: dict[str, Place] = {}
         self._counts: Counter[str] = Counter()
@@ -41,7 +43,7 @@ class Report:
     def refuse(self, message: str, line: int | None = None) -> NoReturn:
         """Give up on the file."""
         where = f'{self._file_name}, line {line}' if line else self._file_name
-        raise RoadmapError(f'{where}: {message}') from None
+        raise RoadmapError(f'{where}: {message}{self._caveats}') from None
 
     def add_problem(self, place: Place, message: str, other_place: Place | None = None) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
@@ -56,6 +58,11 @@ class Report:
         self._warnings.setdefault(message, place)
         self._counts[message] += 1
 
+    def add_caveat(self, message: str) -> None:
+        """Note a warning that is also worth giving with an error, which it may explain."""
+        self.add_warning(message)
+        self._caveats += f' ({message})'
+
     def add_unknown_key(self, key: str, known: tuple[str, ...], place: Place) -> None:
         """Warn of a key that means nothing, and suggest the nearest that does."""
         if (key, known) not in self._unknown_keys and len(self._unknown_keys) < MAX_PROBLEMS:
@@ -65,10 +72,10 @@ class Report:
 
     def suggest(self, name: str, known: Collection[str]) -> str:
         """Return `did_you_mean`'s hint, until hints have taken too long."""
-        if self._suggestion_budget <= 0:
-            return ''
-        self._suggestion_budget -= len(name) * len(known)
-        return did_you_mean(name, known)
+        cost = max(len(name), 10) ** 2
+        compared = min(len(known), self._suggestion_budget // cost)
+        self._suggestion_budget -= compared * cost
+        return did_you_mean(name, islice(known, compared))
 
     def raise_problems(self) -> None:
         """Raise a RoadmapError that lists the problems, if there are any."""

@@ -42,6 +42,7 @@ def read(root: Entry, selection: Selection) -> Draft:
     root.report.raise_problems()
 
     draft = Draft()
+    levels[name].check_keys(('vertices', 'lanes'), typos_only=True)
     ids = _read_vertices(levels[name]['vertices'], draft)
     if ids:  # or every lane would be reported too
         _read_lanes(levels[name]['lanes'], ids, draft)
@@ -86,6 +87,7 @@ def _read_lanes(listed: Entry, ids: list[str], draft: Draft) -> None:
     marked_two_way = []
     for lane in listed.items():
         start, end, options = _split(lane, '[from, to, {options}]')
+        options.check_keys(('speed_limit', 'orientation_constraint'), typos_only=True)
         limit = speed(options['speed_limit'], zero_means=math.inf)
         edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit)
         if options['orientation_constraint'].choice(_IS_BACKWARD, False):

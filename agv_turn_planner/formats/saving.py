@@ -1,15 +1,19 @@
 """From a Roadmap to a file, which is written whole or not at all."""
 
 from collections.abc import Iterable
+from itertools import chain
 import os
 from pathlib import Path
 import shutil
 import tempfile
 
+import numpy as np
+
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from . import native_writer, nav2_writer
-from .limits import MAX_FILE_BYTES
+from .limits import MAX_FILE_BYTES, MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
+from .report import quote
 from .text import expand_home
 
 _WRITERS = {'yaml': native_writer.write, 'geojson': nav2_writer.write}
@@ -31,6 +35,7 @@ def save_roadmap(
     name = os.fspath(path)
     try:
         target = expand_home(name)
+        _check_limits(roadmap)
         lines, losses = _WRITERS[_format(target, file_format)](roadmap)
         _write(lines, Path(os.path.realpath(target)), overwrite)
     except OSError as error:
@@ -46,6 +51,18 @@ def _format(target: Path, file_format: str | None) -> str:
     if file_format and file_format not in _WRITERS:
         raise RoadmapError(f"cannot write the format {file_format!r}, only 'yaml' or 'geojson'")
     return file_format or _EXTENSIONS[target.suffix.lower()]
+
+
+def _check_limits(roadmap: Roadmap) -> None:
+    """Refuse a roadmap made in Python that could not be loaded again."""
+    for name in chain([roadmap.frame_id], roadmap.ids, roadmap.edge_ids, roadmap.stations):
+        if name is not None and not 0 < len(name) <= MAX_ID_CHARACTERS:
+            raise RoadmapError(f'the id {quote(name)} needs 1 to {MAX_ID_CHARACTERS} characters')
+    too_slow = np.minimum(roadmap.max_speeds, roadmap.speed_factors) < MIN_SPEED
+    too_slow |= roadmap.travel_times > MAX_TRAVEL_TIME
+    if too_slow.any():
+        edge = roadmap.edge_name(int(too_slow.argmax()))
+        raise RoadmapError(f'edge {edge} is too slow for the limits of a file')
 
 
 def _write(lines: Iterable[str], target: Path, overwrite: bool) -> None:

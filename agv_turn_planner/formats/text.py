@@ -3,6 +3,7 @@
 import codecs
 import os
 from pathlib import Path
+import re
 import stat
 
 from .limits import MAX_FILE_BYTES
@@ -23,6 +24,13 @@ _ZERO_BYTES: dict[tuple[bool, ...], str] = {
     (False, True, False, True): 'UTF-16LE',
     (True, False, True, False): 'UTF-16BE',
 }
+# Byte by byte, since a file that went through two editors may hold both encodings.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode('cp1252', 'ignore') or f'%{byte:X}'
+    for byte in range(0x80, 0x100)
+}
+# Text pasted from a web page is laid out with no-break spaces. Those inside a name stay.
+_PASTED_SPACE = re.compile(r'(?<!\w)\xa0|\xa0(?!\w)')
 _NOT_TEXT = 'this is not a text file; a roadmap is YAML or JSON, not an image or an archive'
 
 
@@ -36,6 +44,8 @@ def read_text(path: Path, report: Report) -> str:
     text = _decode(_read_bytes(path, report), report)
     if '\0' in text:
         report.refuse(_NOT_TEXT)
+    if '\xa0' in text:
+        text = _PASTED_SPACE.sub(' ', text)
     return text.lstrip('\ufeff').rstrip('\x1a').replace('\r\n', '\n').replace('\r', '\n')
 
 
@@ -77,12 +87,8 @@ def _decode(data: bytes, report: Report) -> str:
         report.refuse(f'the file starts as {encoding} text but is not; save it as UTF-8', line)
     if b'\0' in data:
         report.refuse(_NOT_TEXT)
-    try:
-        text = data.decode('Windows-1252')
-    except UnicodeDecodeError:
-        report.refuse('the text is neither UTF-8 nor Windows-1252; save it as UTF-8', line)
-    report.add_warning(
-        f'line {line} is not UTF-8, so the file was read as Windows-1252; '
-        'if names look wrong, save it as UTF-8'
+    report.add_caveat(
+        f'line {line} is not UTF-8, so such text was read as Windows-1252; '
+        'if names look wrong, save the file as UTF-8'
     )
-    return text
+    return data.decode('UTF-8', 'surrogateescape').translate(_WINDOWS_1252)

@@ -14,16 +14,20 @@ import yaml
 from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
 from .report import Lines, Place, Report, quote
 from .text import line_at
-from .tree import REPEATED, TOO_DEEP, make_mapping
+from .tree import TOO_DEEP, make_mapping
 
-_MERGE = '<<'
 _STANDARD_TAG = 'tag:yaml.org,2002:'
 _HARMLESS_TAGS = {'!'} | {
-    _STANDARD_TAG + name for name in ('str', 'int', 'float', 'bool', 'seq', 'map', 'python/tuple')
+    _STANDARD_TAG + name
+    for name in ('str', 'int', 'float', 'bool', 'null', 'seq', 'map', 'python/tuple')
 }
 _STARTS = (yaml.SequenceStartEvent, yaml.MappingStartEvent)
 _ENDS = (yaml.SequenceEndEvent, yaml.MappingEndEvent)
 _CONTROL_CHARACTER = re.compile('[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]')
+
+
+class _MergeKey(str):
+    """A '<<' without quotes. In quotes it is an ordinary id."""
 
 
 def parse(text: str, report: Report) -> Any:
@@ -91,6 +95,8 @@ class _TreeBuilder:
             kind = type(event)
             if kind is yaml.ScalarEvent:
                 value, start, expanded = event.value or None, event, self._expanded
+                if value == '<<' and not event.style:
+                    value = _MergeKey(value)
             elif kind in _STARTS:
                 if len(outer) == MAX_NESTING:
                     self._refuse(TOO_DEEP, event)
@@ -105,10 +111,10 @@ class _TreeBuilder:
             else:
                 if kind is yaml.AliasEvent:
                     items.append(self._expand(event))
-                elif kind is yaml.DocumentEndEvent and sum(map(bool, items)) > 1:
-                    self._refuse("the file holds several documents; remove the '---'", start)
                 elif kind is yaml.DocumentEndEvent:
                     items = list(filter(None, items))
+                    if len(items) > 1:
+                        self._refuse("a second document starts here; remove the '---'", start)
                 continue
             if start.tag:
                 self._check_tag(start)
@@ -120,20 +126,21 @@ class _TreeBuilder:
 
     def _mapping(self, items: list[Any], start: Any) -> dict[str, Any]:
         keys = items[::2]
-        if set(map(type, keys)) - {str}:
+        pairs = list(zip(keys, items[1::2], strict=True))
+        kinds = set(map(type, keys))
+        if kinds <= {str}:
+            return make_mapping(pairs)
+        if kinds - {str, _MergeKey}:
             self._refuse('a key is empty, a list or a mapping; look for a stray bracket', start)
-        mapping = make_mapping(list(zip(keys, items[1::2], strict=True)))
-        if _MERGE not in mapping:
-            return mapping
-        sources = mapping.pop(_MERGE)
-        if sources is REPEATED:
+        sources, *others = (value for key, value in pairs if isinstance(key, _MergeKey))
+        if others:
             self._refuse("'<<' is given twice; write '<<: [*first, *second]'", start)
         merged: dict[str, Any] = {}
         for source in reversed(sources) if isinstance(sources, list) else [sources]:
             if not isinstance(source, dict):
                 self._refuse("'<<' merges mappings only, as in '<<: *name'", start)
             merged |= source
-        return merged | mapping
+        return merged | make_mapping([pair for pair in pairs if type(pair[0]) is str])
 
     def _expand(self, alias: Any) -> Any:
         if alias.anchor not in self._anchors:
@@ -176,6 +183,8 @@ def _refuse_syntax(error: Any, text: str, report: Report) -> NoReturn:
         fix = 'use spaces, not tabs'
     elif text.startswith(('<<<<<<<', '=======', '>>>>>>>'), mark.index - mark.column):
         fix = 'resolve the merge conflict'
+    elif '`' in line:
+        fix = 'remove the ``` lines'
     elif 'flow' in context:
         fix = 'look for a missing comma or bracket'
     elif 'quoted' in context:
