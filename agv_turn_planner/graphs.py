@@ -11,8 +11,9 @@ from .search import NEVER
 
 
 def count_transitions(network: Network) -> int:
-    """Return about how many arcs the turn graph has, without building it."""
-    return int(network.lanes_into.counts @ network.lanes_from.counts)
+    """Return the most arcs that the turn graph can have, without building it."""
+    roadmap = network.roadmap
+    return int(np.bincount(roadmap.sources, minlength=roadmap.vertex_count)[roadmap.targets].sum())
 
 
 def turn_graph(network: Network) -> csr_matrix:

@@ -49,6 +49,12 @@ def check_heuristic(name: str, roadmap: Roadmap | None) -> None:
         _require_axis_aligned(name, roadmap)
 
 
+def is_worth_preparing(network: Network) -> bool:
+    """Say whether `auto` gains by tables over the graph of all turns."""
+    lanes = len(network.lanes)
+    return lanes >= _FEW_LANES and count_transitions(network) <= _MOST_TRANSITIONS_PER_LANE * lanes
+
+
 def _straight_line(network: Network, dx: float, dy: float, *_: object) -> float:
     return math.hypot(dx, dy) / network.vehicle.max_speed
 
@@ -164,10 +170,7 @@ def _landmarks(network: Network) -> Heuristic:
 
 
 def _auto(network: Network) -> Heuristic:
-    lanes = len(network.lanes)
-    if lanes < _FEW_LANES or count_transitions(network) > _MOST_TRANSITIONS_PER_LANE * lanes:
-        return HEURISTICS['turn'](network)
-    return _landmarks(network)
+    return HEURISTICS['landmarks' if is_worth_preparing(network) else 'turn'](network)
 
 
 def _require_axis_aligned(name: str, roadmap: Roadmap) -> None:

@@ -47,9 +47,10 @@ class Landmarks:
         """
         network, table, split = self._network, self._table, self._split
         goal_rows = table[[place.lane for place, _ in approaches]]
-        for row, ((lane, offset), finish_time) in zip(goal_rows, approaches, strict=True):
-            last_drive = network.times[lane] * offset / network.lengths[lane]
-            row[:split] -= last_drive + finish_time - network.times[lane]
+        for row, approach in zip(goal_rows, approaches, strict=True):
+            lane = approach.place.lane
+            last_drive = network.times[lane] - network.time_from(approach.place)
+            row[:split] -= approach.time_past_lane(network)
             row[split:] = self._driving[network.sources[lane]] - last_drive
         halves, highest = np.array([0, split]), np.maximum.reduceat
         return lambda lane: highest(table[lane] - goal_rows, halves, 1).tolist()

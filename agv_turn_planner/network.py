@@ -111,6 +111,10 @@ class Network:
             self.ys[source] + share * (self.ys[target] - self.ys[source]),
         )
 
+    def time_from(self, place: LanePoint) -> float:
+        """Return the time from a point on a lane to the lane's end."""
+        return self.times[place.lane] * (1 - place.offset / self.lengths[place.lane])
+
     def exits(self, state: State) -> Sequence[int]:
         """Return the lanes that the AGV may take next. It may drive off a closed lane."""
         if state.vertex is None:
@@ -121,10 +125,10 @@ class Network:
     def drive(self, state: State, lane: int) -> State:
         """Turn onto one of the state's exits, and drive to its end."""
         time, _, heading, pivot, _, onward = state[:6]
-        drive_time = self.times[lane]
         if onward:
-            drive_time *= 1 - onward.offset / self.lengths[lane]
+            drive_time = self.time_from(onward)
         else:
+            drive_time = self.times[lane]
             pivot &= self.start_pivots[lane]
         new_heading, vertex = self.headings[lane], self.targets[lane]
         turn, turn_time = self.vehicle.turn(heading, new_heading, pivot)
@@ -144,7 +148,7 @@ class Network:
 
     def stop_short(self, arrival: State, place: LanePoint) -> State:
         """Return the move that `drive` made, ended at a point on its lane."""
-        saved = self.times[place.lane] * (1 - place.offset / self.lengths[place.lane])
+        saved = self.time_from(place)
         return arrival._replace(
             time=arrival.time - saved,
             drive_time=arrival.drive_time - saved,

@@ -10,8 +10,9 @@ import numpy.typing as npt
 
 from .departure import departures, standing_on
 from .errors import InvalidRequestError, NoRouteError, PlanningCancelledError, PlanningTimeoutError
+from .fallback import with_fallback
 from .geometry import Point, format_point, wrap
-from .heuristics import prepare_heuristic
+from .heuristics import is_worth_preparing, prepare_heuristic
 from .network import Network
 from .obstruction import is_connected
 from .roadmap import Roadmap
@@ -70,6 +71,7 @@ class Planner:
         self.snapping = snapping or Snapping()
         self._open_network = Network(roadmap, self.vehicle)
         self._heuristic = prepare_heuristic(heuristic, self._open_network)
+        self._may_fall_back = heuristic == 'auto' and is_worth_preparing(self._open_network)
         self._snapper = Snapper(self._open_network, self.snapping)
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
         self._last_network = self._open_network
@@ -137,7 +139,10 @@ class Planner:
         """Return the route, or else the first stop that cannot be reached."""
         start, start_yaw, vias, goal, goal_yaw, interrupt = request
         vias = list(dropwhile(lambda via: self._starts_at(start, via.spot), vias))
-        search = Search(network, self._heuristic, interrupt)
+        heuristic = self._heuristic
+        if self._may_fall_back:
+            heuristic = with_fallback(heuristic, network)
+        search = Search(network, heuristic, interrupt)
         states = departures(network, self._snapper, start, start_yaw, None if vias else goal.spot)
         for via in vias:
             turning_round = self.snapping.allow_turning_round

@@ -25,6 +25,10 @@ class Approach(NamedTuple):
     place: LanePoint
     finish_time: float = 0.0
 
+    def time_past_lane(self, network: Network) -> float:
+        """Return how much longer this takes than driving its whole lane, which may be less."""
+        return self.finish_time - network.time_from(self.place)
+
 
 # The least time to finish from the end of a lane. It may be too low, and never too high.
 Estimate: TypeAlias = Callable[[int], float]

@@ -5,7 +5,7 @@ import random
 
 import pytest
 from oracle import fastest_time
-from sketches import random_roadmap, random_vehicle, random_yaw, time_or_infinity
+from sketches import AGV, grid, random_roadmap, random_vehicle, random_yaw, time_or_infinity
 
 from agv_turn_planner import Planner, Snapping, Traffic
 from agv_turn_planner.heuristics import HEURISTICS
@@ -102,3 +102,22 @@ def test_a_routes_waypoints_add_up_to_its_travel_time_and_follow_its_edges():
             assert route.vertices == [*(edge.source for edge in driven), goal]
             checked += 1
     assert checked > 200
+
+
+def test_auto_stays_exact_and_brief_round_a_wall_of_closures():
+    roadmap, rng = grid(18), random.Random(0)
+    wall = [f'8_{row}->9_{row}' for row in range(17)]
+    auto, landmarks = Planner(roadmap, AGV), Planner(roadmap, AGV, 'landmarks')
+    traffic = Traffic(wall, {'8_17->9_17': 9.0, '12_1->13_1': 30.0})
+    saved = 0
+    for goal, point in [('15_2', '15_2'), (('12_1', '13_1', 0.25), (24.5, 2.0))] * 3:
+        start, via = f'{rng.randrange(8)}_{rng.randrange(5)}', rng.choice([[], ['10_3']])
+        options = {'start_yaw': random_yaw(rng), 'goal_yaw': random_yaw(rng)}
+        expected = fastest_time(
+            roadmap, AGV, start, goal, via, closed=wall, times=traffic.travel_times, **options
+        )
+        route = auto.plan(start, point, via, traffic=traffic, **options)
+        assert route.travel_time == pytest.approx(expected, abs=1e-6)
+        saved += landmarks.plan(start, point, via, traffic=traffic, **options).expansions
+        saved -= route.expansions
+    assert saved > 500
