@@ -1,0 +1,47 @@
+"""All that differs between the messages of Humble, Jazzy, Kilted and Lyrical."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import nav2_msgs.srv
+
+# Added to Humble and Jazzy in 2025, so older installs lack it.
+DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
+
+
+def poses_to_pose(goal: Any) -> Sequence[Any]:
+    """Return the via points (from Lyrical on) and the goal of a ComputePathToPose."""
+    return [*getattr(goal, 'viapoints', ()), goal.goal]
+
+
+def poses_through(goal: Any) -> Sequence[Any]:
+    """Return the poses of a ComputePathThroughPoses. From Kilted on, Goals wraps them."""
+    poses: Sequence[Any] = getattr(goal.goals, 'goals', goal.goals)
+    return poses
+
+
+def set_error(result: Any, code_name: str, message: str) -> None:
+    """Say why an action failed. Humble's results have no room for it."""
+    if hasattr(result, 'error_code'):
+        result.error_code = getattr(result, code_name)
+        result.error_msg = message
+
+
+def set_success(response: Any, success: bool) -> None:
+    """Say whether IsPathValid or ClearEntireCostmap did its job, as Lyrical's trees require."""
+    if hasattr(response, 'success'):
+        response.success = success
+
+
+def validity_limits(request: Any) -> tuple[float | None, bool]:
+    """Return how many metres ahead to check, and whether to report the first bad pose alone."""
+    distance = getattr(request, 'max_lookahead_distance', -1.0)
+    return distance if distance > 0 else None, getattr(request, 'stop_at_first_collision', False)
+
+
+def set_event_time(event: Any, now: Any) -> None:
+    """Date a TransitionEvent, which has nanoseconds up to Kilted."""
+    if hasattr(event, 'timestamp'):
+        event.timestamp = now.nanoseconds
+    else:
+        event.stamp = now.to_msg()

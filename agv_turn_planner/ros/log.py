@@ -1,0 +1,50 @@
+"""The node's log, with a limit on how fast it may complain."""
+
+import time
+import traceback
+from typing import Any
+
+_BURST = 100  # complaints in a row
+_RATE = 1.0  # complaints a second after that; Nav2 replans no faster
+_LONGEST = 2000  # characters; messages quote names that a client chose
+
+
+class Log:
+    """Writes to a ROS logger. Warnings and errors past the limit are counted, not written."""
+
+    def __init__(self, logger: Any) -> None:
+        self._logger = logger
+        self._allowance = float(_BURST)
+        self._counted_at = time.monotonic()
+        self._left_out = 0
+
+    def info(self, message: str) -> None:
+        """Write a line."""
+        self._logger.info(message)
+
+    def warning(self, message: str) -> None:
+        """Write a warning, unless there have been too many."""
+        if line := self._rationed(message):
+            self._logger.warning(line)
+
+    def error(self, message: str) -> None:
+        """Write an error, unless there have been too many."""
+        if line := self._rationed(message):
+            self._logger.error(line)
+
+    def fault(self, error: BaseException) -> None:
+        """Report an exception that nothing expected, with the end of its traceback."""
+        details = ''.join(traceback.format_exception(error, limit=-4))
+        self.error(f'carrying on after an unexpected error:\n{details}')
+
+    def _rationed(self, message: str) -> str | None:
+        now = time.monotonic()
+        self._allowance = min(_BURST, self._allowance + (now - self._counted_at) * _RATE)
+        self._counted_at = now
+        if self._allowance < 1:
+            self._left_out += 1
+            return None
+        self._allowance -= 1
+        left_out, self._left_out = self._left_out, 0
+        note = f' ({left_out} earlier warnings were left out)' if left_out else ''
+        return message[:_LONGEST] + note

@@ -1,0 +1,92 @@
+"""The planner node: its parts, and what each lifecycle transition does to them."""
+
+import logging
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from ..errors import RoadmapError
+from .canvas import Canvas
+from .diagnostics import Diagnostics
+from .heartbeat import Heartbeat
+from .lifecycle import Lifecycle
+from .locator import Locator
+from .log import Log
+from .loop import Loop
+from .outcomes import Outcomes
+from .parameters import Parameters
+from .planning import Planning
+from .requests import Requests
+from .roadmap_markers import roadmap_markers
+from .services import Services
+from .site import Site
+
+_DIAGNOSTICS_PERIOD = 1.0  # s
+_REDRAW_DELAY = 0.2  # s; a fleet manager may change edges much faster than anyone can watch
+
+
+class PlannerNode(Node):
+    """Stands in for Nav2's planner_server. Raises SettingError for a bad parameter."""
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__('agv_turn_planner')
+        self.log = log = Log(self.get_logger())
+        # The site logs a roadmap's warnings through ROS; Python would print them a second time.
+        logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
+        self._loop = loop
+        self._own_parameters = parameters = Parameters(self)
+        for typo in parameters.typos():
+            log.warning(typo)
+
+        locator = Locator(self, parameters)
+        self._canvas = Canvas(self, 'roadmap_markers', log, _REDRAW_DELAY)
+        self._site = site = Site(parameters, loop, log, self._redraw)
+        self._outcomes = outcomes = Outcomes(self, log)
+        self._heartbeat = Heartbeat(self, lambda: parameters.settings.options.bond_heartbeat_period)
+        self._loading = MutuallyExclusiveCallbackGroup()  # transitions and reloads take turns
+        self._lifecycle = lifecycle = Lifecycle(self, log, self._perform, self._loading)
+        planning = Planning(site, locator, loop, self.get_clock())
+        self._requests = Requests(lifecycle, planning, outcomes, loop)
+        self._own_services = Services(site, locator, log)
+        diagnostics = Diagnostics(self, lifecycle, site, locator, outcomes)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(_DIAGNOSTICS_PERIOD, diagnostics.publish, clock=steady)
+        loop.soon(self._start)
+
+    def leave(self) -> None:
+        """Break the bond and leave the ROS graph."""
+        self._heartbeat.stop()
+        self.destroy_node()
+
+    async def _start(self) -> None:
+        """With autostart, a client that waits for a server must find it ready."""
+        change = self._lifecycle.change
+        autostart = self._own_parameters.settings.options.autostart
+        if autostart and not (await change('configure') and await change('activate')):
+            self._loop.stop(1)
+            return
+        self._requests.serve(self, self._own_parameters)
+        self._own_services.serve(self, self._loading)
+        self.log.info('ready' if autostart else 'waiting for a lifecycle manager')
+
+    async def _perform(self, transition: str) -> bool:
+        if transition == 'configure':
+            try:
+                await self._site.load()
+            except RoadmapError as error:
+                self.log.error(str(error))
+                return False
+        if transition == 'activate':
+            self._heartbeat.start()
+        if transition in ('deactivate', 'shutdown'):
+            self._requests.withdraw_all('the planner was deactivated')
+            self._heartbeat.stop()
+            self._outcomes.clear_markers()
+        if transition in ('cleanup', 'shutdown'):
+            self._site.unload()
+        return True
+
+    def _redraw(self) -> None:
+        planner, traffic = self._site.planner, self._site.traffic
+        self._canvas.draw(lambda: roadmap_markers(planner, traffic) if planner else [])

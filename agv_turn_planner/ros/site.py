@@ -1,0 +1,188 @@
+"""The roadmap in use, its planner and its traffic, and how they change while requests run.
+
+Each change is prepared aside and swapped in whole, so a failed one leaves all as it was.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..checks import check_roadmap
+from ..errors import RoadmapError, SettingError
+from ..formats import load_roadmap
+from ..formats.text import expand_home
+from ..heuristics import check_heuristic
+from ..planner import Planner
+from ..roadmap import Roadmap
+from ..route import Route
+from ..traffic import Traffic
+from .closures import adjusted, edges_named, has_edge
+from .log import Log
+from .loop import Loop
+from .parameters import Parameters
+from .settings import Options, Settings
+
+
+class Snapshot(NamedTuple):
+    """The one whole state that a request sees."""
+
+    planner: Planner
+    traffic: Traffic
+    options: Options
+
+
+class Site:
+    """Keeps the planner in step with the parameters. `on_change` is told of anything to redraw."""
+
+    def __init__(
+        self, parameters: Parameters, loop: Loop, log: Log, on_change: Callable[[], None]
+    ) -> None:
+        self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
+        self.traffic = Traffic(parameters.settings.options.closed_edges)
+        self.file = ''  # of the roadmap in use
+        self.load_error: str | None = None  # why the last load failed, if it did
+        self._parameters = parameters
+        self._loop = loop
+        self._log = log
+        self._on_change = on_change
+        self._is_preparing = False
+        self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
+        parameters.on_change = self._apply
+
+    async def load(self) -> None:
+        """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
+        settings = self._parameters.settings
+        try:
+            roadmap, warnings = await self._loop.in_background(_read, settings)
+            self._swap(await self._prepare(roadmap), settings.options.roadmap)
+        except (RoadmapError, SettingError) as error:
+            self.load_error = str(error)
+            raise RoadmapError(self.load_error) from None
+        self._log.info(
+            f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '
+            f'in frame {roadmap.frame_id!r}'
+        )
+        for warning in warnings:
+            self._log.warning(f'{self.file}: {warning}')
+
+    def unload(self) -> None:
+        """Let go of the roadmap. The traffic stays, since an aisle is still blocked afterwards."""
+        self.planner = None
+        self._on_change()
+
+    async def snapshot(self, check: Callable[[], None] = lambda: None) -> Snapshot | None:
+        """Return the state, once every accepted parameter is part of it; None with no roadmap.
+
+        `check` is called while waiting, and may raise to give up.
+        """
+        while (old := self.planner) and not self._is_current(old):
+            if self._is_preparing:
+                check()
+                await self._loop.pause()
+                continue
+            self._is_preparing = True
+            try:
+                new = await self._prepare(old.roadmap)
+            finally:
+                self._is_preparing = False
+            if self.planner is old:  # or else a reload has overtaken this
+                self.planner = new
+                self._on_change()
+        options = self._parameters.settings.options
+        return Snapshot(self.planner, self.traffic, options) if self.planner else None
+
+    def still_allows(self, route: Route, planned_on: Snapshot) -> bool:
+        """Say whether a route has escaped every reload and closure since it was asked for."""
+        roadmap = planned_on.planner.roadmap
+        if not self.planner or self.planner.roadmap is not roadmap:
+            return False
+        newly_closed = edges_named(roadmap, {*self.traffic.closed} - {*planned_on.traffic.closed})
+        return newly_closed.isdisjoint(waypoint.edge for waypoint in route.waypoints)
+
+    def adjust(
+        self, close: Sequence[str], reopen: Sequence[str], times: Mapping[str, float]
+    ) -> None:
+        """Close, open and slow edges, all or none. Raises a PlanningError."""
+        if not self.planner:
+            raise SettingError('no roadmap is loaded; configure the node first')
+        roadmap = self.planner.roadmap
+        edges_named(roadmap, times)
+        closed = self._parameters.settings.options.closed_edges
+        closed = adjusted(roadmap, closed, close, reopen)
+        times = {**self.traffic.travel_times, **times}
+        self._set_traffic(closed, {name: seconds for name, seconds in times.items() if seconds})
+
+    def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
+        self.traffic = Traffic(closed, times)
+        if closed != self._parameters.settings.options.closed_edges:
+            self._parameters.set('closed_edges', closed)
+        self._note_traffic()
+
+    def _apply(self, settings: Settings) -> None:
+        """Take new settings, or raise a PlanningError. A planner for them is made afterwards."""
+        closed = frozenset(settings.options.closed_edges)
+        if self.planner:
+            check_heuristic(settings.options.heuristic, self.planner.roadmap)
+            edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
+            self._loop.soon(self.snapshot)
+        if closed != self.traffic.closed:
+            self.traffic = Traffic(closed, self.traffic.travel_times)
+            self._note_traffic()
+
+    def _note_traffic(self) -> None:
+        if self.planner:
+            self._once_closed = frozenset(self.traffic.closed)
+            self._on_change()
+
+    def _is_current(self, planner: Planner) -> bool:
+        settings = self._parameters.settings
+        wanted = settings.vehicle, settings.snapping, settings.options.heuristic
+        return (planner.vehicle, planner.snapping, planner.heuristic) == wanted
+
+    async def _prepare(self, roadmap: Roadmap) -> Planner:
+        while True:  # until no parameter has changed meanwhile
+            planner = await self._loop.in_background(_planner, roadmap, self._parameters.settings)
+            if self._is_current(planner):
+                return planner
+
+    def _swap(self, planner: Planner, file: str) -> None:
+        """A closure may outlive its edge, but one that never had an edge is a typo."""
+        closed, times = self._parameters.settings.options.closed_edges, self.traffic.travel_times
+        gone = {name for name in (*closed, *times) if not has_edge(planner.roadmap, name)}
+        if typos := gone.intersection(closed) - self._once_closed:
+            raise SettingError(f'closed_edges names edges that {file} lacks: {_listed(typos)}')
+        if gone:
+            self._log.warning(f'{file} no longer has these closed or slow edges: {_listed(gone)}')
+        self.planner, self.file, self.load_error = planner, file, None
+        self._set_traffic(
+            tuple(name for name in closed if name not in gone),
+            {name: seconds for name, seconds in times.items() if name not in gone},
+        )
+
+
+def _read(settings: Settings) -> tuple[Roadmap, list[str]]:
+    options = settings.options
+    if not options.roadmap:
+        raise RoadmapError('no roadmap was given; set the parameter roadmap to the path of a file')
+    version = _version(options.roadmap)
+    roadmap = load_roadmap(options.roadmap, options.level, options.vehicle_type)
+    if _version(options.roadmap) != version:  # the first half of a file may be a roadmap too
+        raise RoadmapError(f'{options.roadmap}: the file changed while it was read; try again')
+    findings = [finding.message for finding in check_roadmap(roadmap, settings.vehicle)]
+    return roadmap, [*roadmap.warnings, *findings]
+
+
+def _version(file: str) -> tuple[int, int] | None:
+    try:
+        status = expand_home(file).stat()
+    except (OSError, ValueError):
+        return None  # reading it will say why
+    return status.st_mtime_ns, status.st_size
+
+
+def _planner(roadmap: Roadmap, settings: Settings) -> Planner:
+    heuristic = settings.options.heuristic
+    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
+
+
+def _listed(names: set[str]) -> str:
+    return ', '.join(map(repr, sorted(names)))

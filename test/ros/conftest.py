@@ -1,0 +1,75 @@
+"""Fixtures that start the real planner_node and talk to it over DDS. See ros_harness.py."""
+
+import os
+from importlib.util import find_spec
+
+import pytest
+
+from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS
+
+_MISSING = [name for name in ('rclpy', 'nav2_msgs', 'tf2_msgs', 'bond') if not find_spec(name)]
+_REASON = f'needs ROS 2 ({", ".join(_MISSING)} not found); `make test` sets it up'
+
+
+class _WithoutRos(pytest.Module):
+    """Stands in for a test module, which could not even be imported."""
+
+    def collect(self):
+        if os.environ.get('AGV_REQUIRE_ROS'):
+            pytest.fail(_REASON, pytrace=False)
+        pytest.skip(_REASON)
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return _WithoutRos.from_parent(parent, path=module_path) if _MISSING else None
+
+
+pytest.register_assert_rewrite('ros_harness')
+
+
+@pytest.fixture(scope='session')
+def ros():
+    """Start rclpy on this machine only, in a domain that no other test run is using.
+
+    The environment says so too, for every process that a test starts.
+    """
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+    from ros_harness import private_domain
+
+    with private_domain() as environment, pytest.MonkeyPatch.context() as patch:
+        for name in REMOTE_SETTINGS:
+            patch.delenv(name, raising=False)
+        for name, value in environment.items():
+            patch.setenv(name, value)
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        yield
+        rclpy.try_shutdown()
+
+
+@pytest.fixture
+def start_planner(ros, tmp_path):
+    """Return a function that starts a node for this test alone, with `Planners.start`'s options."""
+    from ros_harness import Planners
+
+    with Planners(tmp_path) as planners:
+        yield planners.start
+
+
+@pytest.fixture(scope='session')
+def _shared_planner(ros, tmp_path_factory):
+    from ros_harness import Planners
+
+    with Planners(tmp_path_factory.mktemp('planner')) as planners:
+        yield planners.start()
+
+
+@pytest.fixture
+def planner(_shared_planner):
+    """Return a client of an active node on ros_harness.SQUARE, which tests take turns to use.
+
+    Its parameters, roadmap and traffic are put back afterwards, but it remembers odometry and TF.
+    """
+    with _shared_planner.borrowed():
+        yield _shared_planner
+    assert 'Traceback' not in _shared_planner.process.log
