@@ -1,0 +1,1 @@
+"""The demo: the planner node and a simulated AGV that drives its paths."""
