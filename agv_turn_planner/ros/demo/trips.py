@@ -1,0 +1,100 @@
+"""Picks a trip that shows what the planner does, on any roadmap."""
+
+import contextlib
+import math
+import random
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ...errors import NoRouteError
+from ...geometry import Ints, wrap
+from ...planner import Planner
+from ...route import Route
+from ...shortest import ShortestRoutes
+from ...vehicle import Vehicle
+
+_LONG_DRIVE = 60.0  # s
+_STARTS, _GOALS = 12, 4  # how many to try of the dead ends, and again of all vertices
+_MOST_EXPANSIONS = 100_000  # a few seconds; unlike a time limit, it always picks the same trip
+
+
+class Trip(NamedTuple):
+    """Two ways from one start to one goal."""
+
+    fastest: Route
+    shortest: Route
+
+
+def time_beyond_path(route: Route, vehicle: Vehicle) -> float:
+    """Return the seconds of a route that its Path does not show.
+
+    A Path holds no speed limits, and not which way round a pivot goes.
+    """
+    turning = sum(abs(point.turn) - abs(wrap(point.turn)) for point in route.waypoints)
+    driving = sum(point.drive_time for point in route.waypoints) - route.length / vehicle.max_speed
+    return round(driving + turning / vehicle.max_rotation_speed, 6)
+
+
+def choose_trip(planner: Planner, start: str | None = None, goal: str | None = None) -> Trip:
+    """Fill in the start and the goal, where they are None. Raises PlanningError.
+
+    The best trip is one that its Path shows in full, and that gains the most on the shortest.
+    """
+    shortest = ShortestRoutes(planner)
+    if start is not None and goal is not None:
+        return Trip(planner.plan(start, goal), shortest.plan(start, goal))
+
+    trips = []
+    expansions = 0
+    for ends in _candidates(planner, start, goal):
+        with contextlib.suppress(NoRouteError):  # pivot rules may forbid it
+            trip = Trip(planner.plan(*ends), shortest.plan(*ends))
+            expansions += trip.fastest.expansions + trip.shortest.expansions
+            trips += [trip] if trip.fastest.length else []
+        if trips and expansions > _MOST_EXPANSIONS:
+            break
+    if not trips:
+        where = f'from {start!r}' if start else f'to {goal!r}' if goal else 'on this roadmap'
+        raise NoRouteError(f'found no trip to drive {where}; look for missing edges')
+    return max(trips, key=lambda trip: _interest(trip, planner.vehicle))
+
+
+def _interest(trip: Trip, vehicle: Vehicle) -> tuple[bool, float, float]:
+    gain = round(trip.shortest.travel_time - trip.fastest.travel_time, 2)
+    return not time_beyond_path(trip.fastest, vehicle), gain, trip.fastest.travel_time
+
+
+def _candidates(planner: Planner, start: str | None, goal: str | None) -> Iterator[tuple[str, str]]:
+    """Yield starts and goals that lanes join, and that are a good drive apart."""
+    roadmap = planner.roadmap
+    times = planner.vehicle.edge_times(roadmap) + 1e-9  # a zero would mean no edge
+    shape = roadmap.vertex_count, roadmap.vertex_count
+    graph = csr_matrix((times, (roadmap.sources, roadmap.targets)), shape=shape)
+    is_dead_end = np.diff((graph + graph.T).indptr) == 1  # docks and bays, on most roadmaps
+    rng = random.Random(0)
+
+    def some_of(vertices: Ints, count: int) -> list[int]:
+        groups = vertices[is_dead_end[vertices]].tolist(), vertices.tolist()
+        drawn = (rng.sample(group, min(count, len(group))) for group in groups)
+        return list(dict.fromkeys(vertex for group in drawn for vertex in group))
+
+    def far_from(vertex: int, lanes: csr_matrix, count: int) -> list[str]:
+        drives = dijkstra(lanes, indices=vertex)
+        drives[vertex] = math.inf
+        longest = drives[drives <= max(_LONG_DRIVE, drives.min())].max()
+        far = np.flatnonzero(np.isfinite(drives) & (drives <= longest) & (drives >= longest / 2))
+        return [roadmap.ids[other] for other in some_of(far, count)]
+
+    if start is not None:
+        for vertex in roadmap.find_vertices(start):
+            yield from ((start, end) for end in far_from(vertex, graph, _STARTS))
+    elif goal is not None:
+        for vertex in roadmap.find_vertices(goal):
+            yield from ((end, goal) for end in far_from(vertex, graph.T, _STARTS))
+    else:
+        for vertex in some_of(np.unique(roadmap.sources), _STARTS):
+            yield from ((roadmap.ids[vertex], end) for end in far_from(vertex, graph, _GOALS))
