@@ -1,4 +1,4 @@
-"""A network as sparse matrices of seconds, for scipy's graph routines. Closed edges are left out."""
+"""A network as sparse matrices of seconds, for scipy. Closed edges are left out."""
 
 import numpy as np
 from scipy.sparse import csr_matrix

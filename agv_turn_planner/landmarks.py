@@ -15,9 +15,9 @@ from .graphs import driving_graph, turn_graph
 from .network import Network
 from .search import NEVER, Approach
 
-# More of either kind prepares for longer, and saved little search on the benchmarks' roadmaps.
-_TURN_AWARE_LANDMARKS = 10
-_DRIVING_LANDMARKS = 5
+# More landmarks save search, and cost preparation and memory, which only large roadmaps feel.
+_FEWEST_LANDMARKS, _MOST_LANDMARKS = 12, 24
+_LANDMARKS_TIMES_EDGES = 2_000_000
 # Stands for "no way there". Unlike infinity, it can be subtracted from itself.
 _UNREACHABLE = 1e3 * NEVER
 
@@ -25,16 +25,18 @@ _UNREACHABLE = 1e3 * NEVER
 class Landmarks:
     """Two tables side by side, with a row for each edge: time(a to b) >= max(row a - row b).
 
-    The first bounds the whole time. The second bounds the driving alone, so a bound on the
-    turning may be added to it; on grids that sum is close to exact.
+    The first bounds the whole time. The second, with half as many landmarks, bounds the driving
+    alone, so a bound on the turning may be added to it; on grids that sum is close to exact.
     """
 
     def __init__(self, network: Network) -> None:
         self._network = network
         roadmap = network.roadmap
-        self._split = split = 2 * _TURN_AWARE_LANDMARKS
-        self._driving: Floats = np.zeros((roadmap.vertex_count, 2 * _DRIVING_LANDMARKS))
-        self._table: Floats = np.zeros((roadmap.edge_count, split + 2 * _DRIVING_LANDMARKS))
+        affordable = _LANDMARKS_TIMES_EDGES // max(roadmap.edge_count, 1)
+        count = min(max(affordable, _FEWEST_LANDMARKS), _MOST_LANDMARKS)
+        self._split = split = 2 * count  # a column to each landmark, and one from it
+        self._driving: Floats = np.zeros((roadmap.vertex_count, 2 * (count // 2)))
+        self._table: Floats = np.zeros((roadmap.edge_count, split + self._driving.shape[1]))
         if roadmap.edge_count:
             _fill(self._table[:, :split], turn_graph(network))
             _fill(self._driving, driving_graph(network))

@@ -1,0 +1,1 @@
+"""Measures the planner beside its peers, in one run. See docs/benchmarks.md."""

@@ -1,0 +1,39 @@
+"""`make bench`: prints the tables of docs/benchmarks.md, and exits 1 if a target is missed."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from . import expansions, scale, speed
+from .rows import HEADER
+
+
+def main() -> int:
+    sections = {
+        'expansions': expansions.rows,
+        'speed': lambda: speed.rows(options.warehouse),
+        'loading': scale.rows,
+    }
+    names = [*sections, 'growth']
+    parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)
+    parser.add_argument('--only', nargs='+', choices=names, default=names, help='run just these')
+    parser.add_argument(
+        '--warehouse', type=Path, default=speed.WAREHOUSE, help='a Moving AI grid map'
+    )
+    options = parser.parse_args()
+
+    missed = 0
+    if chosen := [rows for name, rows in sections.items() if name in options.only]:
+        print('Two figures are the median and the 99th percentile.\n', HEADER, sep='\n')
+        for row in (row for rows in chosen for row in rows()):
+            print(row, flush=True)
+            missed += not row.is_met
+    if 'growth' in options.only:
+        print()
+        for line in scale.growth_table():
+            print(line, flush=True)
+    return 1 if missed else 0
+
+
+if __name__ == '__main__':
+    sys.exit(main())
