@@ -15,10 +15,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import PlanningError, RoadmapError
-from . import check, convert, draw, plan
+from . import check, convert, draw, plan, study
 from .console import CommandError, report
 
-COMMANDS = (plan, check, draw, convert)
+COMMANDS = (plan, check, draw, convert, study)
 
 _FAILED, _MISUSED = 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -31,8 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The commands print a roadmap's warnings themselves.
     logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
     try:
-        arguments = _parser().parse_args(_with_negatives(sys.argv[1:] if argv is None else argv))
         try:
+            arguments = _parser().parse_args(
+                _with_negatives(sys.argv[1:] if argv is None else argv)
+            )
             arguments.run(arguments)
         finally:
             print(end='', flush=True)  # so that a failed write is met here, and not at exit
@@ -44,9 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         report('error', f'{error.filename or "the output"}: {error.strerror or error}')
         _drop_output()
-    except ModuleNotFoundError as error:
-        package = str(error.name).partition('.')[0]
-        report('error', f'this command needs {package}; install python3-{package}, or use pip')
+    except ImportError as error:
+        report('error', f'this command needs a Python package that is missing or broken: {error}')
     except KeyboardInterrupt:
         report('error', 'interrupted')
         return _INTERRUPTED

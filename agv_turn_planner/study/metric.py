@@ -11,6 +11,7 @@ from ..vehicle import Vehicle
 from .once_per_vertex import Outcome
 
 START_YAW = 0.0  # the paper gives none
+SAME_TIME = 1e-6  # s; a route counts as slower only beyond this
 
 Pair: TypeAlias = tuple[str, str]
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from scipy.spatial import KDTree, Voronoi
+from sketches import square
 
 from agv_turn_planner.study.layouts import ELEMENT_SIZE, arbitrary, blocked, hexagonal, rectangular
-from sketches import square
 
 D = ELEMENT_SIZE
 
