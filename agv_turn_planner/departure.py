@@ -36,7 +36,10 @@ def departures(
         vertices = snapper.index.vertices_near(start, tolerance)
         feet = snapper.index.lanes_near(start, 2 * tolerance)
         states = [state for vertex in vertices for state in _at_vertex(network, vertex, yaw)]
-        states += _on_lanes(network, snapper, _nearest(feet, tolerance), vertices, yaw)
+        places = _nearest(feet, tolerance)
+        states += _on_lanes(network, snapper, places, vertices, yaw)
+        if yaw is not None and not vertices:
+            states += _finishing_leg(network, snapper, start, yaw, places)
     else:
         feet = snapper.lanes_in_reach(start, 'start', StartOutsideMapError)
         states = _at_feet(network, snapper, _nearest(feet, tolerance), yaw)
@@ -125,11 +128,10 @@ def _fitting_heading(
     network: Network, snapper: Snapper, places: list[LanePoint], yaw: float, may_face_against: bool
 ) -> list[LanePoint]:
     """Keep the lanes that lie best along the heading, and of those the ones that it faces."""
-    deviations = {place: _deviation(network, place.lane, yaw) for place in places}
-    skews = {place: min(angle, math.pi - angle) for place, angle in deviations.items()}
+    skews = {place: _skew(network, place.lane, yaw) for place in places}
     least_skew = min(skews.values(), default=0.0)
     along = [place for place in places if skews[place] < least_skew + ALIGNED]
-    faced = [place for place in along if deviations[place] <= _SIDEWAYS]
+    faced = [place for place in along if _deviation(network, place.lane, yaw) <= _SIDEWAYS]
     if not may_face_against:
         return faced
     if snapper.settings.allow_turning_round:
@@ -152,6 +154,21 @@ def _at_feet(
     return states
 
 
+def _finishing_leg(
+    network: Network, snapper: Snapper, start: Point, yaw: float, places: list[LanePoint]
+) -> list[State]:
+    """A leg to one lane may brush another just before its end. The AGV may then carry on."""
+    beside = [place for place in places if snapper.vertex_at(place) is None]
+    if any(_skew(network, place.lane, yaw) < ALIGNED for place in beside):
+        return []
+    legs = [
+        _by_straight_leg(network, start, yaw, there)
+        for there in _at_feet(network, snapper, places, yaw)
+        if math.dist(start, there.point) > snapper.settings.position_tolerance
+    ]
+    return [leg for leg in legs if abs(leg.turn) < ALIGNED]
+
+
 def _by_straight_leg(network: Network, start: Point, yaw: float | None, there: State) -> State:
     heading = math.atan2(there.point[1] - start[1], there.point[0] - start[0])
     turn, turn_time = network.vehicle.turn(yaw, heading)
@@ -168,3 +185,9 @@ def _by_straight_leg(network: Network, start: Point, yaw: float | None, there: S
 
 def _deviation(network: Network, lane: int, yaw: float) -> float:
     return abs(wrap(network.headings[lane] - yaw))
+
+
+def _skew(network: Network, lane: int, yaw: float) -> float:
+    """Return the angle to the lane's line, whichever way the lane runs."""
+    deviation = _deviation(network, lane, yaw)
+    return min(deviation, math.pi - deviation)

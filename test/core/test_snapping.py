@@ -130,6 +130,11 @@ class TestStartOffTheLanes:
         route = Planner(corner(), AGV).plan((-1.5, 0), 'B', start_yaw=EAST)
         assert (route.vertices, route.travel_time) == (['A', 'B'], approx(11.5))
 
+    def test_finishes_its_leg_when_that_brushes_another_lane(self):
+        roadmap = sketch('B>A B>C', A=(0, 0), B=(10, 0), C=(20, -10))
+        route = Planner(roadmap, AGV).plan((9.91, 0.09), 'C', start_yaw=-math.pi / 4)
+        assert route.travel_time == approx(math.hypot(10.09, 10.09))
+
     def test_goes_straight_to_a_goal_beside_it(self):
         route = Planner(corner('A>B'), AGV).plan((4, 1), (3.95, 0))
         assert route.travel_time == approx(math.hypot(1, 0.05))
