@@ -43,8 +43,8 @@ def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
         points = np.sort(list(crossings))[:_MOST_CROSSINGS]
         message = (
             f'{"" if is_complete else "at least "}{counted(len(points), "crossing")} with no '
-            f'vertex: {first_few(points.tolist(), describe)}; to let the AGV turn there, put a '
-            'vertex on both lanes'
+            f'vertex in common: {first_few(points.tolist(), describe)}; to let the AGV turn '
+            'there, join both lanes at one vertex'
         )
         lanes = tuple(sorted({lane for point in points.tolist() for lane in crossings[point]}))
         yield Finding('warning', 'crossing', message, as_points(as_rows(points)), edges=lanes)
@@ -72,7 +72,8 @@ class _Segments:
     def hubs(self) -> Ints:
         """Return the busier end of each segment. Segments that share an end cannot cross."""
         degrees = np.bincount(self._tips.ravel())[self._tips]
-        return np.where(degrees[0] >= degrees[1], self._tips[0], self._tips[1])
+        hubs: Ints = np.where(degrees[0] >= degrees[1], *self._tips)
+        return hubs
 
     def crossings(self, ones: Ints, others: Ints) -> dict[complex, list[int]]:
         """Return two lanes for each point, to the centimetre, where these pairs cross."""

@@ -46,7 +46,7 @@ def draw(
         names = Names(sheet, roadmap.positions)
         # In order of importance: the first to ask for room, or for a line of the legend, gets it.
         draw_routes(sheet, names, routes)
-        draw_findings(sheet, names, roadmap, findings)
+        draw_findings(sheet, roadmap, findings)
         draw_places(sheet, names, roadmap, findings)
         draw_lanes(sheet, names, roadmap)
         names.write()

@@ -11,9 +11,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import groups_of
 from ..geometry import Floats, Ints, Point
-from ..wording import counted
 from .lettering import lettering, shortened
-from .sheet import Sheet
+from .sheet import INK, Sheet
 
 MOST_NAMES = 400  # more would hide the lanes
 _LONGEST_NAME = 28  # characters
@@ -21,7 +20,9 @@ _CELL = 2.0  # points
 _MOST_SAMPLES = 2_000_000  # along all the lines of one call
 _TAKEN = 1e6  # the cost of a cell that no text may cover
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
-_SIDE_COSTS = np.repeat([0.0, 3.0, 4.0, 7.0], 4)  # corners first, then sides; then both farther off
+_EXTRA_GAPS = np.array([0.0, 5.0, 16.0])  # points
+# For the corners and the sides at each gap. The widest gap is a last resort.
+_SIDE_COSTS = np.repeat([0.0, 3.0, 4.0, 7.0, _TAKEN / 2, _TAKEN / 2], 4)
 _CONFUSING_GAP, _CONFUSION_COST = 12.0, 12.0  # points from another vertex, and what that costs
 
 
@@ -31,9 +32,9 @@ class Label(NamedTuple):
     text: str
     position: Point
     colour: str
-    size: float = 7.0
+    size: float
     gap: float = 4.0
-    is_name: bool = True  # so it needs writing only once, and is missed when left out
+    is_name: bool = True  # so the legend counts it when it is left out
 
 
 class Names:
@@ -67,9 +68,12 @@ class Names:
     def write(self) -> None:
         """Write the labels that fit, and say in the legend how many names did not."""
         labels = list(self._labels.values())
-        left_out = [label for label in labels[:MOST_NAMES] if not self._write(label)]
-        if missed := sum(label.is_name for label in left_out + labels[MOST_NAMES:]):
-            self._sheet.explain(f'no room for {counted(missed, "name")}')
+        named = [
+            each.position for each in labels[:MOST_NAMES] if self._write(each) and each.is_name
+        ]
+        if missed := sum(label.is_name for label in labels) - len(named):
+            dots = self._sheet.marks(named, marker='o', ms=3.5, mew=0, color=INK, zorder=4.5)
+            self._sheet.explain(f'named vertex (no room for {missed:,} more)', dots)
 
     def _cells(self, positions: Floats) -> Ints:
         return (self._sheet.on_page(positions) / _CELL).astype(np.intp)
@@ -86,7 +90,7 @@ class Names:
         )
         half = np.array([width + 2, label.size + 1]) / 2
         sides = np.array(_SIDES)
-        shifts = np.vstack([sides * (half + gap) for gap in (label.gap, label.gap + 5)])
+        shifts = np.vstack([sides * (half + gap) for gap in label.gap + _EXTRA_GAPS])
         centres = sheet.on_page(label.position) + shifts
         boxes = [self._box(centre - half, centre + half) for centre in centres]
         costs = np.array([_TAKEN if box is None else box.sum() for box in boxes])

@@ -18,7 +18,7 @@ _ROUTE, _PIVOT = '#2373e6', '#0b2f6b'
 _COMPARISONS = ('#e8710a', '#188038', '#b0298f')
 _FINDING_MARKS = (
     ('#d92d20', 'o'),
-    ('#c11574', 'X'),
+    ('#c11574', 'D'),
     ('#e8710a', '^'),
     ('#854a0e', 'v'),
     ('#0e9384', 'p'),
@@ -38,6 +38,7 @@ def draw_routes(sheet: Sheet, names: Names, routes: Sequence[tuple[str, Route]])
     [line] = sheet.axes.plot(*points.T, color=_ROUTE, lw=5.5 * scale, zorder=7)
     line.set(solid_capstyle='round', solid_joinstyle='round')
     sheet.explain(_summary(label, route), line)
+    sheet.marks(points, marker='o', ms=3.6 * sheet.mark_scale, mew=0, color=_PIVOT, zorder=7)
     _draw_directions(sheet, points)
     _draw_ends(sheet, names, route)
     _draw_pivots(sheet, names, route)
@@ -52,9 +53,7 @@ def draw_routes(sheet: Sheet, names: Names, routes: Sequence[tuple[str, Route]])
         names.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=20.0)
 
 
-def draw_findings(
-    sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence[Finding]
-) -> None:
+def draw_findings(sheet: Sheet, roadmap: Roadmap, findings: Sequence[Finding]) -> None:
     """Mark each finding's places in a colour and shape of its own."""
     styles = cycle(_FINDING_MARKS)
     for finding in findings:
@@ -67,11 +66,11 @@ def draw_findings(
         ends = roadmap.positions[roadmap.sources[edges]], roadmap.positions[roadmap.targets[edges]]
         sheet.lines(*ends, color=colour, alpha=0.25, lw=6 * sheet.mark_scale, zorder=1.5)
         # A few marks must stand out on a large page, and many must not bury it.
-        size = 13 * (sheet.text_scale if len(finding.positions) <= 50 else sheet.mark_scale)
+        size = max(21 * sheet.mark_scale, 15.0 if len(finding.positions) <= 100 else 0.0)
         marks = sheet.marks(
             finding.positions, marker=marker, ms=size, color=colour, mfc='none', zorder=13
         )
-        marks.set_markeredgewidth(size / 9)
+        marks.set_markeredgewidth(max(0.6, min(1.6, size / 9)))
         sheet.explain(headline, marks, markersize=10, markeredgewidth=1.4)
 
 

@@ -35,8 +35,8 @@ def draw_places(sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence
     shuffled = np.random.default_rng(0).permutation(roadmap.vertex_count).tolist()
     ids = roadmap.ids
     for vertex in sorted(shuffled, key=lambda v: (ids[v] not in found, _is_numbered(ids[v]))):
-        colour = INK if ids[vertex] in found else FAINT_INK
-        names.add(Label(ids[vertex], roadmap.position(vertex), colour))
+        colour, gap = (INK, 8.0) if ids[vertex] in found else (FAINT_INK, 4.0)
+        names.add(Label(ids[vertex], roadmap.position(vertex), colour, sheet.name_size, gap))
 
 
 def _is_numbered(name: str) -> bool:
@@ -45,7 +45,7 @@ def _is_numbered(name: str) -> bool:
 
 def _draw_stations(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
     labels = [
-        Label(name, roadmap.position(roadmap.index[vertex]), _STATION, size=8.0, gap=5.0)
+        Label(name, roadmap.position(roadmap.index[vertex]), _STATION, sheet.name_size)
         for name, vertices in roadmap.stations.items()
         for vertex in vertices
     ]

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..geometry import Floats
+from ..geometry import ZERO_LENGTH, Floats
 from ..roadmap import Roadmap
 from ..route import Route
 from .lettering import lettering, shortened
@@ -37,7 +37,8 @@ class Sheet:
         stops = [(point.x, point.y) for route in routes for point in route.waypoints]
         points = np.vstack([roadmap.positions, np.reshape(stops, (-1, 2))])
         low, high = points.min(axis=0), points.max(axis=0)
-        extent = np.maximum(high - low, 0.01)
+        span = (high - low).max()
+        extent = np.maximum(high - low, span / 1000 if span > ZERO_LENGTH else 1.0)  # never flat
         lengths = roadmap.lengths[roadmap.lengths > 0]
         typical = float(np.median(lengths) if len(lengths) else extent.max())
         wanted = max((_USUAL_SIZE / extent).min(), _LEAST_LANE / typical)
@@ -46,6 +47,7 @@ class Sheet:
         self.scale = float(min(wanted, _LONGEST_SIDE / extent.max()))  # points per metre
         self.size: Floats = np.maximum(extent * self.scale + 2 * _MARGIN, _LEAST_SIZE)
         self.mark_scale = float(np.clip(typical * self.scale / _ROOMY_LANE, 0.15, 1.0))
+        self.name_size = float(np.clip(typical * self.scale / 8, 7.0, 10.0))
         self.text_scale = max(1.0, float(self.size.max()) / 1100)  # large pages are seen from afar
         self._corner: Floats = (low + high - self.size / self.scale) / 2
         self._legend: list[tuple[Artist, str]] = []
