@@ -6,7 +6,7 @@
 #              +<-+<-+<-+<-+<-+<-+<-+<-+      +--+ |
 #   chargers --+  a  b  c  d  e  f  g  h   +--+    |
 #              +--+--+--+--+--+--+--+--+ +-+       +-- workshop
-#              |   /    /        \    \  | packing |
+#              |   /    |        |   \   | packing |
 #              +--+--+--+--------+--+--+-+---------+
 #                 inbound        outbound
 version: 1
@@ -155,7 +155,7 @@ edges:
   - {from: apron_out_3, to: packing_gate, bidirectional: true}
   - {from: packing_gate, to: south_east, bidirectional: true}
 
-  # Diagonals over the staging floor: goods in to the racks, goods out to the doors
+  # Over the staging floor: goods in to the racks, goods out to the doors
   - [apron_in_1, b_front]
   - [apron_in_3, c_front]
   - [f_front, apron_out_1]

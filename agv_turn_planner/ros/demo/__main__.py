@@ -77,8 +77,8 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
         _planner_parameters(arguments, trip.fastest, planner),
         {
             'frame_id': planner.roadmap.frame_id,
-            'start': [start.x, start.y, start.heading],
-            'goal': [goal.x, goal.y],
+            'start': trip.start,
+            'goal': list(trip.goal),
         },
     )
     _print_outcome(trip.fastest.travel_time, time_beyond_path(trip.fastest, vehicle), measured)

@@ -1,14 +1,17 @@
 """An ideal differential drive that follows a path by turning on the spot and driving straight."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...geometry import ZERO_LENGTH, wrap
 from ...snapping import Snapping
 from ...vehicle import Vehicle
+
+_ON_THE_PATH = 2 * Snapping.position_tolerance  # m; the planner looks this far for its lane
 
 
 class Pose(NamedTuple):
@@ -66,7 +69,7 @@ class Drive:
 
     def _commands_along(self, path: Sequence[Pose]) -> Iterator[Command]:
         here = self.pose
-        for target in dropwhile(self._has_just_passed, path):
+        for target in self._corners(path):
             distance = math.dist(here[:2], target[:2])
             if distance >= ZERO_LENGTH:
                 bearing = math.atan2(target.y - here.y, target.x - here.x)
@@ -75,12 +78,19 @@ class Drive:
                 here = target._replace(yaw=bearing)
         yield self._turn(path[-1].yaw - here.yaw)
 
-    def _has_just_passed(self, target: Pose) -> bool:
-        """A path may begin at a vertex a little way behind, which is no reason to go back."""
+    def _corners(self, path: Sequence[Pose]) -> list[Pose]:
+        """Return the ends of the path's straight runs.
+
+        A path may begin on a lane just beside the AGV, or at a vertex just behind it. Like any
+        controller, the AGV then heads on along the path, and does not go to its beginning first.
+        """
+        first = path[0]
         x, y, yaw = self.pose
-        ahead = (target.x - x) * math.cos(yaw) + (target.y - y) * math.sin(yaw)
-        near = math.dist((x, y), target[:2]) <= Snapping.position_tolerance + ZERO_LENGTH
-        return near and ahead < -ZERO_LENGTH
+        offset = complex(first.x - x, first.y - y) * cmath.rect(1.0, -yaw)
+        is_straight_ahead = offset.real > 0 and abs(offset.imag) < ZERO_LENGTH
+        lead_in = [first] if is_straight_ahead or abs(offset) > _ON_THE_PATH else []
+        bends = [pose for before, pose in pairwise(path) if pose.yaw != before.yaw]
+        return [*lead_in, *bends, *path[1:][-1:]]
 
     def _turn(self, angle: float) -> Command:
         angle, speed = wrap(angle), self._vehicle.max_rotation_speed

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...errors import NoRouteError
-from ...geometry import Ints, wrap
+from ...geometry import Ints, Point, wrap
 from ...planner import Planner
 from ...route import Route
 from ...shortest import ShortestRoutes
@@ -27,6 +27,17 @@ class Trip(NamedTuple):
 
     fastest: Route
     shortest: Route
+
+    @property
+    def start(self) -> list[float]:
+        """The AGV's x, y and yaw at the start: it faces along the fastest route."""
+        pose: list[float] = self.fastest.poses(spacing=math.inf)[0].tolist()
+        return pose
+
+    @property
+    def goal(self) -> Point:
+        """Where both routes end."""
+        return self.fastest.waypoints[-1].x, self.fastest.waypoints[-1].y
 
 
 def time_beyond_path(route: Route, vehicle: Vehicle) -> float:
@@ -45,6 +56,15 @@ def choose_trip(planner: Planner, start: str | None = None, goal: str | None = N
     The best trip is one that its Path shows in full, and that gains the most on the shortest.
     """
     shortest = ShortestRoutes(planner)
+    trip = _best_trip(planner, shortest, start, goal)
+    # The node is told positions and a heading, which may fit more than the named vertices.
+    x, y, yaw = trip.start
+    return Trip(*(each.plan((x, y), trip.goal, start_yaw=yaw) for each in (planner, shortest)))
+
+
+def _best_trip(
+    planner: Planner, shortest: ShortestRoutes, start: str | None, goal: str | None
+) -> Trip:
     if start is not None and goal is not None:
         return Trip(planner.plan(start, goal), shortest.plan(start, goal))
 

@@ -1,0 +1,136 @@
+"""The demo as `make demo` runs it: three real processes."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+from ros_harness import PATIENCE
+
+from agv_turn_planner.ros.demo.isolation import private_environment
+
+SAMPLES = Path(__file__).parents[4] / 'shared' / 'roadmaps'
+LONG_LANE = 'vertices: {a: [0, 0], b: [20000, 0]}\nedges: [[a, b]]'
+
+
+@contextmanager
+def demo(tmp_path, *arguments):
+    """Yield the running command, and check afterwards that it has left no process behind."""
+    command = [sys.executable, '-m', 'agv_turn_planner.ros.demo', *map(str, arguments)]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={**os.environ, 'TMPDIR': str(tmp_path)},
+        start_new_session=True,
+    ) as process:
+        try:
+            yield process
+            with pytest.raises(ProcessLookupError):
+                os.killpg(process.pid, 0)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def run(tmp_path, *arguments):
+    with demo(tmp_path, *arguments) as process:
+        out, err = process.communicate(timeout=4 * PATIENCE)
+    return process.returncode, out, err
+
+
+def seconds(out, label):
+    return float(re.search(rf'{label} +([\d.]+) s', out)[1])
+
+
+def written(tmp_path, text):
+    path = tmp_path / 'site.yaml'
+    path.write_text(text)
+    return path
+
+
+def children(process):
+    """Return the ids of the planner and the AGV, once both run."""
+    deadline = time.monotonic() + PATIENCE
+    listing = Path(f'/proc/{process.pid}/task/{process.pid}/children')
+    assert any(line.startswith('A simulated AGV') for line in process.stdout)
+    while len(ids := listing.read_text().split()) < 2:
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return list(map(int, ids))
+
+
+def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
+    status, out, err = run(tmp_path)
+    assert (status, err) == (0, '')
+    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), abs=0.01)
+    assert seconds(out, 'Shortest route') > 1.1 * seconds(out, 'Driven')
+    assert 'ending 0.000 m from the goal' in out
+    replans = int(re.search(r'Replans +(\d+); none made the trip longer', out)[1])
+    assert replans == int(seconds(out, 'Driven'))
+    picture = Path(re.search(r'Picture +(.+)', out)[1])
+    assert picture.read_bytes().startswith(b'\x89PNG')
+    assert list(tmp_path.iterdir()) == [picture]
+
+
+@pytest.mark.skipif(not SAMPLES.is_dir(), reason="Nav2's sample roadmaps are not here")
+def test_the_agv_drives_a_roadmap_of_nav2s(tmp_path):
+    status, out, _ = run(tmp_path, SAMPLES / 'nav2' / 'depot.geojson')
+    assert status == 0
+    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.02)
+    assert 'none made the trip longer' in out
+
+
+def test_it_says_what_a_path_cannot_carry(tmp_path):
+    roadmap = written(
+        tmp_path,
+        'frame_id: site\nvertices: {a: [0, 0], b: [4, 0], c: [9, 0]}\n'
+        'edges: [{from: a, to: b, max_speed: 0.5}, [b, c]]',
+    )
+    picture = tmp_path / 'trip.svg'
+    status, out, _ = run(tmp_path, roadmap, '--from', 'a', '--to', 'b', '--out', picture)
+    assert status == 0
+    assert [seconds(out, label) for label in ('Predicted', 'Path alone', 'Driven')] == [8, 2, 2]
+    assert '<svg' in picture.read_text()
+
+
+def test_a_bad_roadmap_gets_one_message(tmp_path):
+    roadmap = written(tmp_path, 'vertices: {a: [0, 0]}\nedges: [[a, nowhere]]')
+    status, out, err = run(tmp_path, roadmap)
+    assert (status, out) == (1, '')
+    [message] = err.splitlines()
+    assert str(roadmap) in message
+    assert 'nowhere' in message
+
+
+def test_a_signal_to_the_demo_alone_stops_its_processes(tmp_path):
+    with demo(tmp_path, written(tmp_path, LONG_LANE)) as process:
+        children(process)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 130
+        assert process.stderr.read() == 'error: interrupted\n'
+
+
+def test_it_ends_when_the_planner_does(tmp_path):
+    with demo(tmp_path, written(tmp_path, LONG_LANE)) as process:
+        planner, _ = children(process)
+        os.kill(planner, signal.SIGKILL)
+        assert process.wait(PATIENCE) == 1
+        assert process.stderr.read().startswith('error: the planner stopped')
+
+
+def test_the_demo_keeps_off_the_users_domain_and_network(monkeypatch):
+    monkeypatch.setenv('ROS_DISTRO', 'jazzy')
+    monkeypatch.setenv('ROS_DOMAIN_ID', '7')
+    monkeypatch.setenv('ROS_AUTOMATIC_DISCOVERY_RANGE', 'SUBNET')
+    monkeypatch.setenv('ROS_STATIC_PEERS', 'localhost')
+    for environment in (private_environment() for _ in range(1000)):
+        assert environment['ROS_DOMAIN_ID'] not in ('0', '7')
+        assert environment['ROS_AUTOMATIC_DISCOVERY_RANGE'] == 'LOCALHOST'
+        assert 'ROS_STATIC_PEERS' not in environment
