@@ -51,7 +51,8 @@ def fastest_time(
         a, b = vertices[edge.source], vertices[edge.target]
         length = math.hypot(b.x - a.x, b.y - a.y)
         slowed = (times or {}).get(f'{a.id}->{b.id}', 0)
-        time = max(length / vehicle.max_speed, length / edge.max_speed, edge.travel_time, slowed)
+        top_speed = vehicle.max_speed * edge.speed_factor
+        time = max(length / top_speed, length / edge.max_speed, edge.travel_time, slowed)
         return time, math.atan2(b.y - a.y, b.x - a.x) if length > 1e-6 else None
 
     queue, order, done = [], itertools.count(), set()

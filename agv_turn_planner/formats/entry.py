@@ -10,11 +10,10 @@ from typing import Any, TypeVar
 from ..geometry import MAX_COORDINATE
 from .limits import MAX_ID_CHARACTERS
 from .report import Place, Report, quote
-from .tree import REPEATED
+from .tree import DECIMAL_COMMA, REPEATED
 
 _Choice = TypeVar('_Choice')
 
-DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
 _TYPO_LIKENESS = 0.85
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
 _FLAGS = {
@@ -196,21 +195,13 @@ class Entry:
         if self._spellings is None:
             self._spellings = {}
             if isinstance(self.value, dict):
-                self._spellings, suspects = _index(tuple(self.value))
-                for key in suspects:
-                    self._check_suspect(Entry(self.value[key], self.report, self, key), key)
+                self._spellings, respelt = _index(tuple(self.value))
+                for key in respelt:
+                    first = quote(self._spellings[_fold(key)])
+                    self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
             elif self.is_set:
                 self.expect("a mapping of 'key: value'")
         return self._spellings
-
-    def _check_suspect(self, field: 'Entry', key: str) -> None:
-        """Catch the slips that YAML reads as one more key, which would else be passed over."""
-        first = self._index_keys()[_fold(key)]
-        if first != key:
-            field.problem(f'is given more than once, also as {quote(first)}; remove one')
-        elif field.value is None or field.value is REPEATED:
-            fix = "put a space after the ':'" if ':' in key else DECIMAL_COMMA
-            field.problem(f'is read as a key with no value; {fix}')
 
 
 @lru_cache(maxsize=1024)
@@ -221,11 +212,9 @@ def _fold(key: str) -> str:
 
 @lru_cache(maxsize=256)  # thousands of entries have the same keys
 def _index(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-    """Return the keys by their folded spelling, and those that may be slips."""
+    """Return the keys by their folded spelling, and those that only respell an earlier one."""
     spellings = {_fold(key): key for key in reversed(keys)}
-    return spellings, [
-        key for key in keys if spellings[_fold(key)] != key or key[:1].isdigit() or ':' in key
-    ]
+    return spellings, [key for key in keys if spellings[_fold(key)] != key]
 
 
 @lru_cache(maxsize=256)

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 import json
 import re
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from .limits import MAX_NESTING
 from .report import Lines, Place, Report
 from .text import line_at
-from .tree import TOO_DEEP, make_mapping
+from .tree import DECIMAL_COMMA, TOO_DEEP, make_mapping
 
 _START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
@@ -36,19 +36,14 @@ def parse(text: str, report: Report) -> tuple[Any, str]:
     """Return the tree, and the text less any comments and commas that JSON does not allow."""
     try:
         return _decode(text, report), text
-    except json.JSONDecodeError:
+    except json.JSONDecodeError as error:
+        if not text.startswith(('/', '#', ',', ']', '}'), error.pos):
+            _refuse_syntax(error, report)
         text = _LAST_COMMA.sub(_blank, _COMMENT.sub(_blank, text))
     try:
         return _decode(text, report), text
     except json.JSONDecodeError as error:
-        if error.pos >= len(text.rstrip()):
-            fix = 'the file ends too early'
-        elif re.fullmatch(r'\d,\d', text[max(error.pos - 2, 0) : error.pos + 1]):
-            fix = 'write a decimal point, not a decimal comma'
-        else:
-            fix = 'look for a missing or stray comma, bracket or double quote'
-        cause = error.msg.removesuffix(' at')
-        report.refuse(f'not valid JSON: {cause} at column {error.colno}; {fix}', error.lineno)
+        _refuse_syntax(error, report)
 
 
 def find_lines(text: str, places: Collection[Place]) -> Lines:
@@ -109,3 +104,15 @@ def _is_too_deep(text: str) -> bool:
                 return True
             depth, quotes = int(depths[-1]), int(quotes_before[-1])
     return False
+
+
+def _refuse_syntax(error: json.JSONDecodeError, report: Report) -> NoReturn:
+    text = error.doc
+    if error.pos >= len(text.rstrip()):
+        fix = 'the file ends too early'
+    elif re.fullmatch(r'\d,\d', text[max(error.pos - 2, 0) : error.pos + 1]):
+        fix = DECIMAL_COMMA
+    else:
+        fix = 'look for a missing or stray comma, bracket or double quote'
+    cause = error.msg.removesuffix(' at')
+    report.refuse(f'not valid JSON: {cause} at column {error.colno}; {fix}', error.lineno)

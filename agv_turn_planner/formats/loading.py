@@ -66,6 +66,7 @@ def _parse(text: str, report: Report) -> Entry:
     else:
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
+    report.raise_problems()
     return Entry(tree, report)
 
 

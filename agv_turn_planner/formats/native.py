@@ -2,8 +2,9 @@
 
 from ..roadmap import Edge, Pivot
 from .draft import Draft, duration, speed
-from .entry import DECIMAL_COMMA, Entry
+from .entry import Entry
 from .report import quote
+from .tree import DECIMAL_COMMA
 
 VERSION = 1
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}

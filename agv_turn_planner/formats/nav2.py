@@ -4,8 +4,9 @@ import math
 
 from ..roadmap import Edge
 from .draft import Draft, duration, speed
-from .entry import DECIMAL_COMMA, Entry
+from .entry import Entry
 from .report import quote
+from .tree import DECIMAL_COMMA
 
 _LINES = ('linestring', 'multilinestring')
 _METADATA_KEYS = ('speed_limit', 'abs_speed_limit', 'abs_time_taken', 'penalty', 'class')

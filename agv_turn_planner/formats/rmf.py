@@ -4,8 +4,9 @@ import math
 
 from ..roadmap import Edge
 from .draft import Draft, Selection, choose, speed
-from .entry import DECIMAL_COMMA, Entry
+from .entry import Entry
 from .report import quote
+from .tree import DECIMAL_COMMA
 
 _BUILDING_KEYS = ('walls', 'drawing', 'floors', 'measurements', 'elevation')
 _IS_BACKWARD = {'forward': False, 'backward': True}

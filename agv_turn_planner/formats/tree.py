@@ -6,6 +6,7 @@ from typing import Any
 from .limits import MAX_NESTING
 
 REPEATED = object()  # the value of a key that is given more than once
+DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
 TOO_DEEP = f'lists and mappings are nested past the limit of {MAX_NESTING} levels'
 
 

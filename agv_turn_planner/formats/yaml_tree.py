@@ -14,7 +14,7 @@ import yaml
 from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
 from .report import Lines, Place, Report, quote
 from .text import line_at
-from .tree import TOO_DEEP, make_mapping
+from .tree import DECIMAL_COMMA, TOO_DEEP, make_mapping
 
 _STANDARD_TAG = 'tag:yaml.org,2002:'
 _HARMLESS_TAGS = {'!'} | {
@@ -128,10 +128,12 @@ class _TreeBuilder:
         keys = items[::2]
         pairs = list(zip(keys, items[1::2], strict=True))
         kinds = set(map(type, keys))
-        if kinds <= {str}:
-            return make_mapping(pairs)
         if kinds - {str, _MergeKey}:
             self._refuse('a key is empty, a list or a mapping; look for a stray bracket', start)
+        if start.flow_style and None in items:
+            self._check_bare_keys([key for key, value in pairs if value is None], start)
+        if _MergeKey not in kinds:
+            return make_mapping(pairs)
         sources, *others = (value for key, value in pairs if isinstance(key, _MergeKey))
         if others:
             self._refuse("'<<' is given twice; write '<<: [*first, *second]'", start)
@@ -141,6 +143,15 @@ class _TreeBuilder:
                 self._refuse("'<<' merges mappings only, as in '<<: *name'", start)
             merged |= source
         return merged | make_mapping([pair for pair in pairs if type(pair[0]) is str])
+
+    def _check_bare_keys(self, keys: list[str], start: Any) -> None:
+        """Catch {x: 1,5} and {x:1}, in which YAML takes '5' and 'x:1' for keys."""
+        for key in keys:
+            if key[0].isdigit() or ':' in key:
+                fix = "put a space after the ':'" if ':' in key else DECIMAL_COMMA
+                cause = f'{quote(key)} is read as a key with no value'
+                self._report.add_problem((), f'line {_line(start)}: {cause}; {fix}')
+                return
 
     def _expand(self, alias: Any) -> Any:
         if alias.anchor not in self._anchors:
@@ -177,11 +188,15 @@ def _line(event: Any) -> int:
 
 def _refuse_syntax(error: Any, text: str, report: Report) -> NoReturn:
     mark = error.problem_mark
+    if 'nesting depth' in error.problem:  # a newer parser looks ahead, and stops by itself
+        report.refuse(TOO_DEEP, mark.line + 1)
     line = text[text.rfind('\n', 0, mark.index) + 1 : mark.index + 1]
-    context = f' {error.context} from line {error.context_mark.line + 1}' if error.context else ''
+    context = f' {error.context}' if error.context else ''
+    if error.context_mark and error.context_mark.line != mark.line:
+        context += f' from line {error.context_mark.line + 1}'
     if '\t' in line:
         fix = 'use spaces, not tabs'
-    elif text.startswith(('<<<<<<<', '=======', '>>>>>>>'), mark.index - mark.column):
+    elif '\n<<<<<<<' in text:
         fix = 'resolve the merge conflict'
     elif '`' in line:
         fix = 'remove the ``` lines'

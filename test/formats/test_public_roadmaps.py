@@ -1,0 +1,85 @@
+"""Other people's files, read in place where a copy lies next to the repository."""
+
+import itertools
+import math
+import random
+
+import pytest
+from format_samples import REPOSITORY, contents
+from oracle import fastest_time
+
+from agv_turn_planner import (
+    NoRouteError,
+    Planner,
+    RoadmapError,
+    Vehicle,
+    load_roadmap,
+    save_roadmap,
+)
+
+FOLDER = REPOSITORY.parent / 'shared' / 'roadmaps'
+pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason='the public roadmaps are not here')
+
+# File, level, vehicle type, vertices, and the edges listed less those that must be left out.
+READABLE = [
+    ('nav2/depot.geojson', None, None, 34, 78),
+    ('nav2/warehouse.geojson', None, None, 96, 172),
+    ('nav2/aws.geojson', None, None, 40, 84 - 1),
+    ('nav2/sample.geojson', None, None, 9, 24),
+    ('rmf/office.yaml', None, None, 24, 54),
+    ('rmf/mir.yaml', None, None, 25, 56),
+    ('lif/spec_10_02.json', None, None, 2, 2 - 1),
+    ('lif/spec_10_03.json', None, None, 2, 2),
+    ('lif/spec_10_07.json', None, None, 5, 6 - 2),
+    ('lif/spec_10_09.json', None, None, 4, 3 - 1),
+    ('lif/spec_10_10.json', None, 'Vehicle_Type_1', 4, 4 - 2),
+    ('lif/spec_10_10.json', None, 'Vehicle_Type_2', 2, 2 - 1),
+    ('lif/spec_10_10.json', None, 'Vehicle_Type_3', 2, 2 - 1),
+    ('lif/spec_10_14.json', '0', None, 2, 1),
+    ('lif/spec_10_14.json', '1', None, 2, 2 - 1),
+    ('lif/spec_10_17.json', None, None, 2, 2 - 2),
+    ('lif/kit_robofleet.json', None, None, 53, 228),
+    ('lif/continua_example.json', 'level-001', 'vehicle-001', 1, 0),
+    ('lif/continua_example.json', 'level-001', 'vehicle-002', 2, 1 - 1),
+    ('lif/continua_example.json', 'level-002', 'vehicle-003', 1, 0),
+]
+
+
+@pytest.mark.parametrize(('name', 'level', 'vehicle_type', 'vertices', 'edges'), READABLE)
+def test_counts_routes_and_round_trip(tmp_path, name, level, vehicle_type, vertices, edges):
+    roadmap = load_roadmap(FOLDER / name, level, vehicle_type)
+    assert (roadmap.vertex_count, roadmap.edge_count) == (vertices, edges)
+
+    save_roadmap(roadmap, tmp_path / 'out.yaml')
+    assert contents(load_roadmap(tmp_path / 'out.yaml')) == contents(roadmap)
+
+    vehicle = Vehicle(pivot_overhead=0.5)
+    planner = Planner(roadmap, vehicle)
+    trips = list(itertools.product(roadmap.ids, [*roadmap.ids, *roadmap.stations]))
+    for start, goal in random.Random(1).sample(trips, min(len(trips), 40)):
+        try:
+            seconds = planner.plan(start, goal, start_yaw=1.0).travel_time
+        except NoRouteError:
+            seconds = math.inf
+        assert seconds == pytest.approx(fastest_time(roadmap, vehicle, start, goal, start_yaw=1.0))
+
+
+def test_names_and_stations_are_places():
+    assert len(load_roadmap(FOLDER / 'lif/kit_robofleet.json').stations) == 17
+    for name, count in (('rmf/office.yaml', 12), ('rmf/mir.yaml', 13)):
+        ids = load_roadmap(FOLDER / name).ids
+        assert sum(vertex != str(index) for index, vertex in enumerate(ids)) == count
+
+
+@pytest.mark.parametrize(
+    ('name', 'message'),
+    [
+        ('rmf/office.building.yaml', 'building_map_generator nav'),
+        ('lif/spec_10_10.json', "'Vehicle_Type_1', 'Vehicle_Type_2', 'Vehicle_Type_3'"),
+        ('lif/spec_10_14.json', "set level to one of '0', '1'"),
+        ('lif/continua_example.json', '(?s)2 levels.*3 vehicle types'),
+    ],
+)
+def test_refusals(name, message):
+    with pytest.raises(RoadmapError, match=message):
+        load_roadmap(FOLDER / name)

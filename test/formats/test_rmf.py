@@ -1,0 +1,91 @@
+import pytest
+from format_samples import SAMPLES, contents, edited, lanes, only_warning
+
+from agv_turn_planner.roadmap import Edge, Vertex
+
+GRAPH = 'nav_graph.yaml'
+TWO_LEVELS = SAMPLES[GRAPH] + '  2:\n    vertices: [[7, 7], [8, 8]]\n    lanes: [[1, 0]]\n'
+
+
+def test_a_vertex_is_called_by_its_name_or_else_its_index(load):
+    roadmap = load(SAMPLES[GRAPH] + '    -\n')
+    assert contents(roadmap) == (
+        'map',
+        [Vertex('küche', 0, 0), Vertex('1', 4.5, 0), Vertex('dock', 4.5, 3)],
+        [Edge('küche', '1', 0.5), Edge('1', 'küche'), Edge('1', 'dock'), Edge('dock', 'küche')],
+        {},
+    )
+    assert roadmap.warnings == ()
+
+
+def test_a_name_that_is_another_vertexs_index_does_not_take_its_lanes(load):
+    roadmap = load(edited(GRAPH, 'dock', '1'))
+    assert lanes(roadmap) == ['küche->#1', '#1->küche', '#1->1', '1->küche']
+    assert "has '#' before its number" in only_warning(roadmap)
+
+
+def test_a_backward_lane_is_left_out(load):
+    roadmap = load(edited(GRAPH, 'forward', 'backward'))
+    assert lanes(roadmap) == ['küche->1', '1->küche', 'dock->küche']
+    assert 'backward (1 time, at line 9, levels.ground.lanes[2])' in only_warning(roadmap)
+
+
+@pytest.mark.parametrize(
+    ('old', 'new', 'warning'),
+    [
+        ('0, {}', '0, {bidirectional: true}', 'stays one-way'),
+        ('0, {}', '0, {is_bidirectional: true}', 'stays one-way'),
+        ('0, {}', "0, {door_name: gate, dock_name: ''}", 'door_name'),
+        ('0, {}', '0, {dock_name: charger}', 'dock_name'),
+        ('0, {}', '0, {mutex: aisle}', 'mutex'),
+        ('0, {}', '0, {maxSpeed: 0.1}', "VDA 5050's 'maxSpeed'"),
+        ('0, {}', '0, {speed_limt: 0.1, colour: red}', "did you mean 'speed_limit'"),
+        ('name: dock', 'name: dock, lift: east', "'lift'"),
+    ],
+)
+def test_what_is_not_used_is_warned_of(load, old, new, warning):
+    roadmap = load(edited(GRAPH, old, new))
+    assert warning in only_warning(roadmap)
+    assert contents(roadmap) == contents(load(SAMPLES[GRAPH]))
+
+
+def test_a_two_way_mark_is_no_concern_when_the_way_back_is_listed(load):
+    assert load(edited(GRAPH, 'false', 'true')).warnings == ()
+
+
+def test_lanes_count_in_their_own_level(load):
+    roadmap = load(TWO_LEVELS, level='2')
+    assert lanes(roadmap) == ['1->0']
+    assert roadmap.position(0) == (7, 7)
+
+
+def test_a_level_must_be_chosen_from_several(refusal):
+    assert "has 2 levels; set level to one of 'ground', '2'" in refusal(TWO_LEVELS, level='')
+    assert "no level 'Ground' (did you mean 'ground'?)" in refusal(TWO_LEVELS, level='Ground')
+
+
+@pytest.mark.parametrize(
+    ('old', 'new', 'message'),
+    [
+        ('[2, 0,', '[3, 0,', "lanes[3][0]: there is no vertex '3'; this level's are 0 to 2"),
+        ('[2, 0,', '[-1, 0,', 'should be a whole number'),
+        ('[2, 0, {}]', '[2]', 'should be [from, to, {options}]'),
+        ('forward', 'sideways', 'should be one of forward, backward'),
+        ('dock', 'küche', "'küche' is already used at line 14"),
+        ('[0.0, 0.0,', '[0,0, 0,0,', 'decimal comma'),
+        ("[4.5, 0.0, {name: ''}]", '[4,5, 0]', 'decimal comma'),
+        ('0.5', '1,5', 'decimal comma'),
+        ('    - [4.5', '    -\n    - [4.5', 'vertices[1]: is missing or empty'),
+        ('vertices:', 'points:', 'has no vertices'),
+        ('levels:', 'levels:\nother:', 'levels: is missing or empty'),
+    ],
+)
+def test_a_mistake_is_named(refusal, old, new, message):
+    assert message in refusal(edited(GRAPH, old, new))
+
+
+@pytest.mark.parametrize(
+    'level', ['{vertices: [[900, 400, 0, ""]]}', '{vertices: [[9, 4, 0, a, {}]]}', '{walls: []}']
+)
+def test_a_building_file_is_refused_with_the_command_that_converts_it(refusal, level):
+    assert 'building_map_generator nav' in refusal(f'levels: {{L1: {level}, L2: {level}}}')

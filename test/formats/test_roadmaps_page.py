@@ -1,0 +1,29 @@
+import re
+
+import pytest
+from format_samples import REPOSITORY
+
+from agv_turn_planner.formats import native
+
+PAGE = (REPOSITORY / 'docs' / 'roadmaps.md').read_text(encoding='utf-8')
+EXAMPLES = re.findall(r'(?s)```yaml\n(.*?)```', PAGE)
+
+
+@pytest.mark.parametrize('example', EXAMPLES, ids=range(len(EXAMPLES)))
+def test_each_example_loads_with_no_warning(load, example):
+    roadmap = load(example)
+    assert roadmap.edge_count
+    assert roadmap.warnings == ()
+
+
+def test_each_key_of_our_format_has_an_example():
+    keys = {*native._TOP_KEYS, *native._VERTEX_KEYS, *native._EDGE_KEYS}
+    assert keys <= set(re.findall(r'(\w+):', ''.join(EXAMPLES)))
+
+
+def test_the_error_shown_is_the_error_given(refusal):
+    error = refusal(
+        'vertices:\n  dock: [0, 0]\n  scale: [1, 0]\n  dock: [2, 0]\n'
+        "edges:\n  - [dock, scal]\n  - {from: scale, to: dock, max_speed: '0,5'}\n"
+    )
+    assert error.replace('site.txt', 'site.yaml') in PAGE
