@@ -12,13 +12,13 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from ..errors import PlanningError, RoadmapError
-from . import check, convert, draw, plan, study
 from .console import CommandError, report
 
-COMMANDS = (plan, check, draw, convert, study)
+COMMANDS = ('plan', 'check', 'draw', 'convert', 'study')
 
 _FAILED, _MISUSED = 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -71,9 +71,10 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     commands = parser.add_subparsers(title='commands', metavar='COMMAND', required=True)
-    for module in COMMANDS:
+    for name in COMMANDS:
+        module = import_module(f'.{name}', __name__)  # slow, so only where Ctrl-C is caught
         command = commands.add_parser(
-            module.__name__.rpartition('.')[2],
+            name,
             help=(module.__doc__ or '').partition('\n')[0],
             description=module.__doc__,
             allow_abbrev=False,

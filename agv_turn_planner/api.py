@@ -1,0 +1,48 @@
+"""The public names. Import them from the package: `from agv_turn_planner import Planner`."""
+
+from .errors import (
+    GoalOutsideMapError,
+    InvalidRequestError,
+    NoRouteError,
+    PlanningCancelledError,
+    PlanningError,
+    PlanningTimeoutError,
+    RoadmapError,
+    SettingError,
+    StartOutsideMapError,
+    UnknownEdgeError,
+    UnknownPlaceError,
+)
+from .formats import load_roadmap, save_roadmap
+from .planner import Planner
+from .roadmap import Edge, Pivot, Roadmap, Vertex
+from .route import Route, Waypoint
+from .snapping import Snapping
+from .traffic import Traffic
+from .vehicle import Vehicle
+
+__all__ = [
+    'Edge',
+    'GoalOutsideMapError',
+    'InvalidRequestError',
+    'NoRouteError',
+    'Pivot',
+    'Planner',
+    'PlanningCancelledError',
+    'PlanningError',
+    'PlanningTimeoutError',
+    'Roadmap',
+    'RoadmapError',
+    'Route',
+    'SettingError',
+    'Snapping',
+    'StartOutsideMapError',
+    'Traffic',
+    'UnknownEdgeError',
+    'UnknownPlaceError',
+    'Vehicle',
+    'Vertex',
+    'Waypoint',
+    'load_roadmap',
+    'save_roadmap',
+]
