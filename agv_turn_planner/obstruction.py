@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from .graphs import driving_graph
 from .network import LanePoint, Network, State
 from .snapping import Spot
 
 
 def is_connected(network: Network, starts: Sequence[State], spots: Sequence[Spot]) -> bool:
     """Say whether the spots could be visited in order if every pivot were allowed."""
-    roadmap = network.roadmap
-    ends = roadmap.sources.astype(np.int32), roadmap.targets.astype(np.int32)
-    graph = csr_matrix((np.ones(roadmap.edge_count), ends), shape=(roadmap.vertex_count,) * 2)
+    graph = driving_graph(network)
     vertices = [state.vertex for state in starts if state.vertex is not None]
     places = [state.onward for state in starts if state.onward]
     for spot in spots:

@@ -4,6 +4,7 @@ Its states are arrivals by a lane, not vertices: the soonest way to a vertex may
 way, so a route may even pass a vertex twice.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
@@ -69,7 +70,7 @@ class Search:
         estimate = self._heuristic(approaches)
         approach_on = {approach.place.lane: approach for approach in approaches}
         soonest_by_lane: dict[int, float] = {}
-        expanded_at: dict[int, list[State]] = {}
+        arrivals_at: dict[int, list[State]] = defaultdict(list)
         frontier: list[tuple[int, float, int, State]] = []
         order = count()
 
@@ -92,6 +93,7 @@ class Search:
                             push(self._stop_at(arrival, approach), approach.finish_time, _DONE)
                     if arrival.time < soonest_by_lane.get(lane, NEVER) - TIE:
                         soonest_by_lane[lane] = arrival.time
+                        arrivals_at[network.targets[lane]].append(arrival)
                         if lane in known:
                             push(arrival, known[lane], _DONE)
                         else:
@@ -107,12 +109,11 @@ class Search:
             assert state.edge is not None and state.vertex is not None
             if state.time > soonest_by_lane[state.edge]:
                 continue
-            if network.turns_freely[state.vertex]:
-                rivals = expanded_at.setdefault(state.vertex, [])
-                if rivals and any(self._outruns(rival, state) for rival in rivals):
-                    continue
-                rivals.append(state)
-            expand(state)
+            rivals = [other for other in arrivals_at[state.vertex] if other is not state]
+            if network.turns_freely[state.vertex] and any(self._outruns(r, state) for r in rivals):
+                arrivals_at[state.vertex] = rivals  # or two equal arrivals would drop each other
+            else:
+                expand(state)
         return None
 
     def _stop_at(self, arrival: State, approach: Approach) -> State:

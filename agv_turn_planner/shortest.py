@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .planner import Planner
-from .roadmap import Roadmap
+from .roadmap import Edge, Roadmap
 from .route import Route, Waypoint
 from .snapping import Place
 
@@ -20,7 +20,7 @@ class ShortestRoutes:
         roadmap = planner.roadmap
         unlimited = Roadmap(
             roadmap.vertices(),
-            (edge._replace(max_speed=math.inf, travel_time=0.0) for edge in roadmap.edges()),
+            map(_without_limits, roadmap.edges()),
             stations=roadmap.stations,
             frame_id=roadmap.frame_id,
         )
@@ -54,6 +54,10 @@ class ShortestRoutes:
             length = self._by_distance.roadmap.lengths[point.edge]
             drive_time = float(self._edge_times[point.edge] * (distance / length if length else 1))
         return point._replace(drive_time=drive_time, turn_time=self._vehicle.turn_time(point.turn))
+
+
+def _without_limits(edge: Edge) -> Edge:
+    return Edge(edge.source, edge.target, start_pivot=edge.start_pivot, end_pivot=edge.end_pivot)
 
 
 def shortest_route(

@@ -78,6 +78,8 @@ def random_roadmap(rng, *, on_grid=False, rules=True, end_rules=True, links=True
             edge = Edge(source, target, start_pivot=rule(0.1), end_pivot=rule(0.1 * end_rules))
             if limits and rng.random() < 0.3:
                 edge = edge._replace(max_speed=rng.uniform(0.2, 2), travel_time=rng.uniform(0, 9))
+            if limits and rng.random() < 0.1:
+                edge = edge._replace(speed_factor=rng.uniform(0.2, 1))
             edges.append(edge)
     station = [vertex.id for vertex in rng.sample(vertices, 2)]
     return Roadmap(vertices, edges, stations={'station': station})

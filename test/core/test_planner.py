@@ -112,6 +112,11 @@ def test_the_rules_of_both_edges_at_a_vertex_hold():
         Planner(sketch('', *edges, A=(0, 0), B=(10, 0), C=(10, 10))).plan('A', 'C')
 
 
+def test_two_equally_good_arrivals_do_not_rule_each_other_out():
+    roadmap = sketch('A>B A>B B>C C>D', A=(0, 0), B=(5, 0), C=(5, 5), D=(9, 5))
+    assert Planner(roadmap, AGV).plan('A', 'D').vertices == [*'ABCD']
+
+
 def test_any_vertex_of_a_station_will_do():
     roadmap = sketch('A-B B-C', A=(0, 0), B=(10, 0), C=(10, 10), stations={'dock': ['C', 'B']})
     assert Planner(roadmap, AGV).plan('A', 'dock').vertices == ['A', 'B']

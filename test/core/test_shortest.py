@@ -10,7 +10,7 @@ from agv_turn_planner.shortest import shortest_route
 def test_the_shortest_route_is_timed_with_its_turns_and_speed_limits():
     # A staircase through S and T, or round the outside through B with a single pivot.
     points = {'A': (0, 0), 'B': (11, 0), 'S': (4, 0), 'T': (4, 4), 'C': (10, 4)}
-    planner = Planner(sketch('A>S S>B B>C T>C', Edge('S', 'T', max_speed=0.5), **points), AGV)
+    planner = Planner(sketch('A>S S>B B>C T>C', Edge('S', 'T', speed_factor=0.5), **points), AGV)
     route = shortest_route(planner, (1, 1), 'C', start_yaw=EAST)
     assert route.vertices == [*'STC']
     assert route.travel_time == approx(1 + 3 + 8 + 6 + 4 * QUARTER_TURN)
