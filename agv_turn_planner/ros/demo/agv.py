@@ -14,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import asdict
+from threading import Event
 from typing import Any
 
 import rclpy
@@ -46,9 +47,9 @@ class TripError(Exception):
 class SimulatedAgv(Node):
     """Plays the parts of bt_navigator, the controller and the vehicle."""
 
-    def __init__(self) -> None:
+    def __init__(self, stop: Event) -> None:
         super().__init__('simulated_agv')
-        self.is_stopping = False
+        self._stop = stop
         self._frame = self.declare_parameter('frame_id', 'map').value
         start = self.declare_parameter('start', [0.0, 0.0, 0.0]).value
         self._only_goal = self.declare_parameter('goal', Parameter.Type.DOUBLE_ARRAY).value
@@ -151,7 +152,7 @@ class SimulatedAgv(Node):
         end = time.monotonic() + seconds
         while not until() and (left := end - time.monotonic()) > 0:
             self._spinner.spin_once(timeout_sec=left)
-        if self.is_stopping:
+        if self._stop.is_set():
             raise KeyboardInterrupt
         return until()
 
@@ -169,13 +170,13 @@ class SimulatedAgv(Node):
 
 def main() -> int:
     """Run the AGV, and return its exit status."""
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    agv = SimulatedAgv()
+    stop = Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         # Only a flag: a terminal and ros2 launch each send a signal, and rclpy may be mid-call.
-        signal.signal(number, lambda *_: setattr(agv, 'is_stopping', True))
+        signal.signal(number, lambda *_: stop.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        agv.run()
+        SimulatedAgv(stop).run()
     except TripError as error:
         print(error, file=sys.stderr)
         return 1
