@@ -3,6 +3,9 @@
 import time
 from typing import Any, NamedTuple
 
+from rclpy.clock import JumpThreshold
+from rclpy.duration import Duration
+
 _CLOCKS_DISAGREE = 60.0  # s; a message that is this old on arrival was not merely delayed
 
 
@@ -20,8 +23,10 @@ class Ages:
 
     def __init__(self, clock: Any) -> None:
         self._clock = clock
-        self._last_reading = 0.0
         self._era = 0
+        backward = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
+        # rclpy calls back for as long as this handle lives.
+        self._jumps = clock.create_jump_callback(backward, post_callback=self._begin_era)
 
     def receipt(self, stamp: Any) -> Receipt:
         """Note that a message with this stamp has just come."""
@@ -38,7 +43,7 @@ class Ages:
     def staleness(self, receipt: Receipt, timeout: float, parameter: str) -> str | None:
         """Say why a message is too old to trust, or return None. A timeout of 0 is never."""
         age = self.age(receipt)
-        if receipt.era != self._era:
+        if receipt.era != self._era or receipt.arrival > self._now():  # simulated, or real
             return 'is from before the clock jumped back'
         if not timeout or age <= timeout:
             return None
@@ -49,7 +54,7 @@ class Ages:
 
     def _now(self) -> float:
         now: float = self._clock.now().nanoseconds * 1e-9
-        if now < self._last_reading:
-            self._era += 1
-        self._last_reading = now
         return now
+
+    def _begin_era(self, _: object) -> None:
+        self._era += 1

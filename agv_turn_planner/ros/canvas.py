@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from threading import Event, Thread
 
+from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import MarkerArray
@@ -36,5 +37,7 @@ class Canvas:
             self._is_outdated.clear()
             try:
                 self._publisher.publish(serialized(self._picture()))
+            except InvalidHandle:
+                return  # the node is gone
             except Exception as error:
                 self._log.fault(error)

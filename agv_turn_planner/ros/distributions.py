@@ -1,12 +1,22 @@
-"""All that differs between the messages of Humble, Jazzy, Kilted and Lyrical."""
+"""All that differs between Humble, Jazzy, Kilted and Lyrical."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import nav2_msgs.srv
 
+try:
+    from rclpy.event_handler import PublisherEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks
+
 # Added to Humble and Jazzy in 2025, so older installs lack it.
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
+
+
+def no_publisher_events() -> Any:
+    """Return the event_callbacks of a publisher that the executor need not wait on."""
+    return PublisherEventCallbacks(use_default_callbacks=False)
 
 
 def poses_to_pose(goal: Any) -> Sequence[Any]:
@@ -45,3 +55,10 @@ def set_event_time(event: Any, now: Any) -> None:
         event.timestamp = now.nanoseconds
     else:
         event.stamp = now.to_msg()
+
+
+def read_error(result: Any) -> tuple[int | None, str]:
+    """Return the code and the message of a failed action. Humble's results have neither."""
+    if hasattr(result, 'error_code'):
+        return result.error_code, result.error_msg
+    return None, "see the planner's log"

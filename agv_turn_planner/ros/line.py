@@ -3,8 +3,6 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from rclpy.task import Future
-
 from ..errors import PlanningCancelledError
 from .loop import Loop
 
@@ -15,7 +13,7 @@ class Ticket:
     def __init__(self, loop: Loop) -> None:
         self._loop = loop
         self._withdrawn_because: str | None = None
-        self.called = Future()  # done once it need wait no longer
+        self.called = loop.future()  # done once it need wait no longer
 
     def call(self) -> None:
         """End the wait."""

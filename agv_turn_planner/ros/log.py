@@ -1,8 +1,10 @@
 """The node's log, with a limit on how fast it may complain."""
 
-import time
 import traceback
-from typing import Any
+from time import monotonic
+
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.logging import LoggingSeverity
 
 _BURST = 100  # complaints in a row
 _RATE = 1.0  # complaints a second after that; Nav2 replans no faster
@@ -12,33 +14,38 @@ _LONGEST = 2000  # characters; messages quote names that a client chose
 class Log:
     """Writes to a ROS logger. Warnings and errors past the limit are counted, not written."""
 
-    def __init__(self, logger: Any) -> None:
-        self._logger = logger
+    def __init__(self, logger_name: str) -> None:
+        self._name = logger_name
         self._allowance = float(_BURST)
-        self._counted_at = time.monotonic()
+        self._counted_at = monotonic()
         self._left_out = 0
 
     def info(self, message: str) -> None:
         """Write a line."""
-        self._logger.info(message)
+        self._write(LoggingSeverity.INFO, message)
 
     def warning(self, message: str) -> None:
         """Write a warning, unless there have been too many."""
         if line := self._rationed(message):
-            self._logger.warning(line)
+            self._write(LoggingSeverity.WARN, line)
 
     def error(self, message: str) -> None:
         """Write an error, unless there have been too many."""
         if line := self._rationed(message):
-            self._logger.error(line)
+            self._write(LoggingSeverity.ERROR, line)
 
     def fault(self, error: BaseException) -> None:
         """Report an exception that nothing expected, with the end of its traceback."""
         details = ''.join(traceback.format_exception(error, limit=-4))
         self.error(f'carrying on after an unexpected error:\n{details}')
 
+    def _write(self, severity: int, line: str) -> None:
+        # rclpy's logger would first search the stack and the disk for its caller, which is always
+        # this file, and takes longer than most routes do.
+        rclpy_implementation.rclpy_logging_rcutils_log(severity, self._name, line, '', __file__, 0)
+
     def _rationed(self, message: str) -> str | None:
-        now = time.monotonic()
+        now = monotonic()
         self._allowance = min(_BURST, self._allowance + (now - self._counted_at) * _RATE)
         self._counted_at = now
         if self._allowance < 1:

@@ -54,14 +54,18 @@ class Loop:
         """Call a function, or run a coroutine function, on the ROS thread. Any thread may ask."""
         self._executor.create_task(function, *arguments)
 
-    def resolve(self, future: Future, result: object = None) -> None:
+    def future(self) -> Future:
+        """Return a future for a coroutine to await."""
+        return Future(executor=self._executor)
+
+    def resolve(self, future: Future) -> None:
         """Let the coroutine that awaits a future go on."""
-        future.set_result(result)
-        self._executor.wake()  # up to Kilted, rclpy only looks at its coroutines when it wakes
+        future.set_result(None)
+        self._executor.wake()  # older rclpy only looks at its coroutines when it wakes
 
     async def in_background(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """Return or raise what the function does, having run it on a thread of its own."""
-        done = Future()
+        done = self.future()
         outcome: list[Any] = []
 
         def work() -> None:

@@ -1,6 +1,7 @@
 """The planner node: its parts, and what each lifecycle transition does to them."""
 
 import logging
+from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.clock import Clock, ClockType
@@ -9,6 +10,7 @@ from rclpy.node import Node
 from ..errors import RoadmapError
 from .canvas import Canvas
 from .diagnostics import Diagnostics
+from .distributions import no_publisher_events
 from .heartbeat import Heartbeat
 from .lifecycle import Lifecycle
 from .locator import Locator
@@ -29,9 +31,9 @@ _REDRAW_DELAY = 0.2  # s; a fleet manager may change edges much faster than anyo
 class PlannerNode(Node):
     """Stands in for Nav2's planner_server. Raises SettingError for a bad parameter."""
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__('agv_turn_planner')
-        self.log = log = Log(self.get_logger())
+    def __init__(self, loop: Loop, **node_options: Any) -> None:
+        super().__init__('agv_turn_planner', **node_options)
+        self.log = log = Log(self.get_logger().name)
         # The site logs a roadmap's warnings through ROS; Python would print them a second time.
         logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
         self._loop = loop
@@ -53,6 +55,12 @@ class PlannerNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSTICS_PERIOD, diagnostics.publish, clock=steady)
         loop.soon(self._start)
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """Leave warnings of a QoS mismatch to the peer: each slows every turn of the executor."""
+        return super().create_publisher(
+            *arguments, **options, event_callbacks=no_publisher_events()
+        )
 
     def leave(self) -> None:
         """Break the bond and leave the ROS graph."""

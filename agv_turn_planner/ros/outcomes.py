@@ -13,7 +13,7 @@ from .log import Log
 from .planning import Answer, Request
 from .route_markers import route_markers
 
-_MARKER_DELAY = 0.03  # s
+_MARKER_DELAY = 0.1  # s; drawing takes longer than planning, so a rush of routes is drawn once
 
 
 class Outcomes:

@@ -18,7 +18,7 @@ from .outcomes import Outcomes, explain
 from .parameters import Parameters
 from .planning import Answer, Planning, Request
 
-_RESULT_LIFETIME = 10  # s, as in Nav2; with rclpy's 900, each goal makes the next one slower
+RESULT_LIFETIME = 10  # s, as in Nav2; with rclpy's 900, each goal makes the next one slower
 
 
 class Requests:
@@ -88,7 +88,7 @@ class Requests:
             goal_callback=lambda _: GoalResponse.ACCEPT if self._admits() else GoalResponse.REJECT,
             handle_accepted_callback=accepted,
             cancel_callback=self._cancel,
-            result_timeout=_RESULT_LIFETIME,
+            result_timeout=RESULT_LIFETIME,
         )
 
     def _admits(self) -> bool:

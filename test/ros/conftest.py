@@ -11,17 +11,17 @@ _MISSING = [name for name in ('rclpy', 'nav2_msgs', 'tf2_msgs', 'bond') if not f
 _REASON = f'needs ROS 2 ({", ".join(_MISSING)} not found); `make test` sets it up'
 
 
-class _WithoutRos(pytest.Module):
-    """Stands in for a test module, which could not even be imported."""
-
-    def collect(self):
-        if os.environ.get('AGV_REQUIRE_ROS'):
-            pytest.fail(_REASON, pytrace=False)
-        pytest.skip(_REASON)
+def _collect_without_ros():
+    if os.environ.get('AGV_REQUIRE_ROS'):
+        pytest.fail(_REASON, pytrace=False)
+    pytest.skip(_REASON)
 
 
-def pytest_pycollect_makemodule(module_path, parent):
-    return _WithoutRos.from_parent(parent, path=module_path) if _MISSING else None
+def pytest_collectstart(collector):
+    """Without ROS, a test module could not even be imported."""
+    # Unlike pytest_pycollect_makemodule, this hook is the same in Humble's pytest 6 and today's.
+    if _MISSING and isinstance(collector, pytest.Module):
+        collector.collect = _collect_without_ros
 
 
 pytest.register_assert_rewrite('ros_harness')

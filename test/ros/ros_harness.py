@@ -34,7 +34,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from agv_turn_planner import Edge, Roadmap, Vertex
+from agv_turn_planner import Edge, Roadmap, Vertex, save_roadmap
 from agv_turn_planner.ros.demo.isolation import local_settings
 from agv_turn_planner.ros.settings import DEFAULTS
 
@@ -129,6 +129,9 @@ def _starting(goal, start):
     return goal
 
 
+LONG_TRIP = through_poses([(39, 39), (0, 0)] * 500, start=(0, 0, 0))
+
+
 def rows(path):
     """Return (x, y, degrees) for each pose of a Path, rounded to a millionth."""
     values = (
@@ -197,9 +200,13 @@ class Process:
         """Return the exit status."""
         return self._popen.wait(timeout)
 
+    def send(self, number):
+        """Send a signal."""
+        self._popen.send_signal(number)
+
     def stop(self, number=signal.SIGINT, timeout=PATIENCE):
         """Send a signal, and return the exit status."""
-        self._popen.send_signal(number)
+        self.send(number)
         return self.wait(timeout)
 
     def end(self):
@@ -216,10 +223,10 @@ class Client:
         self.namespace, self.name = namespace, name
         self.process, self.roadmap_file = process, roadmap_file
         self.node = rclpy.create_node('tester', namespace=namespace, start_parameter_services=False)
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(self.node)
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(self.node)
         self._streams, self._clients, self._subscriptions = {}, {}, []
-        self._changed = set()
+        self._changed, self._unfinished = set(), []
         # Discovery keeps this order, so the planner knows these once it has answered any call.
         self._odom = self.node.create_publisher(Odometry, 'odom', 10)
         self._tf = self.node.create_publisher(TFMessage, 'tf', 10)
@@ -234,10 +241,11 @@ class Client:
         self.node.create_timer(0.05, self._publish_streams)
 
     def close(self):
-        self._executor.shutdown()
-        for action in self._actions.values():
-            action.destroy()
-        self.node.destroy_node()
+        self.executor.shutdown()
+        if self._actions:
+            while self._actions:
+                self._actions.popitem()[1].destroy()
+            self.node.destroy_node()
 
     @contextmanager
     def borrowed(self):
@@ -248,7 +256,8 @@ class Client:
         self._streams.clear()
         while self._subscriptions:
             self.node.destroy_subscription(self._subscriptions.pop())
-        usual = {**DEFAULTS, **VEHICLE, 'roadmap': str(self.roadmap_file), 'closed_edges': ['']}
+        self.cancel_all()
+        usual = {**DEFAULTS, **VEHICLE, 'roadmap': str(self.roadmap_file), 'closed_edges': []}
         changed = self._changed & usual.keys() | {'closed_edges'}
         assert self.set(**{name: usual[name] for name in changed}).successful
         if self._changed & {'roadmap', 'reload'}:
@@ -267,7 +276,7 @@ class Client:
             if time.monotonic() > deadline or (self.process and not self.process.is_alive):
                 log = self.process.log[-3000:] if self.process else ''
                 raise AssertionError(f'gave up waiting; the node wrote:\n{log}')
-            self._executor.spin_once(timeout_sec=0.02)
+            self.executor.spin_once(timeout_sec=0.02)
         return value
 
     def wait(self, future):
@@ -302,10 +311,18 @@ class Client:
 
     def send(self, goal):
         """Return the goal's handle, once it has been accepted or rejected."""
-        return self.wait(self.action(goal).send_goal_async(goal))
+        handle = self.wait(self.action(goal).send_goal_async(goal))
+        self._unfinished += [handle] * handle.accepted
+        return handle
+
+    def cancel_all(self):
+        while self._unfinished:
+            self.wait(self._unfinished[-1].cancel_goal_async())
+            self.outcome(self._unfinished[-1])
 
     def outcome(self, handle):
         assert handle.accepted
+        self._unfinished = [other for other in self._unfinished if other is not handle]
         return Outcome(self.wait(handle.get_result_async()))
 
     def ask(self, goal):
@@ -313,6 +330,12 @@ class Client:
 
     def plan(self, goal, start=None, **fields):
         return self.ask(to_pose(goal, start, **fields))
+
+    def start_long_plan(self):
+        """Swap in a grid, and return the handle of a trip on it that takes a minute to plan."""
+        assert self.set(heuristic='zero', planning_time_limit=600).successful
+        assert self.reload(grid(40)).success
+        return self.send(LONG_TRIP)
 
     # Services. A name that starts with ~/ is under the planner's own.
 
@@ -345,7 +368,7 @@ class Client:
         return parameter_value_to_python(value)
 
     def reload_async(self, roadmap=None):
-        """Reload, having first written this roadmap (text, or what makes YAML) over the file."""
+        """Reload, having first written this roadmap over the file (see `Planners.start`)."""
         self._changed.add('reload')
         if roadmap is not None:
             _write(self.roadmap_file, roadmap)
@@ -375,7 +398,7 @@ class Client:
         """Stream odometry."""
         odometry = Odometry(child_frame_id='base_link')
         odometry.header.frame_id, odometry.pose.pose = frame, pose(x, y, degrees).pose
-        self._stream('odom', self._odom, odometry, odometry.header, stamp)
+        self._stream(None, self._odom, odometry, odometry.header, stamp)
 
     def transform(self, parent, child, x, y, degrees, static=False, stamp=None):
         """Stream or latch a transform."""
@@ -387,9 +410,9 @@ class Client:
         if static:
             self.silence(child)
 
-    def silence(self, stream='odom'):
+    def silence(self, child=None):
         """Stop the odometry, or the transform of this child frame."""
-        del self._streams[stream]
+        del self._streams[child]
 
     def _stream(self, name, publisher, message, header, stamp):
         def publish():
@@ -408,7 +431,10 @@ class Client:
 
 
 def _write(file, roadmap):
-    file.write_text(roadmap if isinstance(roadmap, str) else yaml.safe_dump(roadmap))
+    if isinstance(roadmap, Roadmap):
+        save_roadmap(roadmap, file, overwrite=True)
+    else:
+        file.write_text(roadmap if isinstance(roadmap, str) else yaml.safe_dump(roadmap))
 
 
 class Planners(ExitStack):
@@ -425,8 +451,8 @@ class Planners(ExitStack):
     ):
         """Start a node with VEHICLE's limits, and return its Client once it takes goals.
 
-        `roadmap` is a Path, text, or what makes YAML. /tf, /tf_static and /clock are remapped into
-        the namespace. `arguments` follow --ros-args.
+        `roadmap` is a Path, a Roadmap, text, or a mapping. /tf, /tf_static and /clock are remapped
+        into the namespace. `arguments` follow --ros-args.
         """
         label = f'agv{next(self._numbers)}'
         namespace = namespace or f'/{label}'

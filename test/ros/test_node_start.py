@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from bond.msg import Status
 from ros_harness import SQUARE
 
 
@@ -28,14 +29,11 @@ def test_a_bad_start_is_one_message_and_a_failing_status(
     assert all(word in message for word in words), message
 
 
-@pytest.mark.parametrize(
-    ('number', 'autostart'), [(signal.SIGINT, True), (signal.SIGTERM, False)], ids=str
-)
-def test_a_signal_ends_it_cleanly(start_planner, number, autostart):
-    planner = start_planner(autostart=autostart)
-    planner.logged('ready' if autostart else 'waiting for a lifecycle manager')
+def test_ctrl_c_ends_it_with_no_further_word(start_planner):
+    planner = start_planner()
+    planner.logged('ready')
     before = planner.process.log
-    assert planner.process.stop(number, timeout=2) == 0
+    assert planner.process.stop(signal.SIGINT, timeout=2) == 0
     assert planner.process.log == before
 
 
@@ -46,3 +44,21 @@ def test_without_rclpy_it_says_so_in_one_line():
     [message] = done.stderr.splitlines()
     assert done.returncode == 1
     assert 'rclpy cannot be imported' in message
+
+
+def test_a_signal_ends_a_long_plan_and_breaks_the_bond(start_planner):
+    planner = start_planner()
+    beats = planner.listen(Status, 'bond')
+    planner.start_long_plan()
+    planner.process.send(signal.SIGINT)  # from the terminal, and then again from ros2 launch
+    assert planner.process.stop(signal.SIGINT, timeout=2) == 0
+    planner.process = None
+    planner.until(lambda: beats and not beats[-1].active)
+
+
+def test_a_long_load_holds_up_neither_get_state_nor_a_signal(start_planner):
+    vertices = ''.join(f'  - {{id: v{n}, x: {n}, y: 0}}\n' for n in range(200_000))
+    planner = start_planner(f'edges: []\nvertices:\n{vertices}', wait=False)
+    planner.until(lambda: planner.state() == 'configuring')
+    assert planner.process.stop(signal.SIGTERM, timeout=2) == 0
+    assert planner.process.log == ''
