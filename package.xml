@@ -16,6 +16,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>lifecycle_msgs</exec_depend>
+  <exec_depend>nav2_common</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
@@ -32,21 +33,22 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- The launch files start these; the planner itself needs none of them. -->
-  <exec_depend>nav2_behaviors</exec_depend>
-  <exec_depend>nav2_bt_navigator</exec_depend>
-  <exec_depend>nav2_collision_monitor</exec_depend>
-  <exec_depend>nav2_common</exec_depend>
-  <exec_depend>nav2_controller</exec_depend>
-  <exec_depend>nav2_lifecycle_manager</exec_depend>
-  <exec_depend>nav2_regulated_pure_pursuit_controller</exec_depend>
-  <exec_depend>nav2_velocity_smoother</exec_depend>
-  <exec_depend>nav2_waypoint_follower</exec_depend>
-  <exec_depend>rviz2</exec_depend>
+  <!-- Only launch files start these, and an AGV's computer may want neither Nav2's servers nor a
+       desktop. rosdep installs them on request: AGV_WITH_NAV2=1 AGV_WITH_RVIZ=1 rosdep install -->
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_behaviors</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_bt_navigator</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_collision_monitor</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_controller</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_lifecycle_manager</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_regulated_pure_pursuit_controller</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_velocity_smoother</exec_depend>
+  <exec_depend condition="$AGV_WITH_NAV2 == 1">nav2_waypoint_follower</exec_depend>
+  <exec_depend condition="$AGV_WITH_RVIZ == 1">rviz2</exec_depend>
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-setuptools</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

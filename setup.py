@@ -32,7 +32,7 @@ setup(
     ],
     python_requires='>=3.10',
     install_requires=['matplotlib', 'numpy>=1.21', 'PyYAML', 'scipy>=1.8', 'tqdm'],
-    extras_require={'test': ['hypothesis', 'pytest']},
+    extras_require={'test': ['hypothesis', 'pytest', 'setuptools']},
     entry_points={
         'console_scripts': [
             'agv-turn-planner = agv_turn_planner.cli:main',
