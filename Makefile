@@ -16,12 +16,13 @@ BASE_PYTHON ?= $(or $(realpath $(PYTHON)),python3)
 ifneq ($(SOURCED),)
 # This checkout comes before any copy of the package in a sourced workspace.
 export PYTHONPATH := $(CURDIR):$(PYTHONPATH)
+export AMENT_PREFIX_PATH := $(CURDIR)/$(VENV)/overlay:$(AMENT_PREFIX_PATH)
 endif
 
 # One shell word, exactly as typed; nothing if it is empty.
 quote = $(if $(1),'$(subst ','\'',$(1))')
 
-.PHONY: help setup test lint demo bench clean
+.PHONY: help setup test lint demo bench installs clean
 
 help:
 	@echo 'make demo    drive a simulated AGV; ROADMAP=file uses a roadmap of your own'
@@ -33,6 +34,9 @@ help:
 	@echo 'make setup   build the environment, as each of the above does first'
 	@echo '               BASE_PYTHON=python3.12   with that Python instead of python3'
 	@echo 'make clean   remove every environment, build product and cache'
+	@echo 'make installs'
+	@echo '             install the last commit with pip and with colcon, and try each result'
+	@echo '               ARGS=--help              lists the checks, to run one alone'
 	@echo
 	@echo 'With ROS sourced they use that install. Otherwise they build a ROS 2 runtime in .venv.'
 
@@ -55,6 +59,9 @@ demo: setup
 
 bench: setup
 	@$(PYTHON) -m benchmarks $(ARGS)
+
+installs:
+	@$(call quote,$(BASE_PYTHON)) -m tools.installs $(ARGS)
 
 clean:
 	rm -rf .venv .venv-* build dist *.egg-info .coverage .hypothesis .*_cache

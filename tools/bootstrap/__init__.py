@@ -5,7 +5,9 @@ It needs the standard library alone, and loads on Python 3.8, far enough to say 
 
 from pathlib import Path
 
+PACKAGE = 'agv_turn_planner'
 REPOSITORY = Path(__file__).resolve().parents[2]
+INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 class SetupError(Exception):

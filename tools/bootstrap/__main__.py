@@ -6,10 +6,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from tools.bootstrap import SetupError, recipes, steps
+from tools.bootstrap import INTERRUPTED, SetupError, recipes, steps
+from tools.bootstrap.commands import CommandError
 from tools.bootstrap.environment import Environment
-
-_INTERRUPTED = 130
 
 
 def choose_steps(environment: Environment, options: argparse.Namespace) -> list[steps.Step]:
@@ -47,10 +46,12 @@ def main() -> int:
         steps.run(environment, choose_steps(environment, options))
     except (SetupError, OSError) as error:
         print(f'Set-up stopped: {error}', file=sys.stderr)
+        if isinstance(error, CommandError):
+            print('Run make again to carry on from this step.', file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print('Set-up was interrupted. Run make again to carry on.', file=sys.stderr)
-        return _INTERRUPTED
+        return INTERRUPTED
     return 0
 
 

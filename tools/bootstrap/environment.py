@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import shlex
 import shutil
-import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from tools.bootstrap import REPOSITORY, SetupError
+from tools.bootstrap import REPOSITORY
+from tools.bootstrap.commands import run_logged
 
 BASE_PYTHON = Path(sys.executable).resolve()
-_LINES_SHOWN_ON_FAILURE = 20
 
 
 @dataclass(frozen=True)
@@ -70,23 +68,5 @@ class Environment:
 
     def run(self, *command: str | Path) -> str:
         """Run a command as if the environment were activated, log it, and return its output."""
-        result = subprocess.run(
-            command,
-            cwd=REPOSITORY,
-            env={**os.environ, 'PATH': f'{self.python.parent}{os.pathsep}{os.environ["PATH"]}'},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors='replace',
-        )
-        typed = shlex.join(map(str, command))
-        with self.log.open('a') as log:
-            log.write(f'$ {typed}\n{result.stdout}\n')
-        if result.returncode:
-            last_lines = '\n'.join(result.stdout.splitlines()[-_LINES_SHOWN_ON_FAILURE:])
-            raise SetupError(
-                f'this command failed:\n$ {typed}\n{last_lines}\n\n'
-                f'The whole log is in {self.log}. Run make again to carry on from this step.'
-            )
-        return result.stdout
+        env = {**os.environ, 'PATH': f'{self.python.parent}{os.pathsep}{os.environ["PATH"]}'}
+        return run_logged(command, log=self.log, cwd=REPOSITORY, env=env)

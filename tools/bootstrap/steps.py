@@ -65,7 +65,7 @@ def run(environment: Environment, steps: Sequence[Step]) -> None:
         for number, step in enumerate(pending, start=1):
             # Taken first, so that a file which is edited meanwhile counts as changed.
             fingerprint = step.fingerprint()
-            with _progress(f'[{number}/{len(pending)}] {step.title}'):
+            with progress(f'[{number}/{len(pending)}] {step.title}'):
                 step.action()
             _record(environment, step).write_text(fingerprint)
 
@@ -104,7 +104,8 @@ def _locked(environment: Environment) -> Iterator[None]:
 
 
 @contextmanager
-def _progress(title: str) -> Iterator[None]:
+def progress(title: str) -> Iterator[None]:
+    """Print the title, a dot now and then while the block runs, and the time that it took."""
     finished = threading.Event()
 
     def print_dots() -> None:
