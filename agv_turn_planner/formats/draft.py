@@ -1,7 +1,7 @@
 """A roadmap as a reader puts it together, with the checks that every format needs."""
 
-from collections.abc import Collection
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 from unicodedata import normalize
 

@@ -1,10 +1,10 @@
 """Typed reading of a parsed file, the same for every format."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import lru_cache
-import math
-import re
 from typing import Any, TypeVar
 
 from ..geometry import MAX_COORDINATE

@@ -1,8 +1,8 @@
 """JSON text to a tree."""
 
-from collections.abc import Collection, Iterator
 import json
 import re
+from collections.abc import Collection, Iterator
 from typing import Any, NoReturn
 
 import numpy as np

@@ -1,7 +1,7 @@
 """VDMA's Layout Interchange Format, version 1."""
 
-from collections.abc import Iterable, Iterator
 import re
+from collections.abc import Iterable, Iterator
 
 from ..roadmap import Vertex
 from . import lif_edges

@@ -1,7 +1,7 @@
 """Whether a LIF edge can be driven forward and straight, and under which rules."""
 
-from itertools import pairwise
 import math
+from itertools import pairwise
 
 from ..geometry import ZERO_LENGTH, Point, wrap
 from ..roadmap import Edge, Pivot, Vertex

@@ -1,11 +1,11 @@
 """From a path to a Roadmap: read the text, parse it, tell its format, and read that."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
 import gc
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from ..errors import RoadmapError
 from ..roadmap import Roadmap

@@ -34,11 +34,13 @@ def read(root: Entry) -> Draft:
     if root['frame_id'].is_set:
         draft.frame_id = root['frame_id'].text()
     _read_vertices(root['vertices'], draft)
-    if draft.vertices:  # or every edge would be reported too
-        for edge in root['edges'].items():
-            _read_edge(edge, draft)
-        for name, members in root['stations'].members():
-            _read_station(name, members, draft)
+    if not draft.vertices:
+        root['vertices'].problem('the roadmap has no vertices; list them here, indented')
+        root.report.raise_problems()  # or every edge would be reported too
+    for edge in root['edges'].items():
+        _read_edge(edge, draft)
+    for name, members in root['stations'].members():
+        _read_station(name, members, draft)
     return draft
 
 

@@ -1,7 +1,7 @@
 """A Roadmap as our YAML, one line for each vertex and lane."""
 
-from collections.abc import Iterable, Iterator
 import re
+from collections.abc import Iterable, Iterator
 
 import yaml
 

@@ -1,10 +1,10 @@
 """A Roadmap as a Nav2 Route graph, one line for each feature."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count
 import json
 import math
 import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count
 from typing import Any
 
 from ..errors import RoadmapError

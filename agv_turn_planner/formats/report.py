@@ -66,7 +66,7 @@ class Report:
     def add_unknown_key(self, key: str, known: tuple[str, ...], place: Place) -> None:
         """Warn of a key that means nothing, and suggest the nearest that does."""
         if (key, known) not in self._unknown_keys and len(self._unknown_keys) < MAX_PROBLEMS:
-            hint = did_you_mean(key[:60], known)
+            hint = did_you_mean(key[:60], known) or f'; the keys here are {", ".join(known)}'
             self._unknown_keys[key, known] = f'ignored the unknown key {quote(key)}{hint}'
         self.add_warning(self._unknown_keys.get((key, known), 'ignored more unknown keys'), place)
 

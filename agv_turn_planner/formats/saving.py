@@ -1,11 +1,11 @@
 """From a Roadmap to a file, which is written whole or not at all."""
 
-from collections.abc import Iterable
-from itertools import chain
 import os
-from pathlib import Path
 import shutil
 import tempfile
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
 

@@ -2,9 +2,9 @@
 
 import codecs
 import os
-from pathlib import Path
 import re
 import stat
+from pathlib import Path
 
 from .limits import MAX_FILE_BYTES
 from .report import Report

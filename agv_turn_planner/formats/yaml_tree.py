@@ -4,9 +4,9 @@ PyYAML's own loaders would turn the ids `no` and `010` into False and 8, let a r
 win, recurse without limit, and take several times the time and memory.
 """
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-import re
 from typing import Any, NoReturn
 
 import yaml

@@ -163,7 +163,7 @@ def test_a_mistake_is_named_once(refusal, old, new, message):
 @pytest.mark.parametrize(
     ('text', 'message'),
     [
-        ('vertices:\nedges: [[a, b]]', 'the roadmap has no vertices'),
+        ('vertices:\nedges: [[a, b]]', 'line 1, vertices: the roadmap has no vertices'),
         ('vertices: [[a, 0, 0]]\nedges:', 'vertices[0]: should be {id: name, x: 0, y: 0}'),
         (f'{TWO}edges: {{a: b}}', 'edges: should be a list, not a mapping'),
         (
@@ -202,6 +202,7 @@ def test_an_unknown_key_is_warned_of_once_with_a_count(load):
 def test_the_list_of_unknown_keys_has_an_end(load):
     roadmap = load(SAMPLES['site.yaml'] + ''.join(f'k{number}: 1\n' for number in range(50)))
     assert len(roadmap.warnings) == 21
+    assert "'k0'; the keys here are version, frame_id," in roadmap.warnings[0]
     assert 'more unknown keys (30 times' in roadmap.warnings[-1]
 
 
