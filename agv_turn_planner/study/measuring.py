@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ..roadmap import Roadmap
-from .metric import SAME_TIME, START_YAW, ArrivalEdge, sample_pairs
+from .metric import SAME_TIME, START_YAW, ArrivalEdge, sample_by_length, sample_pairs
 from .once_per_vertex import OncePerVertex
 from .protocol import ARRIVAL_EDGE, Batch, Case, Protocol
 
@@ -60,8 +60,13 @@ def measure(protocol: Protocol, batch: Batch) -> Tallies:
     roadmap, methods = _prepare(protocol, case, instance)
     seed = protocol.seed_for('pairs', case, instance)
     share = slice(part, None, protocol.parts_of(case))
+    count = protocol.pairs_of(case)
+    if case.by_length and count:
+        pairs = sample_by_length(roadmap, count, seed)[share]
+    else:
+        pairs = sample_pairs(roadmap, count, seed, share)
     tallies: Tallies = {}
-    for pair in sample_pairs(roadmap, protocol.pairs_of(case), seed, share):
+    for pair in pairs:
         outcomes = {}
         for name, method in methods.items():
             began = time.thread_time()

@@ -1,8 +1,13 @@
 """The paper's measure of effort: expansions for each element of the route, of which 1 is ideal."""
 
+import math
 import random
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from ..errors import SettingError
 from ..planner import Planner
@@ -12,6 +17,8 @@ from .once_per_vertex import Outcome
 
 START_YAW = 0.0  # the paper gives none
 SAME_TIME = 1e-6  # s; a route counts as slower only beyond this
+
+_MOST_CANDIDATES = 1_000_000  # pairs whose lengths are held at once
 
 Pair: TypeAlias = tuple[str, str]
 
@@ -57,3 +64,20 @@ def sample_pairs(
         numbers = random.Random(seed).sample(numbers, count)
     places = (divmod(number, others) for number in numbers[part])
     return [(ids[start], ids[goal + (goal >= start)]) for start, goal in places]
+
+
+def sample_by_length(roadmap: Roadmap, count: int, seed: int) -> list[Pair]:
+    """Return up to `count` pairs for each number of edges between them, on a connected layout.
+
+    A plain sample would hold too few of the shortest and the longest routes to plot them.
+    """
+    ids, size = roadmap.ids, roadmap.vertex_count
+    rng = np.random.default_rng(seed)
+    starts = rng.permutation(size)[: math.ceil(_MOST_CANDIDATES / size)]
+    graph = csr_matrix((roadmap.lengths, (roadmap.sources, roadmap.targets)), shape=(size, size))
+    lengths = dijkstra(graph, indices=starts, unweighted=True)
+    return [
+        (ids[starts[number // size]], ids[number % size])
+        for length in range(1, int(lengths.max()) + 1)
+        for number in rng.permutation(np.flatnonzero(lengths == length))[:count]
+    ]

@@ -20,7 +20,7 @@ FULL_INSTANCES = 40
 _PAPERS_HEURISTICS = ('euclidean', 'cui', 'turn')
 _FURTHER_HEURISTICS = ('turn_lookahead', 'grid', 'landmarks')
 _MAIN_SIZE = 30
-_BY_LENGTH_WEIGHT = 10  # times the pairs, as they are spread over every route length
+_SHARE_PER_LENGTH = 0.3  # of a case's pairs, for each route length of Figure 5
 _PAIRS_PER_BATCH = 200
 
 
@@ -70,7 +70,7 @@ class Protocol:
     seed: int = 0
     sizes: tuple[int, ...] = (10, 20, 30, 40)
     instances: int = 10  # of each random layout
-    pairs: int | None = 250  # for each case, shared among its instances; None for every pair
+    pairs: int | None = 150  # for each case, shared among its instances; None for every pair
 
     @property
     def main_case(self) -> Case:
@@ -101,16 +101,18 @@ class Protocol:
         return self.instances if case.blocked or case.shape == 'arbitrary' else 1
 
     def pairs_of(self, case: Case) -> int | None:
-        """Return how many pairs to sample on each instance."""
+        """Return how many pairs to sample on each instance, or for each length."""
         if self.pairs is None:
             return None
-        weight = _BY_LENGTH_WEIGHT if case.by_length else 1
+        weight = _SHARE_PER_LENGTH if case.by_length else 1
         return math.ceil(weight * self.pairs / self.instances_of(case))
 
     def parts_of(self, case: Case) -> int:
         """Return the number of batches for each instance."""
         every_pair = case.size**4  # or somewhat fewer
-        return math.ceil(min(self.pairs_of(case) or every_pair, every_pair) / _PAIRS_PER_BATCH)
+        samples = 2 * case.size if case.by_length else 1  # about the number of lengths
+        pairs = samples * (self.pairs_of(case) or every_pair)
+        return math.ceil(min(pairs, every_pair) / _PAIRS_PER_BATCH)
 
     def batches(self) -> Iterator[Batch]:
         """Yield all of the work, in a fixed order."""

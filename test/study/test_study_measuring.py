@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from itertools import permutations
 
 import pytest
@@ -12,6 +13,7 @@ from agv_turn_planner.study.metric import (
     START_YAW,
     ArrivalEdge,
     expansions_per_element,
+    sample_by_length,
     sample_pairs,
 )
 from agv_turn_planner.study.once_per_vertex import OncePerVertex
@@ -65,12 +67,24 @@ def test_pairs_are_seeded_distinct_and_split_into_parts_without_loss():
     assert sorted(pair for part in parts for pair in part) == sorted(some)
 
 
+def test_a_sample_by_length_has_as_many_long_routes_as_short_ones():
+    roadmap = rectangular(6)
+    shortest = ArrivalEdge(roadmap, Vehicle(max_rotation_speed=1e6), 'turn')
+    pairs = sample_by_length(roadmap, 3, seed=0)
+    lengths = Counter(shortest.search(*pair, 0.0).elements for pair in set(pairs))
+    assert [lengths[length] for length in range(11)] == [0] + [3] * 10
+
+
 def test_the_full_protocol_asks_for_every_ordered_pair_once():
-    protocol, case = Protocol(sizes=(4,), pairs=None), Case('rectangular', 4)
+    protocol, case = Protocol(sizes=(4,), pairs=None), Case('rectangular', 4, by_length=True)
     batches = [batch for batch in protocol.batches() if batch.case == case]
-    key = Key(case, 0, ARRIVAL_EDGE, 'turn', 0)
+    queries = Counter()
+    for batch in batches:
+        for key, tally in measure(protocol, batch).items():
+            if (key.search, key.heuristic) == (ARRIVAL_EDGE, 'turn'):
+                queries[key.length] += tally.queries
     assert len(batches) > 1
-    assert sum(measure(protocol, batch)[key].queries for batch in batches) == 16 * 15
+    assert (queries.total(), queries[1]) == (16 * 15, rectangular(4).edge_count)
     assert len(list(protocol.batches())) == protocol.batch_count
 
 
