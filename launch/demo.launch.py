@@ -22,7 +22,7 @@ from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS, local_settings
 from agv_turn_planner.ros.demo.trips import choose_trip
 
 SHARE = get_package_share_path('agv_turn_planner')
-ARGUMENTS = [
+ARGUMENTS = [  # name, default value, description
     ('roadmap', str(SHARE / 'config' / 'roadmaps' / 'warehouse.yaml'), 'Roadmap file'),
     ('rviz', 'true', 'Start RViz; without it, publish goals on goal_pose'),
     ('domain_id', '93', "The demo's own ROS_DOMAIN_ID, so that no click moves a real robot"),
@@ -30,10 +30,7 @@ ARGUMENTS = [
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, default, description in ARGUMENTS
-    ]
+    arguments = [DeclareLaunchArgument(n, default_value=v, description=d) for n, v, d in ARGUMENTS]
     return LaunchDescription([*arguments, GroupAction([OpaqueFunction(function=demo)])])
 
 

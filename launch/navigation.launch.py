@@ -12,7 +12,7 @@ from launch_ros.descriptions import ParameterFile
 from nav2_common.launch import RewrittenYaml
 
 CONFIG = get_package_share_path('agv_turn_planner') / 'config' / 'nav2'
-ARGUMENTS = [
+ARGUMENTS = [  # name, default value, description
     ('roadmap', '', 'Roadmap file; if empty, the one under planner_server in params_file'),
     ('params_file', str(CONFIG / 'params.yaml'), "Every server's parameters, the planner's too"),
     ('namespace', '', 'Namespace of the whole stack'),
@@ -34,10 +34,7 @@ SERVERS = {
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, default, description in ARGUMENTS
-    ]
+    arguments = [DeclareLaunchArgument(n, default_value=v, description=d) for n, v, d in ARGUMENTS]
     return LaunchDescription([*arguments, OpaqueFunction(function=nodes)])
 
 

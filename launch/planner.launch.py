@@ -10,7 +10,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 CONFIG = get_package_share_path('agv_turn_planner') / 'config'
-ARGUMENTS = [
+ARGUMENTS = [  # name, default value, description
     ('roadmap', '', 'Roadmap file; if empty, the one that params_file names'),
     ('params_file', str(CONFIG / 'params.yaml'), "The planner's parameters"),
     ('namespace', '', 'Namespace of every name, /tf and /tf_static included, as in Nav2'),
@@ -21,10 +21,7 @@ ARGUMENTS = [
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, default, description in ARGUMENTS
-    ]
+    arguments = [DeclareLaunchArgument(n, default_value=v, description=d) for n, v, d in ARGUMENTS]
     return LaunchDescription([*arguments, OpaqueFunction(function=nodes)])
 
 

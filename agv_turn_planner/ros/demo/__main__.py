@@ -16,18 +16,18 @@ from ...errors import PlanningError, RoadmapError
 from ...planner import Planner
 from ...route import PATH_SPACING, Route
 from ...wording import counted, printable
-from .processes import run_trip
+from .processes import STOP_SIGNALS, run_trip
 from .report import Report
 from .trips import Trip, choose_trip, time_beyond_path
 
-_POSE_BUDGET = 300_000  # in all the paths of a trip; a longer trip gets a wider spacing
+_POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
 _NOTICEABLE = 0.005  # s; less would be printed as nothing
 
 
 def main() -> int:
     """Run the demo, and return its exit status."""
     logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())  # or it warns twice
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     try:
         _demonstrate(_parser().parse_args())
@@ -65,8 +65,9 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
     arguments.roadmap = arguments.roadmap or _config_folder() / 'roadmaps' / 'warehouse.yaml'
     planner = Planner(read_roadmap(arguments))
     trip = choose_trip(planner, arguments.start, arguments.goal)
-    start, goal = trip.fastest.waypoints[0], trip.fastest.waypoints[-1]
-    title = printable(f'{Path(arguments.roadmap).name}: {start.name} to {goal.name}')
+    start = arguments.start or trip.fastest.waypoints[0].name
+    goal = arguments.goal or trip.fastest.waypoints[-1].name
+    title = printable(f'{Path(arguments.roadmap).name}: {start} to {goal}')
     vehicle = planner.vehicle
     print(f'{title}, at {vehicle.max_speed:g} m/s and {vehicle.max_rotation_speed:g} rad/s')
     print(f'  Fastest route   {_describe(trip.fastest)}')
@@ -141,6 +142,8 @@ def _print_outcome(predicted: float, beyond_path: float, measured: Report) -> No
     verdict = 'none made the trip longer'
     if longer:
         verdict = f'{len(longer)} made the trip longer, by {sum(longer):.2f} s in all'
+    if shorter := [-delay for delay in measured.replan_delays if delay <= -_NOTICEABLE]:
+        verdict += f'; {len(shorter)} found a short cut, of {sum(shorter):.2f} s in all'
     print(f'  Replans         {len(measured.replan_delays)}; {verdict}')
 
 

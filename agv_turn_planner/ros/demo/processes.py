@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from ...cli.console import CommandError
 from .isolation import private_environment
 from .report import Report
 
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _POLL_PERIOD = 0.1  # s
 _TIME_TO_STOP = 5.0  # s
 
@@ -40,11 +42,12 @@ def run_trip(
     """Return once the AGV has arrived. However this ends, both processes are stopped."""
     environment = private_environment()
     with (
+        _signals_held() as signals,
         tempfile.TemporaryDirectory() as folder,
         _running('planner', 'ros.main', planner_parameters, Path(folder), environment) as planner,
         _running('AGV', 'ros.demo.agv', agv_parameters, Path(folder), environment) as agv,
     ):
-        while agv.process.poll() is None:
+        while agv.process.poll() is None and not signals:
             if planner.process.poll() is not None:
                 raise planner.failure()
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -53,6 +56,23 @@ def run_trip(
         if agv.process.returncode or not lines:
             raise agv.failure()
         return Report(**json.loads(lines[-1]))
+
+
+@contextlib.contextmanager
+def _signals_held() -> Iterator[list[int]]:
+    """Raise KeyboardInterrupt only at the end: raised inside Popen, it would lose the child."""
+    received: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: received.append(number))
+        for number in STOP_SIGNALS
+    }
+    try:
+        yield received
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if received:
+            raise KeyboardInterrupt
 
 
 @contextlib.contextmanager
@@ -77,10 +97,8 @@ def _running(
     try:
         yield _Child(name, process, output, log)
     finally:
-        try:
-            process.terminate()
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_TIME_TO_STOP)
-        finally:  # also on a second Ctrl-C
-            process.kill()
-            process.wait()
+        process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_TIME_TO_STOP)
+        process.kill()
+        process.wait()

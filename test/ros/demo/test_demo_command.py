@@ -62,7 +62,7 @@ def children(process):
     assert any(line.startswith('A simulated AGV') for line in process.stdout)
     while len(ids := listing.read_text().split()) < 2:
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(0.001)  # the moment a process is started is the hardest to stop it
     return list(map(int, ids))
 
 
@@ -109,10 +109,11 @@ def test_a_bad_roadmap_gets_one_message(tmp_path):
     assert 'nowhere' in message
 
 
-def test_a_signal_to_the_demo_alone_stops_its_processes(tmp_path):
+@pytest.mark.parametrize('send', [os.kill, os.killpg], ids=['to the demo', 'from a terminal'])
+def test_an_interrupt_stops_every_process(tmp_path, send):
     with demo(tmp_path, written(tmp_path, LONG_LANE)) as process:
         children(process)
-        process.send_signal(signal.SIGINT)
+        send(process.pid, signal.SIGINT)
         assert process.wait(PATIENCE) == 130
         assert process.stderr.read() == 'error: interrupted\n'
 
