@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from tools.bootstrap import SetupError, interfaces, needs
+from tools.bootstrap import REPOSITORY, SetupError, interfaces, needs, recipes
 from tools.bootstrap.environment import Environment
 
 
@@ -68,3 +68,14 @@ def test_the_wheels_include_folders_become_ours(tmp_path):
     export.write_text('DIRS "/opt/python/cp311/include/python3.11;/opt/python/cp311/numpy/include"')
     interfaces.repair_include_folders(tmp_path, tmp_path / 'numpy')
     assert export.read_text() == f'DIRS "{interfaces.PYTHON_HEADERS};{tmp_path}/numpy"'
+
+
+def test_the_overlay_shows_ros_this_checkout(environment, monkeypatch):
+    packages = pytest.importorskip('ament_index_python.packages', reason='needs ROS')
+    for _ in range(2):  # as after an interruption
+        recipes.link_overlay(environment)
+    monkeypatch.setenv('AMENT_PREFIX_PATH', str(environment.prefix / 'overlay'))
+    share = packages.get_package_share_path('agv_turn_planner')
+    assert (share / 'config').samefile(REPOSITORY / 'config')
+    executables = share.parents[1] / 'lib' / 'agv_turn_planner'
+    assert executables.resolve() == environment.python.parent.resolve()

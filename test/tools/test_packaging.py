@@ -82,6 +82,6 @@ def imported_packages(folder):
 def test_the_manifest_names_every_package_that_is_imported():
     imported = {*imported_packages('agv_turn_planner'), *imported_packages('launch')}
     foreign = imported - sys.stdlib_module_names - {'agv_turn_planner'}
-    declared = {element.text for element in MANIFEST.iter('exec_depend')}
+    declared = {each.text for each in MANIFEST.iter('exec_depend') if not each.get('condition')}
     assert 'numpy' in foreign
     assert {ROSDEP_KEYS.get(name, name) for name in foreign} - declared == set()
