@@ -72,7 +72,7 @@ class _Segments:
     def hubs(self) -> Ints:
         """Return the busier end of each segment. Segments that share an end cannot cross."""
         degrees = np.bincount(self._tips.ravel())[self._tips]
-        hubs: Ints = np.where(degrees[0] >= degrees[1], *self._tips)
+        hubs: Ints = np.where(degrees[0] >= degrees[1], self._tips[0], self._tips[1])
         return hubs
 
     def crossings(self, ones: Ints, others: Ints) -> dict[complex, list[int]]:
