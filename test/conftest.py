@@ -2,3 +2,8 @@
 
 The `pythonpath` setting would do the same, but Humble's pytest 6 does not have it.
 """
+
+import signal
+
+# A shell's background job ignores Ctrl-C, and so would each process that a test sends it to.
+signal.signal(signal.SIGINT, signal.default_int_handler)
