@@ -114,6 +114,8 @@ class Lifecycle:
 
     async def _change_state(self, request: Any, response: Any) -> Any:
         response.success = await self.change(request.transition.label or request.transition.id)
+        if response.success:
+            self._log.info(f'now {self.state}')
         return response
 
     def _get_state(self, _: Any, response: Any) -> Any:

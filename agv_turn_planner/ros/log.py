@@ -22,7 +22,7 @@ class Log:
 
     def info(self, message: str) -> None:
         """Write a line."""
-        self._write(LoggingSeverity.INFO, message)
+        self._write(LoggingSeverity.INFO, message[:_LONGEST])
 
     def warning(self, message: str) -> None:
         """Write a warning, unless there have been too many."""

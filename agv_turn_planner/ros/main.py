@@ -21,7 +21,7 @@ def main() -> NoReturn:
     except ImportError as error:
         print(
             f'planner_node needs ROS 2 with nav2_msgs, tf2_msgs and bond, but {error.name} cannot '
-            "be imported; source ROS's setup.bash, or run `make setup` and use .venv/bin",
+            f'be imported ({error}); source your ROS install, or run `make setup`',
             file=sys.stderr,
         )
         status = 1

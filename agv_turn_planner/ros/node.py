@@ -8,7 +8,6 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from ..errors import RoadmapError
-from .canvas import Canvas
 from .diagnostics import Diagnostics
 from .distributions import no_publisher_events
 from .heartbeat import Heartbeat
@@ -20,12 +19,11 @@ from .outcomes import Outcomes
 from .parameters import Parameters
 from .planning import Planning
 from .requests import Requests
-from .roadmap_markers import roadmap_markers
+from .roadmap_view import RoadmapView
 from .services import Services
 from .site import Site
 
-_DIAGNOSTICS_PERIOD = 1.0  # s
-_REDRAW_DELAY = 0.2  # s; a fleet manager may change edges much faster than anyone can watch
+_CHORE_PERIOD = 1.0  # s
 
 
 class PlannerNode(Node):
@@ -42,8 +40,8 @@ class PlannerNode(Node):
             log.warning(typo)
 
         locator = Locator(self, parameters)
-        self._canvas = Canvas(self, 'roadmap_markers', log, _REDRAW_DELAY)
-        self._site = site = Site(parameters, loop, log, self._redraw)
+        self._site = site = Site(parameters, loop, log)
+        view = RoadmapView(self, site, locator, log)
         self._outcomes = outcomes = Outcomes(self, log)
         self._heartbeat = Heartbeat(self, lambda: parameters.settings.options.bond_heartbeat_period)
         self._loading = MutuallyExclusiveCallbackGroup()  # transitions and reloads take turns
@@ -53,7 +51,8 @@ class PlannerNode(Node):
         self._own_services = Services(site, locator, log)
         diagnostics = Diagnostics(self, lifecycle, site, locator, outcomes)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(_DIAGNOSTICS_PERIOD, diagnostics.publish, clock=steady)
+        for chore in (diagnostics.publish, view.follow_agv):
+            self.create_timer(_CHORE_PERIOD, chore, clock=steady)
         loop.soon(self._start)
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
@@ -74,9 +73,14 @@ class PlannerNode(Node):
         if autostart and not (await change('configure') and await change('activate')):
             self._loop.stop(1)
             return
-        self._requests.serve(self, self._own_parameters)
-        self._own_services.serve(self, self._loading)
-        self.log.info('ready' if autostart else 'waiting for a lifecycle manager')
+        try:
+            self._requests.serve(self, self._own_parameters)
+            self._own_services.serve(self, self._loading)
+        except Exception as error:  # the loop would carry on, with a node that serves nothing
+            self.log.error(f'cannot offer the actions and services: {error}')
+            self._loop.stop(1)
+        else:
+            self.log.info('ready' if autostart else 'waiting for a lifecycle manager')
 
     async def _perform(self, transition: str) -> bool:
         if transition == 'configure':
@@ -94,7 +98,3 @@ class PlannerNode(Node):
         if transition in ('cleanup', 'shutdown'):
             self._site.unload()
         return True
-
-    def _redraw(self) -> None:
-        planner, traffic = self._site.planner, self._site.traffic
-        self._canvas.draw(lambda: roadmap_markers(planner, traffic) if planner else [])

@@ -36,10 +36,10 @@ class Outcomes:
             self.last_failed = True
             self._log.warning(self.last)
         else:
-            route, path, _ = outcome
+            route, roadmap, path, _ = outcome
             if self._plans.get_subscription_count():
                 self._plans.publish(path)
-            self._canvas.draw(lambda: route_markers(route, path.header.frame_id))
+            self._canvas.draw(lambda: route_markers(route, roadmap))
             self.last, self.last_failed = _summary(outcome), False
             self._log.info(self.last)
 

@@ -10,6 +10,7 @@ from std_msgs.msg import Header
 from ..errors import PlanningTimeoutError
 from ..geometry import Point
 from ..planner import MAX_VIA_POINTS
+from ..roadmap import Roadmap
 from ..route import Route
 from .errors import NoGoalsError, PoseError, UnknownPlannerError
 from .line import Ticket
@@ -35,6 +36,7 @@ class Answer(NamedTuple):
     """A route, ready to send."""
 
     route: Route
+    roadmap: Roadmap
     path: Path
     seconds: float  # of real time that it took
 
@@ -73,7 +75,7 @@ class Planning:
                 ticket.check()  # which knows why, as the search does not
             seconds = time.monotonic() - began
             if self._site.still_allows(route, snapshot):
-                return Answer(route, path, seconds)
+                return Answer(route, snapshot.planner.roadmap, path, seconds)
             if seconds > snapshot.options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
 

@@ -1,4 +1,4 @@
-"""The roadmap and its traffic, for RViz: a handful of markers, however many lanes there are."""
+"""The roadmap and its traffic, for RViz. Of a large roadmap, the part around one point."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,21 +6,24 @@ from typing import NamedTuple
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from ..geometry import Floats, Ints
+from ..geometry import Floats, Ints, Point
 from ..planner import Planner
 from ..roadmap import Roadmap
 from ..traffic import Traffic
 from .closures import edges_named
-from .shapes import Colour, Layer, Shape, arrowheads
+from .shapes import Colour, Layer, Shape, arrowheads, unit_for
 
 # Mid tones, which show on RViz's dark ground and on a white map alike.
 _LANE: Colour = (0.45, 0.55, 0.65)
-_VERTEX: Colour = (0.25, 0.55, 0.9)
+_VERTEX: Colour = (0.3, 0.6, 0.95)
 _CLOSED: Colour = (0.95, 0.15, 0.15)
 _SLOW: Colour = (0.95, 0.75, 0.1)
-# Past these, RViz slows to a crawl and nothing more can be made out.
-_MOST_LABELS = 500
-_MOST_DETAILS = 20_000  # of vertices, and of arrowheads
+# Together these fit the 512 KB of shared memory that Fast DDS sends through. A picture of many
+# megabytes crowds out the node's answers, and a lost answer is sent again only seconds later.
+_MOST_LANES = 5000
+_MOST_ARROWS = 1000
+_MOST_DOTS = 2000
+_MOST_LABELS = 300
 
 
 class _Lanes(NamedTuple):
@@ -28,40 +31,51 @@ class _Lanes(NamedTuple):
     one_way: Ints
 
 
-def roadmap_markers(planner: Planner, traffic: Traffic) -> list[Shape]:
-    """Return the lanes, the way of each one-way lane, the vertices, and closed and slow edges."""
+def is_drawn_whole(roadmap: Roadmap) -> bool:
+    """Say whether the roadmap is so small that the focus makes no difference."""
+    return roadmap.vertex_count <= _MOST_LABELS and roadmap.edge_count <= _MOST_ARROWS
+
+
+def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[Shape]:
+    """Return the lanes, arrows and vertices nearest the focus, and all closed and slow edges."""
     roadmap = planner.roadmap
-    lanes = _lanes(roadmap)
+    lanes, unit = _lanes(roadmap), unit_for(roadmap)
+    distances = np.hypot(*(roadmap.positions - (focus or roadmap.positions.mean(axis=0))).T)
+    edge_distances = np.minimum(distances[roadmap.sources], distances[roadmap.targets])
 
-    def lines(namespace: str, height: float, width: float, colour: Colour, points: Floats) -> Shape:
-        layer = Layer(roadmap.frame_id, namespace, height)
-        return layer.shape(Marker.LINE_LIST, width, colour, points=points)
+    def layer(namespace: str, height: float) -> Layer:
+        return Layer(roadmap.frame_id, namespace, height, unit)
 
-    shapes = [lines('lanes', 0.01, 0.04, _LANE, _segments(roadmap, lanes.drawn))]
-    if len(lanes.one_way) <= _MOST_DETAILS:
-        shapes.append(lines('one_way', 0.01, 0.04, _LANE, _arrows(roadmap, lanes.one_way, 0.25)))
-    for namespace, height, colour, edges in (
-        ('slow', 0.03, _SLOW, _slow_edges(planner, traffic)),
-        ('closed', 0.05, _CLOSED, edges_named(roadmap, traffic.closed)),
+    segments = _segments(roadmap, _nearest(lanes.drawn, edge_distances, _MOST_LANES))
+    arrows = _arrows(roadmap, _nearest(lanes.one_way, edge_distances, _MOST_ARROWS), 0.25 * unit)
+    vertices = np.arange(roadmap.vertex_count)
+    dots = roadmap.positions[_nearest(vertices, distances, _MOST_DOTS)]
+    shapes = [
+        layer('lanes', 0.01).shape(Marker.LINE_LIST, 0.04, _LANE, points=segments),
+        layer('one_way', 0.01).shape(Marker.LINE_LIST, 0.04, _LANE, points=arrows),
+        layer('vertices', 0.02).shape(Marker.SPHERE_LIST, 0.15, _VERTEX, points=dots),
+    ]
+    for over_lanes, colour, edges in (
+        (layer('slow', 0.03), _SLOW, _slow_edges(planner, traffic)),
+        (layer('closed', 0.05), _CLOSED, edges_named(roadmap, traffic.closed)),
     ):
         indices = np.array(sorted(edges), dtype=np.intp)
-        points = np.vstack([_segments(roadmap, indices), _arrows(roadmap, indices, 0.4)])
-        shapes.append(lines(namespace, height, 0.12, colour, points))
-    return shapes + _vertices(roadmap)
-
-
-def _vertices(roadmap: Roadmap) -> list[Shape]:
-    shapes = []
-    if roadmap.vertex_count <= _MOST_DETAILS:
-        dots = Layer(roadmap.frame_id, 'vertices', 0.02)
-        shapes.append(dots.shape(Marker.SPHERE_LIST, 0.15, _VERTEX, points=roadmap.positions))
-    if roadmap.vertex_count <= _MOST_LABELS:
-        names = Layer(roadmap.frame_id, 'vertex_names', 0.2)
-        shapes += [
-            names.label(vertex.id, 0.25, _VERTEX, number, (vertex.x, vertex.y - 0.3))
-            for number, vertex in enumerate(roadmap.vertices())
-        ]
+        points = np.vstack([_segments(roadmap, indices), _arrows(roadmap, indices, 0.4 * unit)])
+        shapes.append(over_lanes.shape(Marker.LINE_LIST, 0.12, colour, points=points))
+    names = layer('vertex_names', 0.2)
+    for vertex in _nearest(vertices, distances, _MOST_LABELS).tolist():
+        name, (x, y) = roadmap.ids[vertex], roadmap.position(vertex)
+        # RViz centres text. This puts it below and to the right, clear of lanes along the axes.
+        at = x + (0.15 + 0.07 * len(name)) * unit, y - 0.3 * unit
+        shapes.append(names.label(name, 0.25, _VERTEX, vertex, at))
     return shapes
+
+
+def _nearest(indices: Ints, distances: Floats, most: int) -> Ints:
+    if len(indices) <= most:
+        return indices
+    nearest: Ints = indices[np.argpartition(distances[indices], most)[:most]]
+    return nearest
 
 
 @lru_cache(maxsize=1)

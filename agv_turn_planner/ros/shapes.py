@@ -1,4 +1,4 @@
-"""Markers whose points are arrays, so that a million points need no million Python objects."""
+"""Markers whose points are arrays, so that thousands of points need no Python object each."""
 
 import struct
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..geometry import Floats, Point
+from ..roadmap import Roadmap
 
 Colour: TypeAlias = tuple[float, float, float]
 
@@ -30,6 +31,7 @@ class Layer(NamedTuple):
     frame: str
     namespace: str
     height: float  # m
+    unit: float  # m; sizes are in these
 
     def shape(
         self,
@@ -47,7 +49,7 @@ class Layer(NamedTuple):
         marker.header.frame_id = self.frame
         position, scale, color = marker.pose.position, marker.scale, marker.color
         position.x, position.y, position.z = float(at[0]), float(at[1]), self.height
-        scale.x = scale.y = scale.z = size
+        scale.x = scale.y = scale.z = size * self.unit
         color.r, color.g, color.b, color.a = *colour, 1.0
         return Shape(marker, None if points is None else np.reshape(points, (-1, 2)))
 
@@ -55,6 +57,12 @@ class Layer(NamedTuple):
         """Return a text marker with a word to a line, since RViz draws a space metres wide."""
         lines = text.replace(' ', '\n')
         return self.shape(Marker.TEXT_VIEW_FACING, size, colour, number=number, at=at, text=lines)
+
+
+def unit_for(roadmap: Roadmap) -> float:
+    """Return the size of things that reads well between this roadmap's vertices, in metres."""
+    lengths = roadmap.lengths[roadmap.lengths > 0]
+    return float(np.clip(np.median(lengths) / 2, 0.5, 2.5)) if len(lengths) else 1.0
 
 
 def serialized(shapes: Sequence[Shape]) -> bytes:

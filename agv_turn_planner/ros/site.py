@@ -3,7 +3,7 @@
 Each change is prepared aside and swapped in whole, so a failed one leaves all as it was.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..checks import check_roadmap
@@ -33,9 +33,8 @@ class Snapshot(NamedTuple):
 class Site:
     """Keeps the planner in step with the parameters. `on_change` is told of anything to redraw."""
 
-    def __init__(
-        self, parameters: Parameters, loop: Loop, log: Log, on_change: Callable[[], None]
-    ) -> None:
+    def __init__(self, parameters: Parameters, loop: Loop, log: Log) -> None:
+        self.on_change: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
         self.traffic = Traffic(parameters.settings.options.closed_edges)
         self.file = ''  # of the roadmap in use
@@ -43,7 +42,6 @@ class Site:
         self._parameters = parameters
         self._loop = loop
         self._log = log
-        self._on_change = on_change
         self._is_preparing = False
         self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
         parameters.on_change = self._apply
@@ -67,7 +65,7 @@ class Site:
     def unload(self) -> None:
         """Let go of the roadmap. The traffic stays, since an aisle is still blocked afterwards."""
         self.planner = None
-        self._on_change()
+        self.on_change()
 
     async def snapshot(self, check: Callable[[], None] = lambda: None) -> Snapshot | None:
         """Return the state, once every accepted parameter is part of it; None with no roadmap.
@@ -86,7 +84,7 @@ class Site:
                 self._is_preparing = False
             if self.planner is old:  # or else a reload has overtaken this
                 self.planner = new
-                self._on_change()
+                self.on_change()
         options = self._parameters.settings.options
         return Snapshot(self.planner, self.traffic, options) if self.planner else None
 
@@ -129,9 +127,15 @@ class Site:
             self._note_traffic()
 
     def _note_traffic(self) -> None:
-        if self.planner:
-            self._once_closed = frozenset(self.traffic.closed)
-            self._on_change()
+        if not self.planner:
+            return
+        closed = frozenset(self.traffic.closed)
+        changes = {'closed': closed - self._once_closed, 'opened': self._once_closed - closed}
+        for verb, names in changes.items():
+            if names:
+                self._log.info(f'{verb} {_listed(names)}')
+        self._once_closed = closed
+        self.on_change()
 
     def _is_current(self, planner: Planner) -> bool:
         settings = self._parameters.settings
@@ -184,5 +188,5 @@ def _planner(roadmap: Roadmap, settings: Settings) -> Planner:
     return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
 
 
-def _listed(names: set[str]) -> str:
+def _listed(names: Iterable[str]) -> str:
     return ', '.join(map(repr, sorted(names)))

@@ -227,7 +227,7 @@ class Client:
         self.executor.add_node(self.node)
         self._streams, self._clients, self._subscriptions = {}, {}, []
         self._changed, self._unfinished = set(), []
-        # Discovery keeps this order, so the planner knows these once it has answered any call.
+        self._is_discovered = False
         self._odom = self.node.create_publisher(Odometry, 'odom', 10)
         self._tf = self.node.create_publisher(TFMessage, 'tf', 10)
         self._tf_static = self.node.create_publisher(TFMessage, 'tf_static', LATCHED)
@@ -292,10 +292,29 @@ class Client:
         messages = []
         self._subscriptions.append(self.node.create_subscription(kind, topic, messages.append, qos))
         self.until(lambda: self.node.count_publishers(self._subscriptions[-1].topic_name))
-        # An answer to a newer client shows that the planner has discovered the subscription too.
-        self.node.destroy_client(self._clients.pop('~/get_state', None))
-        self.state()
+        self.get_discovered()
         return messages
+
+    def get_discovered(self):
+        """Return once the planner knows of all that this node has made so far.
+
+        Until then DDS may lose a request or its answer. Discovery keeps the order in which things
+        were made, so an answer to a new client is the proof.
+        """
+        probe = self.node.create_client(GetState, f'{self.name}/get_state')
+        self.until(probe.service_is_ready)
+        deadline, calls = 0.0, []
+
+        def is_answered():
+            nonlocal deadline
+            if time.monotonic() > deadline:
+                deadline = time.monotonic() + 0.5
+                calls.append(probe.call_async(GetState.Request()))
+            return any(call.done() for call in calls)
+
+        self.until(is_answered)
+        self.node.destroy_client(probe)
+        self._is_discovered = True
 
     def travel_time(self):
         """Return the travel time of the last route, which only the log tells."""
@@ -307,6 +326,8 @@ class Client:
     def action(self, goal):
         client = self._actions[type(goal)]
         self.until(client.server_is_ready)
+        if not self._is_discovered:
+            self.get_discovered()
         return client
 
     def send(self, goal):
@@ -342,6 +363,7 @@ class Client:
     def call_async(self, kind, service, **fields):
         if service not in self._clients:
             self._clients[service] = self.node.create_client(kind, service.replace('~', self.name))
+            self.get_discovered()
         self.until(self._clients[service].service_is_ready)
         return self._clients[service].call_async(kind.Request(**fields))
 
@@ -471,5 +493,4 @@ class Planners(ExitStack):
         self.callback(client.close)
         if wait:
             client.action(ComputePathToPose.Goal())
-            client.state()
         return client

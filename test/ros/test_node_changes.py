@@ -1,11 +1,17 @@
 """Closures, costs and reloads while the node runs, and is_path_valid."""
 
 import math
+import re
 
 import pytest
+from bond.msg import Status
 from nav2_msgs.srv import IsPathValid
 from nav_msgs.msg import Path
 from ros_harness import HAS_DYNAMIC_EDGES, SQUARE, grid, pose, through_poses
+
+from agv_turn_planner import RoadmapError, load_roadmap
+from agv_turn_planner.ros import site
+from agv_turn_planner.ros.settings import Settings
 
 needs_dynamic_edges = pytest.mark.skipif(
     not HAS_DYNAMIC_EDGES, reason='this nav2_msgs has no DynamicEdges'
@@ -26,6 +32,7 @@ def test_closing_and_opening_an_edge(planner):
     assert a_to_b(planner) == 'ADCB'
     assert planner.set(closed_edges=[]).successful
     assert a_to_b(planner) == 'AB'
+    assert re.findall(r"(\w+) 'A->B'", planner.process.log) == ['closed', 'opened']
 
 
 def test_an_agv_drives_off_the_edge_that_closes_under_it(planner):
@@ -132,10 +139,52 @@ def test_requests_during_reloads_see_one_whole_roadmap_and_the_good_one_stays(pl
     assert a_to_b(planner) == 'ADCB'
 
 
+def test_a_file_that_grows_while_it_is_read_is_refused(tmp_path, monkeypatch):
+    file = tmp_path / 'growing.yaml'
+    file.write_text('vertices: {A: [0, 0], B: [10, 0]}\nedges:\n- [A, B]\n')
+
+    def load_the_first_half(*arguments):
+        roadmap = load_roadmap(*arguments)
+        file.write_text(file.read_text() + '- [B, A]\n')
+        return roadmap
+
+    monkeypatch.setattr(site, 'load_roadmap', load_the_first_half)
+    with pytest.raises(RoadmapError, match='changed while it was read'):
+        site._read(Settings().changed({'roadmap': str(file)}))
+
+
+def test_during_a_slow_reload_the_bond_beats_and_the_old_roadmap_serves_and_closes(planner):
+    beats = planner.listen(Status, 'bond')
+    spare = ''.join(f'  v{n}: [{n}, 100]\n' for n in range(60_000))
+    reloading = planner.reload_async(
+        f'edges: [[A, B], [A, C], [C, B]]\nvertices:\n  A: [0, 0]\n  B: [10, 0]\n'
+        f'  C: [10, 10]\n{spare}'
+    )
+    beats.clear()
+    assert planner.set(closed_edges=['A->B'], max_speed=2).successful
+    assert a_to_b(planner) == 'ADCB'
+    planner.until(lambda: beats)
+    assert not reloading.done()
+    assert planner.wait(reloading).success
+    assert a_to_b(planner) == 'ACB'
+    assert planner.travel_time() == round((math.hypot(10, 10) + 10) / 2 + math.pi / 0.5, 2)
+
+
+def test_a_level_is_chosen_by_its_parameter(planner):
+    def level(x):
+        return {'vertices': [[0, 0, {}], [x, 0, {}]], 'lanes': [[0, 1, {}]]}
+
+    refusal = planner.reload({'building_name': 'hall', 'levels': {'1': level(4), '2': level(10)}})
+    assert 'level' in refusal.message
+    planner.set(level=2)
+    assert planner.reload().success
+    assert a_to_b(planner) == 'AB'
+
+
 def test_a_route_is_not_returned_through_an_edge_that_closed_during_its_search(planner):
     planner.set(heuristic='zero', planning_time_limit=600, path_spacing=1)
     planner.reload(grid(20))
-    handle = planner.send(through_poses([(1, 0), *[(19, 19), (2, 2)] * 10], start=(0, 0, 0)))
+    handle = planner.send(through_poses([(1, 0), *[(19, 19), (2, 2)] * 5], start=(0, 0, 0)))
     result = handle.get_result_async()
     planner.set(closed_edges=['0->1'])
     if result.done():

@@ -95,10 +95,24 @@ def test_an_edge_shows_as_slow_only_if_its_cost_slows_it(planner):
     assert max(y for _, y in points(picture['slow'])) < 1
 
 
-def test_a_large_roadmap_is_drawn_whole_with_a_few_markers():
-    roadmap = grid(150)
-    shapes = roadmap_markers(Planner(roadmap, heuristic='zero'), Traffic(['0->1']))
-    picture = by_namespace(deserialize_message(serialized(shapes), MarkerArray))
-    assert {name: len(markers) for name, markers in picture.items()} == {'lanes': 1, 'closed': 1}
+def test_a_large_roadmap_is_drawn_around_its_focus_in_one_small_message():
+    planner = Planner(grid(100), heuristic='zero')
+    message = serialized(roadmap_markers(planner, Traffic(['0->1']), (90.0, 90.0)))
+    assert len(message) < 512 * 1024
+    picture = by_namespace(deserialize_message(message, MarkerArray))
     lanes = np.reshape(points(picture['lanes']), (-1, 4))
-    assert len(np.unique(lanes, axis=0)) == len(lanes) == roadmap.edge_count // 2
+    assert len(np.unique(lanes, axis=0)) == 5000
+    assert lanes.min() > 30
+    assert (90, 90) in points(picture['vertices'])
+    assert points(picture['closed'])[:2] == [(0, 0), (1, 0)]
+
+
+def test_the_names_on_a_large_roadmap_follow_the_agv(planner):
+    def names(picture):
+        return {marker.text for marker in picture['vertex_names']}
+
+    planner.reload(grid(25))
+    planner.stand_at(0, 0, 0)
+    assert '624' not in names(shown(planner, 'roadmap_markers', lambda p: '0' in names(p)))
+    planner.stand_at(24, 24, 0)
+    assert '0' not in names(shown(planner, 'roadmap_markers', lambda p: '624' in names(p)))

@@ -153,7 +153,7 @@ def test_the_plan_topic_carries_the_result(planner):
 
 def test_a_click_is_planned_unless_that_is_turned_off(planner):
     clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 5)
-    planner.until(clicks.get_subscription_count)
+    planner.get_discovered()
     plans = planner.listen(Path, 'plan')
     planner.stand_at(0, 0, 0)
     clicks.publish(pose(9.8, 10.2, 90))
@@ -171,7 +171,7 @@ def test_with_no_odometry_a_goal_and_a_click_both_name_the_topic(start_planner):
     planner = start_planner()
     topic = f'{planner.namespace}/odom'
     clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 5)
-    planner.until(clicks.get_subscription_count)
+    planner.get_discovered()
     planner.plan((7, 0, 0)).assert_failed('TF_ERROR', topic)
     clicks.publish(pose(*CORNER))
     assert f"no odometry on '{topic}'" in planner.logged('to (10, 10)')

@@ -5,7 +5,7 @@ import signal
 import pytest
 from bond.msg import Status
 from lifecycle_msgs.msg import Transition, TransitionEvent
-from lifecycle_msgs.srv import ChangeState, GetAvailableStates, GetAvailableTransitions, GetState
+from lifecycle_msgs.srv import ChangeState, GetAvailableStates, GetAvailableTransitions
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from nav2_msgs.srv import ClearEntireCostmap
 from nav_msgs.msg import Path
@@ -51,13 +51,7 @@ class Manager:
     def await_respawn(self):
         """checkBondRespawnConnection: ask again and again, since DDS still lists the dead node."""
         self.planner.logged('waiting for a lifecycle manager')
-        calls = []
-        self.planner.until(
-            lambda: (
-                calls.append(self.planner.call_async(GetState, '~/get_state'))
-                or any(call.done() for call in calls)
-            )
-        )
+        self.planner.get_discovered()
 
     def bond_instance(self):
         """Check that the bond is whole and still beating, and return its one instance."""
@@ -213,6 +207,16 @@ def test_deactivating_aborts_the_goals_under_way(unconfigured):
     assert planner.change_state('cleanup')
     for handle in handles:
         planner.outcome(handle).assert_failed('NONE', 'deactivated')
+
+
+def test_a_period_of_zero_sends_no_heartbeat(planner):
+    planner.set(bond_heartbeat_period=0)
+    beats = planner.listen(Status, 'bond')
+    planner.stand_at(0, 0, 0, frame='adrift')
+    planner.plan((1, 0))  # which waits for a pose as long as three heartbeats take
+    assert beats == []
+    planner.set(bond_heartbeat_period=0.02)
+    assert planner.until(lambda: beats)[0].heartbeat_period == pytest.approx(0.02)
 
 
 def test_its_state_machine_is_that_of_rclpy(unconfigured):
