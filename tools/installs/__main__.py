@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -58,6 +59,7 @@ def _parse_arguments() -> argparse.Namespace:
 def main() -> int:
     """Run the checks that the command line names, and return the exit status."""
     options = _parse_arguments()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up then too
     try:
         require(not os.environ.get('AMENT_PREFIX_PATH'), 'use a shell with no ROS sourced')
         found = pythons.find([*options.python, Path(sys.executable)])
