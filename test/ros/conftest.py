@@ -24,7 +24,7 @@ def pytest_collectstart(collector):
         collector.collect = _collect_without_ros
 
 
-pytest.register_assert_rewrite('ros_harness')
+pytest.register_assert_rewrite('ros_client', 'ros_messages')
 
 
 @pytest.fixture(scope='session')
