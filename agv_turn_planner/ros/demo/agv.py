@@ -63,6 +63,12 @@ class SimulatedAgv(Node):
 
     def run(self) -> None:
         """Drive to the one goal, or else take goals for ever. Raises TripError."""
+        try:
+            self._run()
+        finally:
+            self._spinner.shutdown()  # left to the garbage collector, it prints a traceback
+
+    def _run(self) -> None:
         self._wait_for(self._planner.server_is_ready)
         if self._only_goal is None:
             self._take_goals()
