@@ -55,7 +55,7 @@ lint: setup
 	$(PYTHON) -m mypy
 
 demo: setup
-	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP))
+	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP)) $(ARGS)
 
 bench: setup
 	@$(PYTHON) -m benchmarks $(ARGS)

@@ -42,9 +42,8 @@ def _times_to_finish(network: Network, approaches: Sequence[Approach]) -> Sequen
     size = network.roadmap.edge_count
     lanes = [approach.place.lane for approach in approaches]
     extras = np.array([approach.time_past_lane(network) for approach in approaches])
-    shift = (
-        1.0 - extras.min()
-    )  # an approach that stops short saves time, and no arc may be negative
+    # An approach that stops short of its lane's end saves time, and no arc may be negative.
+    shift = 1.0 - extras.min()
     finish = csr_matrix((extras + shift, ([0] * len(lanes), lanes)), shape=(1, size))
     backward = hstack([vstack([turn_graph(network).T, finish]), csr_matrix((size + 1, 1))])
     times: Sequence[float] = np.maximum(dijkstra(backward, indices=size) - shift, 0.0).data

@@ -27,7 +27,7 @@ def turn_graph(network: Network) -> csr_matrix:
     before, rank = groups_of(leaving.counts[roadmap.targets])
     after = leaving.edges[leaving.starts[roadmap.targets[before]] + rank]
 
-    allowed = np.asarray(network.arrival_pivots)[before] & roadmap.start_pivots[after]
+    allowed = np.asarray(network.arrival_pivots)[before] & np.asarray(network.start_pivots)[after]
     times = network.vehicle.turn_times(roadmap.headings[before], roadmap.headings[after], allowed)
     times[(roadmap.lengths[before] == 0) | (roadmap.lengths[after] == 0)] = 0.0
     return _matrix(before, after, times + _edge_times(network)[after], roadmap.edge_count)

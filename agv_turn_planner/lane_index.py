@@ -19,6 +19,7 @@ class Foot(NamedTuple):
 
     distance: float
     place: LanePoint
+    overshoot: float  # how far the given point lies past an end of the lane
 
 
 class LaneIndex:
@@ -80,4 +81,5 @@ class LaneIndex:
         along = dx * math.cos(heading) + dy * math.sin(heading)
         aside = dy * math.cos(heading) - dx * math.sin(heading)
         offset = min(max(along, 0.0), network.lengths[lane])
-        return Foot(math.hypot(along - offset, aside), LanePoint(lane, offset))
+        overshoot = abs(along - offset)
+        return Foot(math.hypot(overshoot, aside), LanePoint(lane, offset), overshoot)

@@ -70,6 +70,7 @@ class Network:
         self.turns_freely: Sequence[int] = turns_freely.data
         self.sources: Sequence[int] = roadmap.sources.data
         self.targets: Sequence[int] = roadmap.targets.data
+        self.vertex_pivots: Sequence[int] = roadmap.pivots.data
         self.start_pivots: Sequence[int] = roadmap.start_pivots.data
         self.arrival_pivots: Sequence[int] = (
             roadmap.end_pivots & roadmap.pivots[roadmap.targets]
@@ -92,9 +93,20 @@ class Network:
         network.closed = frozenset(edge for name in traffic.closed for edge in find_edges(name))
         return network
 
+    def without_pivot_rules(self) -> 'Network | None':
+        """Return this network with every pivot allowed, or None if it has no rules to lift."""
+        rules = np.concatenate([self.vertex_pivots, self.start_pivots, self.arrival_pivots])
+        if (rules == Pivot.ANY).all():
+            return None
+        network = copy.copy(self)
+        network.vertex_pivots = np.full(self.roadmap.vertex_count, int(Pivot.ANY)).data
+        network.start_pivots = np.full(self.roadmap.edge_count, int(Pivot.ANY)).data
+        network.arrival_pivots = network.start_pivots
+        return network
+
     def standing_at(self, vertex: int, heading: float | None) -> State:
         """Return the AGV put down on a vertex."""
-        pivot = int(self.roadmap.pivots[vertex])
+        pivot = self.vertex_pivots[vertex]
         return State(0.0, (self.xs[vertex], self.ys[vertex]), heading, pivot, vertex)
 
     def arriving_by(self, lane: int) -> State:

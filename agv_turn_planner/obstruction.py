@@ -1,33 +1,47 @@
-"""Whether lanes lead from place to place at all, whatever the turns."""
+"""Says what is in the way of a request, by lifting one condition at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from itertools import pairwise
 
-import numpy as np
-from scipy.sparse.csgraph import dijkstra
+from .network import Network
+from .route import Route
 
-from .graphs import driving_graph
-from .network import LanePoint, Network, State
-from .snapping import Spot
-
-
-def is_connected(network: Network, starts: Sequence[State], spots: Sequence[Spot]) -> bool:
-    """Say whether the spots could be visited in order if every pivot were allowed."""
-    graph = driving_graph(network)
-    vertices = [state.vertex for state in starts if state.vertex is not None]
-    places = [state.onward for state in starts if state.onward]
-    for spot in spots:
-        origins = vertices + [network.targets[place.lane] for place in places]
-        if not origins:
-            return False
-        reached = np.isfinite(dijkstra(graph, indices=origins, min_only=True))
-        vertices = [vertex for vertex in spot.vertices if reached[vertex]]
-        places = [
-            place
-            for place in spot.lane_points
-            if reached[network.sources[place.lane]] or _is_ahead(place, places)
-        ]
-    return bool(vertices or places)
+_MOST_NAMED = 5
+_NO_LANES = 'no lanes lead there; look for a missing edge, or one that points the wrong way'
 
 
-def _is_ahead(place: LanePoint, others: Sequence[LanePoint]) -> bool:
-    return any(other.lane == place.lane and other.offset <= place.offset for other in others)
+def obstruction(
+    network: Network,
+    open_network: Network,
+    goal_yaw: float | None,
+    attempt: Callable[[Network, float | None], Route | None],
+) -> str:
+    """Return why `attempt(network, goal_yaw)` finds no route."""
+    if network.closed and (route := attempt(open_network, goal_yaw)):
+        edges = [point.edge for point in route.waypoints if point.edge in network.closed]
+        names = [network.roadmap.edge_name(edge) for edge in edges if edge is not None]
+        return 'closed edges are the cause' + _such_as(names or sorted(network.traffic.closed))
+    unruled = open_network.without_pivot_rules()
+    route = attempt(unruled, None) if unruled else None
+    if not route:
+        return _NO_LANES
+    if goal_yaw is not None and attempt(open_network, None):
+        return "pivot rules forbid the turn to the goal's heading; choose another heading"
+    where = _such_as([f'the one at {name!r}' for name in _forbidden_pivots(network, route)])
+    return f'lanes lead there, but pivot rules forbid a turn on every way{where}'
+
+
+def _forbidden_pivots(network: Network, route: Route) -> list[str]:
+    names = []
+    for here, onward in pairwise(route.waypoints):
+        if here.is_pivot and here.vertex is not None and onward.edge is not None:
+            allowed = network.vertex_pivots[network.roadmap.index[here.vertex]]
+            if here.edge is not None:
+                allowed &= network.arrival_pivots[here.edge]
+            if not allowed & network.start_pivots[onward.edge]:
+                names.append(here.vertex)
+    return names
+
+
+def _such_as(names: list[str]) -> str:
+    return f', such as {", ".join(list(dict.fromkeys(names))[:_MOST_NAMED])}' if names else ''

@@ -4,20 +4,27 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from itertools import dropwhile, islice
-from typing import NamedTuple
+from numbers import Real
+from typing import Final, NamedTuple
 
 import numpy.typing as npt
 
-from .departure import departures, standing_on
-from .errors import InvalidRequestError, NoRouteError, PlanningCancelledError, PlanningTimeoutError
+from .departure import Departure
+from .errors import (
+    InvalidRequestError,
+    NoRouteError,
+    PlanningCancelledError,
+    PlanningTimeoutError,
+    SettingError,
+)
 from .fallback import with_fallback
 from .geometry import Point, format_point, wrap
 from .heuristics import is_worth_preparing, prepare_heuristic
 from .network import Network
-from .obstruction import is_connected
+from .obstruction import obstruction
 from .roadmap import Roadmap
 from .route import Route
-from .search import Search
+from .search import Heuristic, Search
 from .snapping import Place, Snapper, Snapping, Spot, checked_place
 from .traffic import Traffic
 from .trip import pass_through, reach_goal
@@ -65,10 +72,12 @@ class Planner:
         snapping: Snapping | None = None,
     ) -> None:
         """Prepare the roadmap. Raises SettingError for a heuristic that does not suit it."""
-        self.roadmap = roadmap
-        self.vehicle = vehicle or Vehicle()
-        self.heuristic = heuristic
-        self.snapping = snapping or Snapping()
+        if not isinstance(roadmap, Roadmap):
+            raise SettingError(f'a planner needs a Roadmap, not {roadmap!r}; see load_roadmap')
+        self.roadmap: Final = roadmap
+        self.vehicle: Final = vehicle or Vehicle()
+        self.heuristic: Final = heuristic
+        self.snapping: Final = snapping or Snapping()
         self._open_network = Network(roadmap, self.vehicle)
         self._heuristic = prepare_heuristic(heuristic, self._open_network)
         self._may_fall_back = heuristic == 'auto' and is_worth_preparing(self._open_network)
@@ -81,7 +90,7 @@ class Planner:
         self,
         start: Place,
         goal: Place,
-        via: Iterable[Place] = (),
+        via: Iterable[Place] | None = None,
         *,
         start_yaw: float | None = None,
         goal_yaw: float | None = None,
@@ -104,27 +113,27 @@ class Planner:
             _checked_yaw(goal_yaw, 'goal'),
             _interrupter(time_limit, cancelled),
         )
-        outcome = self._attempt(network, request)
+        outcome = self._attempt(network, request, self._heuristic)
         if isinstance(outcome, Route):
             return outcome
-        raise NoRouteError(
-            f'no route from {_name_of(request.start)} to {outcome.name}: '
-            f'{self._obstruction(network, request)}'
-        )
+        raise self._no_route(network, request, outcome)
 
     def invalid_poses(
         self, points: npt.ArrayLike, position: Point | None = None, traffic: Traffic | None = None
     ) -> list[int]:
-        """Return the indices of a path's (x, y) points that are on a closed edge or off the lanes.
+        """Return the indices of a path's points that are on a closed edge or off the lanes.
 
-        Only the part from the point nearest to `position` onward counts. The AGV may drive off
-        the closed edge that it is on, and may join the roadmap by a straight leg.
+        A point is (x, y) or (x, y, yaw). Only the part from the point nearest to `position` onward
+        counts. The AGV may drive off the closed edge that it is on, and may join the roadmap by a
+        straight leg.
         """
         return invalid_poses(self._under(traffic), self._snapper, points, position)
 
     def _under(self, traffic: Traffic | None) -> Network:
         if traffic is None:
             return self._open_network
+        if not isinstance(traffic, Traffic):
+            raise InvalidRequestError(f'traffic must be a Traffic, not {traffic!r}')
         network = self._last_network
         if network.traffic is not traffic and network.traffic != traffic:
             network = self._last_network = self._open_network.under(traffic)
@@ -135,22 +144,22 @@ class Planner:
         name = _name_of(place) if role == 'goal' else f'{role} at {_name_of(place)}'
         return _Stop(name, self._snapper.spot(place, role))
 
-    def _attempt(self, network: Network, request: _Request) -> Route | _Stop:
-        """Return the route, or else the first stop that cannot be reached."""
+    def _attempt(self, network: Network, request: _Request, heuristic: Heuristic) -> Route | int:
+        """Return the route, or else how many of the via points can be passed."""
         start, start_yaw, vias, goal, goal_yaw, interrupt = request
-        vias = list(dropwhile(lambda via: self._starts_at(start, via.spot), vias))
-        heuristic = self._heuristic
         if self._may_fall_back:
             heuristic = with_fallback(heuristic, network)
         search = Search(network, heuristic, interrupt)
-        states = departures(network, self._snapper, start, start_yaw, None if vias else goal.spot)
-        for via in vias:
+        departure = Departure(network, self._snapper, start, start_yaw)
+        ahead = list(dropwhile(lambda via: departure.is_at(via.spot), vias))
+        states = departure.states(None if ahead else goal.spot)
+        for passed, via in enumerate(ahead, len(vias) - len(ahead)):
             turning_round = self.snapping.allow_turning_round
             states = pass_through(search, states, via.spot, allow_turning_round=turning_round)
             if not states:
-                return via
-        if vias or self.heuristic != 'auto':
-            return reach_goal(search, states, goal.spot, goal_yaw) or goal
+                return passed
+        if ahead or self.heuristic != 'auto':
+            return reach_goal(search, states, goal.spot, goal_yaw) or len(vias)
 
         # Following the last route makes a replan nearly free, and keeps it to the same route.
         key = network, goal.spot, goal_yaw
@@ -158,32 +167,31 @@ class Planner:
         earlier = last_route if last_key == key else None
         route = reach_goal(search, states, goal.spot, goal_yaw, earlier)
         self._last_route = key, route
-        return route or goal
+        return route or len(vias)
 
-    def _starts_at(self, start: Place, spot: Spot) -> bool:
-        return not isinstance(start, str) and any(
-            math.dist(start, there.point) <= self.snapping.position_tolerance
-            for there in standing_on(self._open_network, spot, None)
-        )
+    def _no_route(self, network: Network, request: _Request, passed: int) -> NoRouteError:
+        """Name the leg that fails, and why. The legs after it have no say in that."""
+        stops = [*request.vias, request.goal]
+        so_far = request._replace(vias=stops[:passed], goal=stops[passed])
 
-    def _obstruction(self, network: Network, request: _Request) -> str:
-        """Find what is in the way by lifting one condition at a time."""
-        open_network = self._open_network
-        states = departures(open_network, self._snapper, request.start, request.start_yaw, None)
-        spots = [stop.spot for stop in (*request.vias, request.goal)]
-        if not is_connected(open_network, states, spots):
-            return 'no lanes lead there; look for a missing edge, or one that points the wrong way'
-        if network.closed and isinstance(self._attempt(open_network, request), Route):
-            closed = sorted(network.traffic.closed)
-            more = f' and {len(closed) - 5} more' if len(closed) > 5 else ''
-            return f'closed edges are the cause (closures: {", ".join(closed[:5])}{more})'
-        any_heading = request._replace(goal_yaw=None)
-        if request.goal_yaw is not None and isinstance(self._attempt(network, any_heading), Route):
-            return "pivot rules forbid the turn to the goal's heading; choose another heading"
-        return 'lanes lead there, but pivot rules forbid a turn on every way'
+        def attempt(network: Network, goal_yaw: float | None) -> Route | None:
+            # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
+            turn = prepare_heuristic('turn', network)
+            outcome = self._attempt(network, so_far._replace(goal_yaw=goal_yaw), turn)
+            return outcome if isinstance(outcome, Route) else None
+
+        goal_yaw = request.goal_yaw if passed == len(request.vias) else None
+        try:
+            cause = obstruction(network, self._open_network, goal_yaw, attempt)
+        except PlanningTimeoutError:
+            cause = 'the time limit came before the cause was found'
+        origin = stops[passed - 1].name if passed else _name_of(request.start)
+        return NoRouteError(f'no route from {origin} to {stops[passed].name}: {cause}')
 
 
-def _listed(via: Iterable[Place]) -> list[Place]:
+def _listed(via: Iterable[Place] | None) -> list[Place]:
+    if via is None:
+        return []
     if isinstance(via, str):
         raise InvalidRequestError(f'via must be a list of places, such as [{via!r}]')
     places = list(islice(via, MAX_VIA_POINTS + 1))
@@ -210,6 +218,8 @@ def _name_of(place: Place) -> str:
 def _interrupter(
     time_limit: float | None, cancelled: Callable[[], bool] | None
 ) -> Callable[[], None]:
+    if not (time_limit is None or (isinstance(time_limit, Real) and time_limit >= 0)):
+        raise InvalidRequestError(f'time_limit must be a number of seconds, not {time_limit!r}')
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
 
     def interrupt() -> None:

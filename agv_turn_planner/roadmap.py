@@ -168,6 +168,9 @@ class Roadmap:
         if not vertices:
             raise RoadmapError('the roadmap has no vertices')
         self.ids = tuple(vertex.id for vertex in vertices)
+        for vertex_id in self.ids:
+            if not isinstance(vertex_id, str):
+                raise RoadmapError(f'a vertex id must be text, not {vertex_id!r}')
         self.index = {vertex_id: index for index, vertex_id in enumerate(self.ids)}
         if len(self.index) < len(self.ids):
             [(repeated, count)] = Counter(self.ids).most_common(1)

@@ -58,15 +58,3 @@ class ShortestRoutes:
 
 def _without_limits(edge: Edge) -> Edge:
     return Edge(edge.source, edge.target, start_pivot=edge.start_pivot, end_pivot=edge.end_pivot)
-
-
-def shortest_route(
-    planner: Planner,
-    start: Place,
-    goal: Place,
-    *,
-    start_yaw: float | None = None,
-    goal_yaw: float | None = None,
-) -> Route:
-    """Return one shortest route. For many on one roadmap, keep a ShortestRoutes."""
-    return ShortestRoutes(planner).plan(start, goal, start_yaw=start_yaw, goal_yaw=goal_yaw)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from .errors import GoalOutsideMapError, InvalidRequestError, PlanningError
-from .geometry import MAX_COORDINATE, ZERO_LENGTH, Point, format_point
+from .errors import GoalOutsideMapError, InvalidRequestError, PlanningError, SettingError
+from .geometry import MAX_COORDINATE, Point, format_point
 from .lane_index import Foot, LaneIndex
 from .network import LanePoint, Network
 from .roadmap import Pivot
@@ -29,10 +29,17 @@ class Snapping:
     goal_snap_radius: float = setting(
         0.5, 0.0, 1000.0, 'm', 'A goal off the lanes moves to a vertex this near'
     )
+    lane_tolerance: float = setting(
+        0.25, 0.0, 10.0, 'm', 'An AGV this near a lane, and heading along it, counts as on it'
+    )
     allow_turning_round: bool = False  # in the middle of a two-way lane
 
     def __post_init__(self) -> None:
         check_ranges(self)
+        if self.allow_turning_round not in (False, True):
+            raise SettingError(
+                f'allow_turning_round must be True or False, not {self.allow_turning_round!r}'
+            )
 
 
 class Spot(NamedTuple):
@@ -65,6 +72,8 @@ class Snapper:
         self.network = network
         self.settings = settings
         self.index = LaneIndex(network)
+        drift = min(settings.lane_tolerance, settings.max_snap_distance)
+        self.lane_reach = max(settings.position_tolerance, drift)  # m
 
     def spot(self, place: Place, role: str) -> Spot:
         """Return what a goal or via point means. Raises GoalOutsideMapError."""
@@ -94,25 +103,17 @@ class Snapper:
         if max(map(abs, point)) > 2 * MAX_COORDINATE:
             raise error(self._too_far(point, role))
 
-    def vertex_at(self, place: LanePoint) -> int | None:
-        """Return the vertex, when the point is one of its lane's ends."""
-        if place.offset < ZERO_LENGTH:
-            return self.network.sources[place.lane]
-        if place.offset > self.network.lengths[place.lane] - ZERO_LENGTH:
-            return self.network.targets[place.lane]
-        return None
-
     def _everything_at(self, point: Point) -> Spot:
         """Vertices may coincide, and lanes may cross or lie on top of each other."""
         network = self.network
         vertices = self.index.vertices_near(point, EXACT)
         passing = [
             place
-            for _, place in self.index.lanes_near(point, EXACT)
+            for _, place, _ in self.index.lanes_near(point, EXACT)
             if network.sources[place.lane] not in vertices
             and network.targets[place.lane] not in vertices
         ]
-        pivot = int(network.roadmap.pivots[vertices[0]]) if vertices else Pivot.ANY
+        pivot = network.vertex_pivots[vertices[0]] if vertices else Pivot.ANY
         return Spot(tuple(vertices), tuple(passing), pivot)
 
     def _too_far(self, point: Point, role: str) -> str:

@@ -1,8 +1,9 @@
 """Edges that are closed or slow for now."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from types import MappingProxyType
 
 from .errors import InvalidRequestError
@@ -23,12 +24,12 @@ class Traffic:
     travel_times: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if isinstance(self.closed, str):
-            raise InvalidRequestError(f'closed must be a list of edges, such as [{self.closed!r}]')
+        if isinstance(self.closed, str) or not isinstance(self.closed, Iterable):
+            raise InvalidRequestError(f'closed must be a list of edges, not {self.closed!r}')
         for edge, seconds in self.travel_times.items():
-            if not 0 <= seconds < math.inf:
+            if not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
                 raise InvalidRequestError(
-                    f'the time of edge {edge!r} must be finite and not negative, not {seconds}'
+                    f'the time of edge {edge!r} must be finite and not negative, not {seconds!r}'
                 )
         times = {str(edge): float(seconds) for edge, seconds in self.travel_times.items()}
         object.__setattr__(self, 'closed', frozenset(map(str, self.closed)))

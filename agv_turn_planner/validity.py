@@ -1,11 +1,13 @@
 """Whether the rest of a path can still be driven. Only its positions count, whoever made it."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
 from .arrays import groups_of
+from .errors import InvalidRequestError
 from .geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point, wrap
 from .network import Network
 from .route import MAX_POSES, PATH_SPACING
@@ -28,7 +30,7 @@ def invalid_poses(
     network: Network, snapper: Snapper, path: npt.ArrayLike, position: Point | None
 ) -> list[int]:
     """Return the poses ahead of the AGV that no open lane leads to."""
-    points = np.asarray(path, dtype=float).reshape(-1, 2)
+    points = _positions(path)
     absurd = ~(np.abs(points) <= 2 * MAX_COORDINATE).all(axis=1)
     if absurd.any() or not len(points):
         return [int(pose) for pose in np.flatnonzero(absurd)]
@@ -44,21 +46,32 @@ def invalid_poses(
     valid[which[is_open]] = True
 
     # The planner's own paths may begin with a straight leg to the roadmap...
-    joined = 0
     settings = snapper.settings
     if not _is_on_roadmap(snapper, points[0]):
-        joined = _end_of_leg(samples, which, distances)
-        longest_leg = settings.max_snap_distance + 2 * settings.position_tolerance
-        valid[:joined] = samples.driven[max(joined - 1, 0)] <= longest_leg
+        longest = settings.max_snap_distance + 2 * settings.position_tolerance
+        valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
     # ...and may drive off the closed lane that the AGV is already on.
-    for lane in lanes[(which == joined) & ~is_open].tolist():
-        here = points[samples.next_poses[joined] - 1]
-        if snapper.index.foot(tuple(here), lane).place.offset > settings.position_tolerance:
+    for lane in lanes[(which == 0) & ~is_open].tolist():
+        entered = snapper.index.foot(tuple(points[nearest]), lane).place.offset
+        if entered > settings.position_tolerance:
             on_lane = which[lanes == lane]
-            valid[on_lane[on_lane - joined == np.arange(len(on_lane))]] = True
+            valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
+    valid[_past_closed_links(network, which, lanes)] = False
     valid[-1] &= ends_on_roadmap
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
+
+
+def _positions(path: npt.ArrayLike) -> Floats:
+    try:
+        rows = np.asarray(path, dtype=float)
+        if not rows.size:
+            return np.zeros((0, 2))
+        if rows.ndim == 2 and rows.shape[1] in (2, 3):
+            return rows[:, :2]
+    except (TypeError, ValueError):
+        pass
+    raise InvalidRequestError('a path must be rows of (x, y), or of (x, y, yaw)')
 
 
 def _sample(points: Floats, first_pose: int) -> _Samples:
@@ -91,12 +104,31 @@ def _lanes_under(
     return which[under], lanes[under], distances[under]
 
 
-def _end_of_leg(samples: _Samples, which: Ints, distances: Floats) -> int:
-    """Return the first sample past the leg, whose last stretch may brush other lanes."""
+def _end_of_leg(samples: _Samples, on_lanes: Ints, longest: float) -> int:
+    """Return the first sample past the leg: at its bend, or where it runs straight into a lane."""
     count = len(samples.points)
     bends = np.flatnonzero(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT)
-    straight_end = min(bends.min(initial=count), which[distances <= EXACT].min(initial=count))
-    return int(max(straight_end, which.min(initial=count)))
+    ends = [bends.min(initial=count), on_lanes.min(initial=count)]
+    return int(max((end for end in ends if end and samples.driven[end - 1] <= longest), default=0))
+
+
+def _past_closed_links(network: Network, which: Ints, lanes: Ints) -> list[int]:
+    """Return the samples whose lanes only a closed link, such as a door, joins to those before."""
+    if all(network.lengths[edge] for edge in network.closed):
+        return []
+    under: dict[int, set[int]] = defaultdict(set)
+    for sample, lane in zip(which.tolist(), lanes.tolist(), strict=True):
+        under[sample].add(lane)
+    blocked = []
+    for sample, here in under.items():
+        before = under.get(sample - 1, here)
+        if before.isdisjoint(here) and not before.isdisjoint(
+            network.lanes_leading_to([network.sources[lane] for lane in here])
+        ):
+            ends = (end for e in before for end in network.across_links(network.arriving_by(e)))
+            if {end.vertex for end in ends}.isdisjoint(network.sources[lane] for lane in here):
+                blocked.append(sample)
+    return blocked
 
 
 def _is_on_roadmap(snapper: Snapper, point: Floats) -> bool:

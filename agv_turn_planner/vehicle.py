@@ -1,7 +1,7 @@
 """The vehicle's limits, and what a turn costs it."""
 
-from dataclasses import dataclass
 import math
+from dataclasses import dataclass
 
 import numpy as np
 

@@ -17,6 +17,7 @@
 
     # Matching the start and the goal to the roadmap.
     position_tolerance: 0.1       # m; this near a vertex, a lane or the goal counts as there
+    lane_tolerance: 0.25          # m; this near a lane, and heading along it, counts as on it
     max_snap_distance: 2.0        # m; a start or goal farther from every lane is refused
     goal_snap_radius: 0.5         # m; a goal off the lanes moves to a vertex this near
     allow_turning_round: false    # in the middle of a two-way lane

@@ -51,8 +51,12 @@ def random_yaw(rng):
     return rng.choice([None, rng.uniform(-math.pi, math.pi), rng.choice([EAST, NORTH, WEST])])
 
 
-def random_roadmap(rng, *, on_grid=False, rules=True, end_rules=True, links=True, limits=True):
-    """Return a roadmap with one-way lanes, and optionally everything else that bears on a route."""
+def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True, replannable=False):
+    """Return a roadmap with one-way lanes, and optionally everything else that bears on a route.
+
+    `replannable` leaves out what a pose cannot always tell: which edge's end rule the AGV is under
+    in mid-pivot, and whether it has waited out an edge of no length.
+    """
 
     def rule(chance):
         return Pivot(rng.randrange(3)) if rules and rng.random() < chance else Pivot.ANY
@@ -75,8 +79,11 @@ def random_roadmap(rng, *, on_grid=False, rules=True, end_rules=True, links=True
     edges = []
     for a, b in ends:
         for source, target in rng.choice([[(a, b)], [(b, a)], *[[(a, b), (b, a)]] * 3]):
-            edge = Edge(source, target, start_pivot=rule(0.1), end_pivot=rule(0.1 * end_rules))
-            if limits and rng.random() < 0.3:
+            edge = Edge(
+                source, target, start_pivot=rule(0.1), end_pivot=rule(0.1 * (not replannable))
+            )
+            is_link = any(source in ids and target in ids for ids in ids_at.values())
+            if limits and rng.random() < 0.3 and not (replannable and is_link):
                 edge = edge._replace(max_speed=rng.uniform(0.2, 2), travel_time=rng.uniform(0, 9))
             if limits and rng.random() < 0.1:
                 edge = edge._replace(speed_factor=rng.uniform(0.2, 1))

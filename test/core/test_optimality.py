@@ -10,7 +10,7 @@ from sketches import AGV, grid, random_roadmap, random_vehicle, random_yaw, time
 from agv_turn_planner import Planner, Snapping, Traffic
 from agv_turn_planner.heuristics import HEURISTICS
 
-EXACTLY = Snapping(position_tolerance=1e-6)
+EXACTLY = Snapping(position_tolerance=1e-6, lane_tolerance=0)
 
 
 def random_traffic(rng, roadmap):

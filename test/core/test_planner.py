@@ -15,6 +15,7 @@ from agv_turn_planner import (
     Planner,
     PlanningCancelledError,
     PlanningTimeoutError,
+    SettingError,
     Snapping,
     Traffic,
     UnknownEdgeError,
@@ -108,7 +109,7 @@ def test_a_route_may_pass_a_vertex_twice():
 
 def test_the_rules_of_both_edges_at_a_vertex_hold():
     edges = Edge('A', 'B', end_pivot=Pivot.CW), Edge('B', 'C', start_pivot=Pivot.CCW)
-    with pytest.raises(NoRouteError, match='pivot rules forbid a turn'):
+    with pytest.raises(NoRouteError, match="forbid a turn on every way, such as the one at 'B'"):
         Planner(sketch('', *edges, A=(0, 0), B=(10, 0), C=(10, 10))).plan('A', 'C')
 
 
@@ -140,9 +141,10 @@ class TestViaPoints:
         route = planner.plan('A', 'A', ['A', (4, 0)], start_yaw=EAST)
         assert route.travel_time == approx(metres + 2 * QUARTER_TURN)
 
-    def test_one_that_was_just_overshot_is_passed(self):
-        route = Planner(corner('A>B B>C'), AGV).plan((4.05, 0), 'B', [(4, 0)], start_yaw=EAST)
-        assert route.travel_time == approx(5.95)
+    @pytest.mark.parametrize('aside', [0, 0.08, 0.2])
+    def test_one_that_was_just_overshot_is_passed(self, aside):
+        route = Planner(corner('A>B B>C'), AGV).plan((4.08, aside), 'B', [(4, 0)], start_yaw=EAST)
+        assert route.travel_time == approx(5.92)
 
 
 class TestTraffic:
@@ -166,7 +168,7 @@ class TestTraffic:
         with pytest.raises(UnknownEdgeError, match="'A->C'"):
             Planner(square(), AGV).plan('A', 'B', traffic=Traffic(['A->C']))
 
-    @pytest.mark.parametrize('seconds', [-1, math.nan, math.inf])
+    @pytest.mark.parametrize('seconds', [-1, math.nan, math.inf, '3'])
     def test_a_senseless_time_is_refused(self, seconds):
         with pytest.raises(InvalidRequestError, match="edge 'A->B'"):
             Traffic(travel_times={'A->B': seconds})
@@ -188,16 +190,24 @@ class TestFailure:
             Planner(corner('A>B B>C')).plan((6, 0), (3, 0), start_yaw=EAST)
 
     def test_a_via_point_that_cannot_be_reached_is_named(self):
-        with pytest.raises(NoRouteError, match="to via point 2 at 'C'"):
+        with pytest.raises(NoRouteError, match="from via point 1 at 'B' to via point 2 at 'C'"):
             Planner(square('A-B C-D')).plan('A', 'A', ['B', 'C'])
 
     def test_closures(self):
-        with pytest.raises(NoRouteError, match=r'closed edges are the cause.*B->C, D->C'):
-            Planner(square()).plan('A', 'C', traffic=Traffic(['D->C', 'B->C']))
+        with pytest.raises(NoRouteError, match=r'closed edges are the cause, such as B->C$'):
+            Planner(square()).plan('A', 'C', start_yaw=EAST, traffic=Traffic(['D->C', 'B->C']))
 
     def test_a_goal_heading_that_a_pivot_rule_forbids(self):
         with pytest.raises(NoRouteError, match="the goal's heading"):
             Planner(corner(pivot=Pivot.NONE)).plan('A', 'B', goal_yaw=SOUTH)
+
+    def test_a_file_name_in_place_of_a_roadmap(self):
+        with pytest.raises(SettingError, match='see load_roadmap'):
+            Planner('site.yaml')
+
+    def test_running_out_of_time_for_the_cause_still_says_no_route(self):
+        with pytest.raises(NoRouteError, match='before the cause was found'):
+            Planner(corner()).plan('A', 'C', traffic=Traffic(['B->C']), time_limit=0)
 
     def test_a_misspelt_place(self):
         with pytest.raises(UnknownPlaceError, match=r"'b' \(did you mean 'B'\?\)"):
@@ -212,6 +222,8 @@ class TestFailure:
             ({'via': [(0, math.inf)]}, 'via point 1 must have finite'),
             ({'via': 'AB'}, 'via must be a list'),
             ({'via': ['B'] * 1001}, 'at most 1000 via points'),
+            ({'traffic': ['A->B']}, 'traffic must be a Traffic'),
+            ({'time_limit': '1'}, 'time_limit must be a number'),
             ({'start_yaw': math.nan}, "start's yaw"),
             ({'goal_yaw': '90deg'}, "goal's yaw"),
         ],

@@ -51,7 +51,9 @@ def test_on_random_roadmaps(heuristic, noise):
     replans = 0
     for seed in range(120):
         rng = random.Random(seed)
-        roadmap = random_roadmap(rng, on_grid=seed % 2, rules=False, limits=not noise)
+        roadmap = random_roadmap(
+            rng, on_grid=seed % 2, rules=False, limits=not noise, replannable=True
+        )
         vehicle = AGV if noise else random_vehicle(rng)
         start, goal = rng.sample(roadmap.ids, 2)
         planner = Planner(roadmap, vehicle, heuristic)
@@ -63,8 +65,7 @@ def test_under_pivot_rules():
     replans = 0
     for seed in range(300):
         rng = random.Random(seed)
-        # In mid-pivot, a pose does not always tell which edge's end rule the AGV is under.
-        roadmap = random_roadmap(rng, on_grid=seed % 2, end_rules=False)
+        roadmap = random_roadmap(rng, on_grid=seed % 2, replannable=True)
         planner = Planner(roadmap, random_vehicle(rng), 'turn')
         replans += assert_no_replan_is_slower(planner, rng, *rng.sample(roadmap.ids, 2))
     assert replans > 1000

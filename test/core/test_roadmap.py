@@ -23,6 +23,7 @@ def test_self_loops_are_dropped_with_a_warning():
 @pytest.mark.parametrize(
     ('parts', 'message'),
     [
+        ({'vertices': [Vertex(7, 0, 0)]}, 'must be text, not 7'),
         ({'vertices': []}, 'no vertices'),
         ({'vertices': [*TWO, TWO[0]]}, "2 vertices have the id 'dock'"),
         ({'vertices': [Vertex('a', math.nan, 0)]}, "vertex 'a' is at"),

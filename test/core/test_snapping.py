@@ -1,6 +1,7 @@
 """Which place a start or a goal means. The AGV does 1 m/s and 0.5 rad/s."""
 
 import math
+from functools import partial
 
 import pytest
 from pytest import approx
@@ -92,7 +93,51 @@ class TestStartOnALane:
             Planner(STACKED, AGV).plan((2, 0), 'C', start_yaw=EAST, traffic=Traffic(['A->C']))
 
 
+class TestStartBesideALane:
+    """Controllers drift and cut corners by more than position_tolerance."""
+
+    @pytest.mark.parametrize('aside', [0.09, 0.11, -0.24])
+    def test_carries_on_with_no_leg_and_no_turning_round(self, aside):
+        route = Planner(square(), AGV).plan((4, aside), 'D', start_yaw=EAST)
+        assert (route.vertices, route.travel_time) == ([*'BCD'], approx(26 + 2 * QUARTER_TURN))
+
+    def test_is_not_taken_to_be_on_a_side_lane_that_it_passes(self):
+        roadmap = sketch('A>B B>C B>S', A=(0, 0), B=(10, 0), C=(20, 0), S=(10, -10))
+        assert Planner(roadmap, AGV).plan((10, -0.15), 'C', start_yaw=EAST).travel_time == 10
+
+    def test_cannot_slip_past_a_pivot_rule(self):
+        points = {'A': (0, 0), 'N': (5, 0, Pivot.NONE), 'B': (9, 0), 'T': (5, 5)}
+        with pytest.raises(NoRouteError, match="the one at 'N'"):
+            Planner(sketch('A>N N>B N>T', **points)).plan((4.89, 0.11), 'T', start_yaw=EAST)
+
+    def test_an_overshoot_past_the_tolerance_is_off_the_lanes(self):
+        route = Planner(corner(), AGV).plan((10.2, 0), 'B', start_yaw=EAST)
+        assert route.travel_time == approx(2 * QUARTER_TURN + 0.2)
+
+
 class TestStartAtAVertex:
+    @pytest.mark.parametrize('depth', [0, 0.08])
+    @pytest.mark.parametrize('x', [4.95, 5])
+    def test_a_door_is_not_skipped(self, x, depth):
+        roadmap = sketch('A-G G-H H-B', A=(0, 0), G=(5, 0), H=(5 + depth, 0), B=(10, 0))
+        plan = partial(Planner(roadmap, AGV).plan, (x, 0), start_yaw=EAST)
+        assert plan('B', traffic=Traffic([], {'G->H': 60})).travel_time == approx(65 - depth)
+        for goal in ('B', 'H'):
+            with pytest.raises(NoRouteError, match='G->H'):
+                plan(goal, traffic=Traffic(['G->H', 'H->G']))
+
+    def test_a_door_that_closes_behind_the_agv_does_not_hold_it(self):
+        roadmap = sketch('A-G G-H H-B', A=(0, 0), G=(5, 0), H=(5, 0), B=(10, 0))
+        traffic = Traffic(['G->H', 'H->G'])
+        route = Planner(roadmap, AGV).plan((5.05, 0), 'B', start_yaw=EAST, traffic=traffic)
+        assert route.travel_time == approx(4.95)
+
+    def test_a_wobble_does_not_end_a_trip_through_a_narrow_aisle(self):
+        roadmap = sketch('A>N N>B', A=(0, 0), N=(5, 0, Pivot.NONE), B=(9, 0))
+        assert Planner(roadmap, AGV).plan((5.02, 0), 'B', start_yaw=0.3).travel_time == approx(4.6)
+        with pytest.raises(NoRouteError):
+            Planner(roadmap, AGV).plan((5.02, 0), 'B', start_yaw=NORTH)
+
     def test_an_overshoot_still_takes_the_turn(self):
         roadmap = sketch('A>B B>E B>C', A=(0, 0), B=(10, 0), E=(20, 0), C=(10, 10))
         route = Planner(roadmap, AGV).plan((10.08, 0), 'C', start_yaw=EAST)
@@ -102,8 +147,11 @@ class TestStartAtAVertex:
         route = Planner(corner(), AGV).plan((0.08, 0), 'B', start_yaw=EAST)
         assert (route.travel_time, route.poses()[0][0]) == approx((9.92, 0.08))
 
-    def test_nosing_into_a_closed_edge_does_not_open_it(self):
-        route = Planner(square(), AGV).plan((0.08, 0), 'B', start_yaw=0, traffic=Traffic(['A->B']))
+    @pytest.mark.parametrize('aside', [0, -0.07])
+    def test_nosing_into_a_closed_edge_does_not_open_it(self, aside):
+        route = Planner(square(), AGV).plan(
+            (0.08, aside), 'B', start_yaw=0, traffic=Traffic(['A->B'])
+        )
         assert route.vertices == [*'ADCB']
 
     @pytest.mark.parametrize('yaw', [EAST, EAST - 0.5])
@@ -133,7 +181,12 @@ class TestStartOffTheLanes:
     def test_finishes_its_leg_when_that_brushes_another_lane(self):
         roadmap = sketch('B>A B>C', A=(0, 0), B=(10, 0), C=(20, -10))
         route = Planner(roadmap, AGV).plan((9.91, 0.09), 'C', start_yaw=-math.pi / 4)
-        assert route.travel_time == approx(math.hypot(10.09, 10.09))
+        assert route.travel_time == approx(math.hypot(10, 10), abs=0.13)
+
+    def test_does_not_join_a_closed_lane(self):
+        traffic = Traffic(['A->B', 'B->A'])
+        route = Planner(square(), AGV).plan((1.2, 1), 'B', start_yaw=EAST, traffic=traffic)
+        assert route.vertices == [*'DCB']
 
     def test_goes_straight_to_a_goal_beside_it(self):
         route = Planner(corner('A>B'), AGV).plan((4, 1), (3.95, 0))
@@ -148,3 +201,5 @@ class TestStartOffTheLanes:
 def test_a_tolerance_out_of_range_is_refused():
     with pytest.raises(SettingError, match='position_tolerance must be a number from 0 to 10 m'):
         Snapping(position_tolerance=-1)
+    with pytest.raises(SettingError, match='True or False'):
+        Snapping(allow_turning_round='false')

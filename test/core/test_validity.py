@@ -4,7 +4,13 @@ import random
 import pytest
 from sketches import AGV, EAST, random_roadmap, random_yaw, sketch, square
 
-from agv_turn_planner import NoRouteError, Planner, StartOutsideMapError, Traffic
+from agv_turn_planner import (
+    InvalidRequestError,
+    NoRouteError,
+    Planner,
+    StartOutsideMapError,
+    Traffic,
+)
 
 PLANNER = Planner(square(), AGV)
 A_TO_C = PLANNER.plan('A', 'C', ['B']).poses(1.0)[:, :2]  # B is poses 10 and 11
@@ -58,6 +64,23 @@ def test_a_short_closed_edge_does_not_hide_between_its_neighbours():
     planner = Planner(sketch('A>B B>C C>D', A=(0, 0), B=(5, 0), C=(5.1, 0), D=(9, 0)))
     path = planner.plan('A', 'D', start_yaw=EAST).poses()[:, :2]
     assert planner.invalid_poses(path, traffic=Traffic(['B->C'])) == [101, 102]
+
+
+def test_a_closed_edge_of_no_length_counts():
+    planner = Planner(sketch('A>G G>H H>B G>X', A=(0, 0), G=(5, 0), H=(5, 0), B=(9, 0), X=(5, 5)))
+    door = Traffic(['G->H'])
+    assert planner.invalid_poses(planner.plan('A', 'B').poses(1), traffic=door) == [6]
+    assert planner.invalid_poses(planner.plan('A', 'X').poses(1), traffic=door) == []
+
+
+def test_a_leg_may_not_lead_onto_a_closed_lane():
+    assert PLANNER.invalid_poses([(5, 1), (5, 0), (6, 0)], traffic=Traffic(['A->B'])) == [2]
+
+
+@pytest.mark.parametrize('path', [[1, 2], [(1, 2, 3, 4)], [(0, 0), (1,)], 'AB'])
+def test_a_path_of_another_shape_is_refused(path):
+    with pytest.raises(InvalidRequestError, match='rows of'):
+        PLANNER.invalid_poses(path)
 
 
 def test_every_path_that_the_planner_gives_is_valid():

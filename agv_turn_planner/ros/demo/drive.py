@@ -11,7 +11,7 @@ from ...geometry import ZERO_LENGTH, wrap
 from ...snapping import Snapping
 from ...vehicle import Vehicle
 
-_ON_THE_PATH = 2 * Snapping.position_tolerance  # m; the planner looks this far for its lane
+_ON_THE_PATH = Snapping.lane_tolerance  # m; the planner looks this far for its lane
 
 
 class Pose(NamedTuple):
