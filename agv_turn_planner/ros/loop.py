@@ -7,20 +7,36 @@ handed to another thread gets only values that never change.
 import gc
 import os
 import signal
+import sys
 import time
 from collections.abc import Callable
 from threading import Thread
 from typing import Any, TypeVar
 
-from rclpy.executors import Executor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
 
 from .log import Log
 
 _POLL = 0.01  # s
+_TIME_TO_GET_INTERPRETER = 0.0003  # s
+_TIME_TO_KEEP_INTERPRETER = 0.005  # s
 
 _Result = TypeVar('_Result')
+
+
+class PromptExecutor(SingleThreadedExecutor):
+    """Gets the interpreter from a searching thread quickly, and keeps it for a whole callback.
+
+    With Python's even 5 ms, the waits would add up to more than Nav2 allows an acknowledgement.
+    """
+
+    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
+        sys.setswitchinterval(_TIME_TO_GET_INTERPRETER)
+        ready = super().wait_for_ready_callbacks(*arguments, **options)
+        sys.setswitchinterval(_TIME_TO_KEEP_INTERPRETER)
+        return ready
 
 
 class Loop:

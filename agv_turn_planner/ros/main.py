@@ -8,9 +8,6 @@ from collections.abc import Callable
 from typing import NoReturn
 
 _GRACE = 1.0  # s from a signal until the process ends, tidy or not
-# The executor waits this long for the interpreter each time it wakes during a search. Python's
-# own 5 ms would add up to more than Nav2 allows for an acknowledgement.
-_SWITCH_INTERVAL = 0.0003  # s
 
 
 def main() -> NoReturn:
@@ -31,23 +28,21 @@ def main() -> NoReturn:
 def _run() -> int:
     # Imported here, so that a missing package costs the user one line and no traceback.
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    from .loop import Loop
+    from .loop import Loop, PromptExecutor
     from .node import PlannerNode
 
     try:
         # rclpy's own handlers would end the context before the bond could be broken.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        loop = Loop(SingleThreadedExecutor())
+        loop = Loop(PromptExecutor())
         node = PlannerNode(loop)
     except Exception as error:  # rclpy has no one class for bad arguments or parameter files
         print(f'planner_node cannot start: {error}', file=sys.stderr)
         return 1
 
     _on_stop_signal(lambda: loop.stop(0))
-    sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()  # or each full collection would stall the node to visit all that was imported
     status = loop.spin(node, node.log)
     node.leave()
