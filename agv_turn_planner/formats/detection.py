@@ -37,17 +37,22 @@ def _warn_of_unused(format_name: str, selection: Selection, root: Entry) -> None
 def _what_it_is(root: Entry) -> str:
     if not root.value:
         return 'the file is empty'
+    if isinstance(root.value, str) and 'git-lfs' in root.value[:40]:
+        return "this is a Git LFS pointer, not the file itself; run 'git lfs pull'"
     if not isinstance(root.value, dict):
         return f'this is not a roadmap; {_FORMATS}'
     if root.has('image') and root.has('resolution'):
         return f"this is an occupancy map's YAML, for Nav2's map server; {_FORMATS}"
     if _holds_parameters(root):
         return "this is a ROS parameter file; give the file that its 'roadmap' parameter names"
+    keys = ', '.join(quote(key) for key in list(root.value)[:10])
     for present, absent in (('vertices', 'edges'), ('edges', 'vertices')):
         if root.has(present):
-            others = ', '.join(quote(key) for key in list(root.value)[:10])
-            return f'there is no top-level key {absent!r}, only {others}; check spelling and indent'
-    return f'this is not a roadmap; {_FORMATS}'
+            return (
+                f'there is no top-level key {absent!r}{root[absent].misspelling()}, only {keys}; '
+                'check spelling and indent, and that the file is whole'
+            )
+    return f'this is not a roadmap; {_FORMATS}, but this file has {keys}'
 
 
 def _holds_parameters(root: Entry) -> bool:

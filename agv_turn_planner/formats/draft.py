@@ -37,6 +37,10 @@ class Draft:
             entry.problem(f'the vertex id {quote(vertex_id)} is already used at', first)
         return vertex_id
 
+    def declares(self, entry: Entry) -> bool:
+        """Tell whether the entry's text is a vertex's id."""
+        return entry.value in self._declared
+
     def add_vertex(self, vertex_id: str, x: Entry, y: Entry, pivot: Pivot = Pivot.ANY) -> None:
         """Add a vertex whose id has been declared."""
         self.vertices.append(Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot))

@@ -9,10 +9,12 @@ from typing import Any, TypeVar
 
 from ..geometry import MAX_COORDINATE
 from .limits import MAX_ID_CHARACTERS
-from .report import Place, Report, quote
+from .report import OTHER_NAMES, Place, Report, quote
 from .tree import DECIMAL_COMMA, REPEATED
 
 _Choice = TypeVar('_Choice')
+
+TOO_FAR = f'is past the limit of ±{MAX_COORDINATE:g} m for coordinates'
 
 _TYPO_LIKENESS = 0.85
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
@@ -83,7 +85,7 @@ class Entry:
         if self.value is REPEATED:
             self.problem('is given more than once; remove or rename one')
         elif self.value is None:
-            self.problem(f'is missing or empty{self._misspelling()}; it should be {wanted}')
+            self.problem(f'is missing or empty{self.misspelling()}; it should be {wanted}')
         else:
             self.problem(f'should be {wanted}, not {_describe(self.value)}')
 
@@ -155,7 +157,7 @@ class Entry:
         """Return a position along one axis, in metres."""
         number = self.number()
         if abs(number) > MAX_COORDINATE:
-            self.problem(f'{number:g} is past the limit of ±{MAX_COORDINATE:g} m for coordinates')
+            self.problem(f'{number:g} {TOO_FAR}')
         return number
 
     def whole_number(self) -> int:
@@ -183,12 +185,14 @@ class Entry:
             self.expect(f'one of {", ".join(choices)}')
         return choices.get(word, default)
 
-    def _misspelling(self) -> str:
+    def misspelling(self) -> str:
+        """Return a hint at the key that may have been meant for this missing field, or ''."""
         keys = self._parent.value if self._parent else None
         if not isinstance(keys, dict) or self.key in keys:
             return ''
         others = {key[:60].lower(): key for key in list(keys)[:100]}
-        close = get_close_matches(str(self.key).lower(), others, 1, 0.75)
+        close = [name for name in OTHER_NAMES.get(str(self.key), ()) if name in others]
+        close += get_close_matches(str(self.key).lower(), others, 1, 0.75)
         return f' (misspelt as {quote(others[close[0]])}?)' if close else ''
 
     def _index_keys(self) -> Mapping[str, str]:
@@ -199,7 +203,7 @@ class Entry:
                 for key in respelt:
                     first = quote(self._spellings[_fold(key)])
                     self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
-            elif self.is_set:
+            elif self.is_set and self.value != []:  # how some tools write an empty mapping
                 self.expect("a mapping of 'key: value'")
         return self._spellings
 
@@ -228,7 +232,7 @@ def _unknown_keys(keys: tuple[str, ...], known: tuple[str, ...], typos_only: boo
 
 def _describe(value: Any) -> str:
     if isinstance(value, list):
-        return f'a list of {len(value)}'
+        return f'a list of {len(value)}' if value else 'an empty list'
     if isinstance(value, dict):
         return 'a mapping'
     return quote(value) if isinstance(value, str) else str(value).lower()

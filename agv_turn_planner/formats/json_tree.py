@@ -10,7 +10,7 @@ import numpy as np
 from .limits import MAX_NESTING
 from .report import Lines, Place, Report
 from .text import line_at
-from .tree import DECIMAL_COMMA, TOO_DEEP, make_mapping
+from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
 
 _START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
@@ -48,9 +48,7 @@ def parse(text: str, report: Report) -> tuple[Any, str]:
 
 def find_lines(text: str, places: Collection[Place]) -> Lines:
     """Return the lines of these places, and of the places that lead to them."""
-    lines: dict[Place, list[int]] = {
-        place[:length]: [] for place in places for length in range(1, len(place) + 1)
-    }
+    lines = lines_to_find(places)
     holders: list[tuple[Place, int]] = [((), _skip(text, 0))]
     for holder, start in holders:
         for key, offset in _children(text, start):

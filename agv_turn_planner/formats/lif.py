@@ -102,7 +102,8 @@ def _read_stations(
         name = station['stationId']
         if seen.setdefault(name.text(), name) is not name:
             name.problem(f'{quote(name.text())} is already used at', seen[name.text()])
-        nodes = [draft.refer(node) for node in station['interactionNodeIds'].items()]
+        listed = station['interactionNodeIds'].items(keep_empty=True)  # 'None' may be an id
+        nodes = [draft.refer(node) for node in listed if node.is_set or draft.declares(node)]
         if serving := [node for node in nodes if node in usable]:
             draft.add_station(name, serving)
         elif not nodes or on_level.intersection(nodes):

@@ -31,18 +31,25 @@ _KNOWN_RULES = (
     'loadRestriction',
     'trajectory',
 )
+# VDA 5050, from which LIF comes, keeps such rules on the edge itself, and has this other name.
+_VDA_ORIENTATION = {'orientation': "'orientation' is not used; LIF calls it 'vehicleOrientation'"}
+_MISPLACED_RULES = _VDA_ORIENTATION | {
+    key: f"{key!r} outside 'vehicleTypeEdgeProperties' is not used" for key in _KNOWN_RULES
+}
 
 
 def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
     """Return the edge, or nothing if it must be left out."""
     rules.check_keys(_KNOWN_RULES, typos_only=True)
+    rules.warn_of(_VDA_ORIENTATION)
+    entry.warn_of(_MISPLACED_RULES)
     edge = Edge(
         source.id,
         target.id,
         max_speed=speed(rules['maxSpeed'], zero_means=0.0),
         id=entry['edgeId'].optional_text(),
-        start_pivot=rules['rotationAtStartNodeAllowed'].choice(_ROTATIONS, Pivot.ANY),
-        end_pivot=rules['rotationAtEndNodeAllowed'].choice(_ROTATIONS, Pivot.ANY),
+        start_pivot=_rotation(rules['rotationAtStartNodeAllowed']),
+        end_pivot=_rotation(rules['rotationAtEndNodeAllowed']),
     )
     load = rules['loadRestriction']
     loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
@@ -62,6 +69,12 @@ def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edg
         rules['reentryAllowed'].warn("'reentryAllowed' is not used; a route may start on any edge")
     rules.warn_of(_UNUSED_RULES)
     return [edge]
+
+
+def _rotation(rule: Entry) -> Pivot:
+    if rule.value == 'None':  # some exporters write this for a field that is not set
+        rule.warn("a rotation rule of 'None' is read as NONE, no pivot; write BOTH to allow one")
+    return rule.choice(_ROTATIONS, Pivot.ANY)
 
 
 def _wrong_heading(rules: Entry, start: Point, end: Point) -> str:
@@ -85,6 +98,9 @@ def _wrong_heading(rules: Entry, start: Point, end: Point) -> str:
 def _curve(trajectory: Entry, start: Point, end: Point) -> str:
     """Judge by the control points: a NURBS is straight if they lie in order on one line."""
     trajectory.check_keys(('controlPoints',), typos_only=True)
+    if isinstance(trajectory.value, dict) and not trajectory.has('controlPoints'):
+        holds_a_shape = any(isinstance(v, list | dict) and v for v in trajectory.value.values())
+        return "have a 'trajectory' with no 'controlPoints'" if holds_a_shape else ''
     points = [
         (point['x'].coordinate(), point['y'].coordinate())
         for point in trajectory['controlPoints'].items()

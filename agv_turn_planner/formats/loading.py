@@ -9,7 +9,7 @@ from functools import partial
 
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import detection, json_tree, yaml_tree
+from . import detection, json_tree, outline, yaml_tree
 from .draft import Selection
 from .entry import Entry
 from .report import Report
@@ -64,6 +64,7 @@ def _parse(text: str, report: Report) -> Entry:
         tree, text = json_tree.parse(text, report)
         report.find_lines = partial(json_tree.find_lines, text)
     else:
+        outline.check_limits(text, report)
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
     report.raise_problems()

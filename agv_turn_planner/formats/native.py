@@ -36,6 +36,7 @@ def read(root: Entry) -> Draft:
     _read_vertices(root['vertices'], draft)
     if not draft.vertices:
         root['vertices'].problem('the roadmap has no vertices; list them here, indented')
+    if not any(vertex.id for vertex in draft.vertices):
         root.report.raise_problems()  # or every edge would be reported too
     for edge in root['edges'].items():
         _read_edge(edge, draft)
@@ -49,6 +50,8 @@ def _read_vertices(vertices: Entry, draft: Draft) -> None:
         for vertex in vertices.items():
             if not isinstance(vertex.value, dict):
                 vertex.expect('{id: name, x: 0, y: 0}')
+            elif [type(value) for value in vertex.value.values()] in ([list], [dict]):
+                vertex.problem("remove the '-' before the name, or write {id: name, x: 0, y: 0}")
             _read_vertex(vertex['id'], vertex, draft)
     else:
         for name, vertex in vertices.members():
@@ -83,6 +86,8 @@ def _read_edge(entry: Entry, draft: Draft) -> None:
     if not isinstance(entry.value, dict):
         entry.expect('[from, to] or {from: a, to: b}')
         return
+    if len(entry.value) == 1 and not any(map(entry.has, _EDGE_KEYS)):
+        entry.problem("should be [from, to] or {from: a, to: b}, not 'a: b'")
     entry.check_keys(_EDGE_KEYS)
     edge = Edge(
         draft.refer(entry['from']),

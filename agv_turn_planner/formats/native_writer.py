@@ -24,14 +24,14 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
 def _lines(roadmap: Roadmap) -> Iterator[str]:
     yield f'version: {VERSION}'
     yield f'frame_id: {_text(roadmap.frame_id)}'
-    yield 'vertices:'
-    yield from (f'  {_key(vertex.id)}: {_vertex(vertex)}' for vertex in roadmap.vertices())
     yield 'edges:' if roadmap.edge_count else 'edges: []'
     yield from (f'  - {_edge(edge, two_way)}' for edge, two_way in _lanes(roadmap.edges()))
     if roadmap.stations:
         yield 'stations:'
     for name, vertex_ids in roadmap.stations.items():
         yield f'  {_key(name)}: [{", ".join(map(_text, vertex_ids))}]'
+    yield 'vertices:  # last, so that a copy that is cut short is refused'
+    yield from (f'  {_key(vertex.id)}: {_vertex(vertex)}' for vertex in roadmap.vertices())
 
 
 def _lanes(edges: Iterable[Edge]) -> Iterator[tuple[Edge, bool]]:

@@ -15,6 +15,11 @@ _UNUSED_PROPERTIES = {
     'bidirectional': "'bidirectional' is not used, as in Nav2; a two-way lane is two edges",
     **{key: f"{key!r} outside 'metadata' is not used, as in Nav2" for key in _METADATA_KEYS},
 }
+# Nav2's parameters can rename the keys, and the file does not say so.
+_OTHER_LIMITS = {
+    key: f"{key!r} is not used; name a limit 'abs_speed_limit' (m/s) or 'speed_limit' (%)"
+    for key in ('speed', 'max_speed', 'velocity', 'max_velocity')
+}
 
 
 def read(root: Entry) -> Draft:
@@ -23,10 +28,11 @@ def read(root: Entry) -> Draft:
     draft = Draft()
     draft.frame_id = _frame(points[0]['properties'])
     names = []
+    is_flat = any(_is_pair(point['geometry']['coordinates']) for point in points)
     for point in points:
         properties = point['properties']
         vertex_id = draft.declare(_id(properties['id']), properties['id'])
-        _read_position(vertex_id, point['geometry']['coordinates'], draft)
+        _read_position(vertex_id, point['geometry']['coordinates'], draft, is_flat)
         if _frame(properties) != draft.frame_id:
             properties['frame'].problem(
                 f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
@@ -65,13 +71,19 @@ def _frame(properties: Entry) -> str:
     return frame.text() if frame.is_set else 'map'
 
 
-def _read_position(vertex_id: str, position: Entry, draft: Draft) -> None:
+def _is_pair(position: Entry) -> bool:
+    return isinstance(position.value, list) and len(position.value) == 2
+
+
+def _read_position(vertex_id: str, position: Entry, draft: Draft, is_flat: bool) -> None:
     match list(position.items(keep_empty=True)):
         case [x, y]:
             draft.add_vertex(vertex_id, x, y)
         case [x, y, z]:
             draft.add_vertex(vertex_id, x, y)
-            if z.number(0.0):
+            if is_flat and str(y.value).isdigit():  # [1,5, 0] for [1.5, 0]
+                position.warn(f'only some points have a third value, not used; {DECIMAL_COMMA}')
+            elif z.number(0.0):
                 position.warn('a third coordinate is taken as a height, and is not used')
         case [] | [_]:
             position.expect('[x, y]')
@@ -92,6 +104,7 @@ def _read_edge(properties: Entry, draft: Draft) -> Edge:
     if not metadata.is_set:
         return edge
     metadata.check_keys(_METADATA_KEYS, typos_only=True)
+    metadata.warn_of(_OTHER_LIMITS)
     if metadata['penalty'].number(0.0):
         metadata['penalty'].warn("'penalty' is not in seconds, so it is not used")
     share = speed(metadata['speed_limit'], zero_means=1.0)

@@ -11,6 +11,17 @@ from .limits import MAX_PROBLEMS
 Place: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
 Lines: TypeAlias = Mapping[Place, Sequence[int]]  # a repeated key has several
 
+# What other tools call our keys. By spelling alone, speed_limit would be taken for speed_factor.
+OTHER_NAMES = {
+    'vertices': ('nodes', 'waypoints', 'points'),
+    'edges': ('lanes', 'links'),
+    'id': ('name',),
+    'from': ('source', 'start'),
+    'to': ('target', 'end'),
+    'bidirectional': ('two_way', 'twoway', 'one_way', 'oneway', 'directed'),
+    'max_speed': ('speed_limit', 'abs_speed_limit', 'max_velocity'),
+}
+
 _SUGGESTION_BUDGET = 8_000_000  # pairs of characters; many typos in a huge file stay quick
 
 
@@ -32,7 +43,7 @@ class Report:
 
     def __init__(self, file_name: str) -> None:
         self.find_lines: Callable[[Collection[Place]], Lines] = lambda places: {}
-        self._file_name = file_name
+        self.file_name = file_name
         self._caveats = ''
         self._problems: list[_Problem] = []
         self._warnings: dict[str, Place] = {}
@@ -42,7 +53,7 @@ class Report:
 
     def refuse(self, message: str, line: int | None = None) -> NoReturn:
         """Give up on the file."""
-        where = f'{self._file_name}, line {line}' if line else self._file_name
+        where = f'{self.file_name}, line {line}' if line else self.file_name
         raise RoadmapError(f'{where}: {message}{self._caveats}') from None
 
     def add_problem(self, place: Place, message: str, other_place: Place | None = None) -> None:
@@ -66,7 +77,9 @@ class Report:
     def add_unknown_key(self, key: str, known: tuple[str, ...], place: Place) -> None:
         """Warn of a key that means nothing, and suggest the nearest that does."""
         if (key, known) not in self._unknown_keys and len(self._unknown_keys) < MAX_PROBLEMS:
-            hint = did_you_mean(key[:60], known) or f'; the keys here are {", ".join(known)}'
+            meant = [name for name in known if key.lower() in OTHER_NAMES.get(name, ())]
+            hint = did_you_mean(meant[0] if meant else key[:60], known)
+            hint = hint or f'; the keys here are {", ".join(known)}'
             self._unknown_keys[key, known] = f'ignored the unknown key {quote(key)}{hint}'
         self.add_warning(self._unknown_keys.get((key, known), 'ignored more unknown keys'), place)
 

@@ -18,6 +18,7 @@ from .text import expand_home
 
 _WRITERS = {'yaml': native_writer.write, 'geojson': nav2_writer.write}
 _EXTENSIONS = {'.yaml': 'yaml', '.yml': 'yaml', '.geojson': 'geojson', '.json': 'geojson'}
+_NOT_A_FILE = 'this is a folder or a device; give the name of a file'
 
 
 def save_roadmap(
@@ -34,6 +35,8 @@ def save_roadmap(
     """
     name = os.fspath(path)
     try:
+        if name.endswith('/'):  # which Path would drop
+            raise RoadmapError(_NOT_A_FILE)
         target = expand_home(name)
         _check_limits(roadmap)
         lines, losses = _WRITERS[_format(target, file_format)](roadmap)
@@ -86,6 +89,6 @@ def _check_target(target: Path, overwrite: bool) -> None:
     if not target.parent.is_dir():
         raise RoadmapError(f'there is no folder {target.parent}')
     if target.exists() and not target.is_file():
-        raise RoadmapError('this is a folder or a device; give the name of a file')
+        raise RoadmapError(_NOT_A_FILE)
     if target.exists() and not overwrite:
         raise RoadmapError('the file exists; choose another name, or ask to overwrite it')

@@ -17,12 +17,12 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: 'UTF-16BE',
     codecs.BOM_UTF8: 'UTF-8',
 }
-# With no mark, the zero bytes of the first characters, which are ASCII, give the encoding away.
-_ZERO_BYTES: dict[tuple[bool, ...], str] = {
-    (False, True, True, True): 'UTF-32LE',
-    (True, True, True, False): 'UTF-32BE',
-    (False, True, False, True): 'UTF-16LE',
-    (True, False, True, False): 'UTF-16BE',
+# With no mark, the zero bytes of the first character, which is ASCII, give the encoding away.
+_ZERO_BYTES = {
+    rb'[\s -~]\0\0\0': 'UTF-32LE',
+    rb'\0\0\0[\s -~]': 'UTF-32BE',
+    rb'[\s -~]\0': 'UTF-16LE',
+    rb'\0[\s -~]': 'UTF-16BE',
 }
 # Byte by byte, since a file that went through two editors may hold both encodings.
 _WINDOWS_1252 = {
@@ -31,7 +31,9 @@ _WINDOWS_1252 = {
 }
 # Text pasted from a web page is laid out with no-break spaces. Those inside a name stay.
 _PASTED_SPACE = re.compile(r'(?<!\w)\xa0|\xa0(?!\w)')
-_NOT_TEXT = 'this is not a text file; a roadmap is YAML or JSON, not an image or an archive'
+# YAML forbids a tab even on a line that is blank or holds only a comment.
+_IDLE_TABS = re.compile(r'^ *\t[ \t]*(?=#|$)', re.MULTILINE)
+_NOT_TEXT = 'this is not a text file, or it is damaged; a roadmap is YAML or JSON'
 
 
 def expand_home(name: str) -> Path:
@@ -46,7 +48,9 @@ def read_text(path: Path, report: Report) -> str:
         report.refuse(_NOT_TEXT)
     if '\xa0' in text:
         text = _PASTED_SPACE.sub(' ', text)
-    return text.lstrip('\ufeff').rstrip('\x1a').replace('\r\n', '\n').replace('\r', '\n')
+    text = text.lstrip('\ufeff').rstrip('\x1a').replace('\r\n', '\n').replace('\r', '\n')
+    text = text.replace('\n\ufeff', '\n')  # where two files were joined
+    return _IDLE_TABS.sub('', text) if '\t' in text else text
 
 
 def line_at(text: str, offset: int) -> int:
@@ -78,7 +82,8 @@ def _read_bytes(path: Path, report: Report) -> bytes:
 
 def _decode(data: bytes, report: Report) -> str:
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
-    encoding = next(marked, None) or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4]))
+    unmarked = (name for start, name in _ZERO_BYTES.items() if re.match(start, data))
+    encoding = next(marked, None) or next(unmarked, None)
     try:
         return data.decode(encoding or 'UTF-8')
     except UnicodeDecodeError as error:

@@ -1,9 +1,10 @@
 """What YAML and JSON are both parsed into: dicts, lists, None, and scalars kept as typed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .limits import MAX_NESTING
+from .report import Place
 
 REPEATED = object()  # the value of a key that is given more than once
 DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
@@ -18,3 +19,8 @@ def make_mapping(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
         for key, value in pairs:
             mapping[key] = REPEATED if key in mapping else value
     return mapping
+
+
+def lines_to_find(places: Iterable[Place]) -> dict[Place, list[int]]:
+    """Return an empty list of lines for each place, and for the places that lead to it."""
+    return {place[:length]: [] for place in places for length in range(1, len(place) + 1)}

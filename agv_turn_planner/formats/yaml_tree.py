@@ -7,6 +7,7 @@ win, recurse without limit, and take several times the time and memory.
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NoReturn
 
 import yaml
@@ -14,7 +15,9 @@ import yaml
 from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
 from .report import Lines, Place, Report, quote
 from .text import line_at
-from .tree import DECIMAL_COMMA, TOO_DEEP, make_mapping
+from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
+
+TOO_MANY_ALIASES = f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters'
 
 _STANDARD_TAG = 'tag:yaml.org,2002:'
 _HARMLESS_TAGS = {'!'} | {
@@ -46,11 +49,10 @@ def parse(text: str, report: Report) -> Any:
 
 def find_lines(text: str, places: Collection[Place]) -> Lines:
     """Return the lines of these places, and of the places that lead to them."""
-    lines: dict[Place, list[int]] = {
-        place[:length]: [] for place in places for length in range(1, len(place) + 1)
-    }
+    lines = lines_to_find(places)
     holders: list[_Holder] = []
-    for event in _events(text):
+    events = _events(text)
+    for event in events:
         if isinstance(event, _ENDS):
             holders.pop()
         elif isinstance(event, yaml.NodeEvent):
@@ -59,9 +61,22 @@ def find_lines(text: str, places: Collection[Place]) -> Lines:
                 place, starts_entry = holders[-1].advance(event)
                 if starts_entry and place in lines:
                     lines[place].append(_line(event))
-            if isinstance(event, _STARTS):
+            if not isinstance(event, _STARTS):
+                continue
+            if holders and place not in lines:
+                _skip_to_end(events)
+            else:
                 holders.append(_Holder(place, isinstance(event, yaml.MappingStartEvent)))
     return lines
+
+
+def _skip_to_end(events: Iterator[Any]) -> None:
+    """Pass over the rest of the list or mapping that has just started."""
+    depth = 1
+    while depth:
+        kind = type(next(events))
+        if kind is not yaml.ScalarEvent:
+            depth += (kind in _STARTS) - (kind in _ENDS)
 
 
 @dataclass
@@ -97,6 +112,8 @@ class _TreeBuilder:
                 value, start, expanded = event.value or None, event, self._expanded
                 if value == '<<' and not event.style:
                     value = _MergeKey(value)
+                elif value and ' - [' in value and value.endswith(']'):
+                    self._check_swallowed_entry(event)
             elif kind in _STARTS:
                 if len(outer) == MAX_NESTING:
                     self._refuse(TOO_DEEP, event)
@@ -129,7 +146,13 @@ class _TreeBuilder:
         pairs = list(zip(keys, items[1::2], strict=True))
         kinds = set(map(type, keys))
         if kinds - {str, _MergeKey}:
-            self._refuse('a key is empty, a list or a mapping; look for a stray bracket', start)
+            sound = list(takewhile(lambda key: isinstance(key, str), keys))
+            which = f'the key after {quote(sound[-1])}' if sound else 'the first key'
+            self._refuse(
+                f'in the mapping that starts here, {which} is empty, a list or a mapping; '
+                'look for a missing name or a stray bracket',
+                start,
+            )
         if start.flow_style and None in items:
             self._check_bare_keys([key for key, value in pairs if value is None], start)
         if _MergeKey not in kinds:
@@ -153,9 +176,16 @@ class _TreeBuilder:
                 self._report.add_problem((), f'line {_line(start)}: {cause}; {fix}')
                 return
 
+    def _check_swallowed_entry(self, scalar: Any) -> None:
+        """Catch a list entry that is indented so far that it continues the text above it."""
+        if not scalar.style and scalar.end_mark.line > scalar.start_mark.line:
+            cause = f'{quote(scalar.value)} is read as one text over several lines'
+            self._report.add_problem((), f"line {_line(scalar)}: {cause}; indent the '-' less")
+
     def _expand(self, alias: Any) -> Any:
         if alias.anchor not in self._anchors:
             hint = self._report.suggest(alias.anchor[:60], self._anchors)
+            hint = hint or "; put a name that starts with '*' in quotes"
             self._refuse(
                 f'the alias {quote("*" + alias.anchor)} has no complete anchor before it{hint}',
                 alias,
@@ -163,9 +193,7 @@ class _TreeBuilder:
         value, size = self._anchors[alias.anchor]
         self._expanded += size
         if self._expanded > MAX_ALIAS_CHARACTERS:
-            self._refuse(
-                f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters', alias
-            )
+            self._refuse(TOO_MANY_ALIASES, alias)
         return value
 
     def _check_tag(self, event: Any) -> None:
@@ -200,6 +228,8 @@ def _refuse_syntax(error: Any, text: str, report: Report) -> NoReturn:
         fix = 'resolve the merge conflict'
     elif '`' in line:
         fix = 'remove the ``` lines'
+    elif 'cannot start any token' in error.problem:
+        fix = f'put a name that starts with {quote(line[-1:])} in quotes'
     elif 'flow' in context:
         fix = 'look for a missing comma or bracket'
     elif 'quoted' in context:

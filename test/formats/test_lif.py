@@ -174,3 +174,23 @@ def test_a_mistake_is_named(refusal, old, new, message):
 
 def test_a_file_with_no_vehicle_types_is_refused(refusal):
     assert 'no vehicle may use any node' in refusal(SAMPLES[LAYOUT].replace('Properties', ''))
+
+
+@pytest.mark.parametrize(
+    ('old', 'new', 'edge_count', 'warning'),
+    [
+        ('"trajectory": null', '"trajectory": {"points": [[9, 9]]}', 2, "with no 'controlPoints'"),
+        ('"vehicleOrientation": 0.0', '"orientation": 3.14', 3, "calls it 'vehicleOrientation'"),
+        ('"edgeId": "BC"', '"edgeId": "BC", "maxSpeed": 0.1', 3, "'maxSpeed' outside"),
+        ('"NONE"', '"None"', 3, "'None' is read as NONE"),
+    ],
+)
+def test_what_could_be_misread_is_warned_of(load, old, new, edge_count, warning):
+    roadmap = load(edited('layout.json', old, new))
+    assert roadmap.edge_count == edge_count
+    assert warning in only_warning(roadmap)
+
+
+def test_a_station_keeps_a_node_whose_id_looks_like_no_value(load):
+    text = edited('layout.json', '["B", "C"]', '["B", "C", null, "None"]').replace('"B"', '"null"')
+    assert load(text).stations == {'küche': ('null', 'C')}

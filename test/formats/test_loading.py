@@ -33,6 +33,11 @@ def test_windows_1252_is_read_with_a_warning(load, text):
     assert 'Windows-1252' in only_warning(roadmap)
 
 
+@pytest.mark.parametrize('encoding', ['utf-16-le', 'utf-16-be'])
+def test_utf_16_with_no_mark_may_start_with_a_comment_in_any_script(load, encoding):
+    assert load(('#倉庫\n' + SAMPLES['site.yaml']).encode(encoding)).vertex_count == 4
+
+
 def test_one_stray_byte_does_not_spoil_the_other_names(load):
     assert 'küche' in load(SAMPLES['site.yaml'].encode() + b'# caf\xe9 \x81').ids
 
@@ -47,7 +52,9 @@ def test_one_stray_byte_does_not_spoil_the_other_names(load):
         ('/**:\n  ros__parameters: {roadmap: a.yaml}', 'ROS parameter file'),
         ('robot:\n  planner:\n    ros__parameters: {}', 'ROS parameter file'),
         ('x,y\n1,2\n', 'not a roadmap'),
-        ('{"name": "shelf"}', 'not a roadmap'),
+        ('{"name": "shelf"}', "(LIF), but this file has 'name'"),
+        ('version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 12\n', 'Git LFS pointer'),
+        (' \n\t\n', 'the file is empty'),
         (b'P5\n2 1\n255\n\0\xfe', 'not a text file'),
         (b'PK\3\4\0\0', 'not a text file'),
         (b'\xff\xfea\0b', 'starts as UTF-16LE'),
@@ -61,7 +68,7 @@ def test_one_stray_byte_does_not_spoil_the_other_names(load):
         ('a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n>>>>>>> main\n', 'merge conflict'),
         ('a: 1\nb: \a', r"line 2: YAML does not allow the character '\x07'"),
         ('a: 1\n---\nb: 1', 'line 3: a second document'),
-        ('[a, b]: 1', 'a key is empty, a list or a mapping'),
+        ('[a, b]: 1', 'the first key is empty, a list or a mapping'),
         ('a: &slow 1\nb: *slo', "'*slo' has no complete anchor before it (did you mean 'slow'?)"),
         ('a: &a [*a]', 'no complete anchor'),
         ('a: {<<: 1}', 'merges mappings only'),

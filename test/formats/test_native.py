@@ -100,6 +100,8 @@ def test_pivot_rules_of_a_two_way_lane_stay_at_their_vertices(load):
         ('  a: {x: 4.5,', '\xa0\xa0a:\xa0{x: 4.5,'),
         ('version: 1', '---\n---\nversion: 1.0\nx-note: hello'),
         ('frame_id: map', ''),
+        ('edges:', '\t\n  \t# lanes\nedges:'),
+        ('edges:', '\ufeffedges:'),
         ('max_speed: 0.5', '<<: [{max_speed: 0.5, to: dock}, {max_speed: 9}]'),
     ],
 )
@@ -146,11 +148,14 @@ def test_other_ways_to_type_it_give_the_same_roadmap(load, old, new):
         ('charger: [dock, a]', 'charger: [dock, c]', 'stations.charger[1]: there is no vertex'),
         ('charger: [dock, a]', '- dock', 'stations: should be a mapping'),
         ('version: 1', 'version: 2', 'only version 1'),
-        (
-            'edges:',
-            'egdes:',
-            "no top-level key 'edges', only 'version', 'frame_id', 'vertices', 'eg",
-        ),
+        ('edges:', 'egdes:', "no top-level key 'edges' (misspelt as 'egdes'?), only 'version', "),
+        ('from: b', 'source: b', "edges[2].from: is missing or empty (misspelt as 'source'?)"),
+        ('- [dock, a]', '- dock: a', "edges[0]: should be [from, to] or {from: a, to: b}, not 'a:"),
+        ('end_pivot: cw', 'id: e\n      - [b, dock]', "line 15: 'e - [b, dock]' is read as one"),
+        ('  a: {x', '  "": {x', "the key after 'dock' is empty"),
+        ('  a: {x', '  @a: {x', "put a name that starts with '@' in quotes"),
+        ('  a: {x', '  *a: {x', "put a name that starts with '*' in quotes"),
+        ('charger: [dock, a]', 'charger: []', 'not an empty list'),
         ('id: 7', r'id: "a\0"', 'not a character'),
     ],
 )
@@ -174,6 +179,11 @@ def test_a_mistake_is_named_once(refusal, old, new, message):
 )
 def test_a_wrong_shape_is_named(refusal, text, message):
     assert message in refusal(text)
+
+
+def test_vertices_typed_as_a_list_of_names_get_one_problem_each(refusal):
+    _, *problems = refusal('vertices:\n- a: [0, 0]\n- b: [1, 0]\nedges: [[a, b]]').splitlines()
+    assert ["remove the '-'" in problem for problem in problems] == [True, True]
 
 
 def test_all_problems_are_listed_in_the_order_of_their_lines(refusal):
@@ -212,6 +222,8 @@ def test_the_list_of_unknown_keys_has_an_end(load):
         ('edges: []', [], 'no edges'),
         ('edges: [[a, a], [a, b], [a, b]]', ['a->b', 'a->b'], '1 self-loop'),
         ('edges: [{from: a, to: b, bidirectional}]', ['a->b'], "'bidirectional' has no value"),
+        ('edges: [{from: a, to: b, speed_limit: 1}]', ['a->b'], "did you mean 'max_speed'"),
+        ('edges: [{from: a, to: b, two_way: true}]', ['a->b'], "did you mean 'bidirectional'"),
         ('edges: [[a, b]]\nstations: {a: b}', ['a->b'], 'that name means the vertex'),
     ],
 )

@@ -118,3 +118,19 @@ def test_a_mistake_is_named(refusal, old, new, message):
 def test_other_geojson_is_refused(refusal):
     assert 'not a Nav2 graph' in refusal(SAMPLES[GRAPH].replace('startid', 'source'))
     assert 'needs both' in refusal(SAMPLES[GRAPH].replace('LineString', 'Polygon'))
+
+
+@pytest.mark.parametrize(
+    ('old', 'new', 'warning'),
+    [
+        ('[4.5, 0.0]}}', '[4,5, 0]}}', 'not a decimal comma'),
+        ('"abs_speed_limit"', '"max_speed"', "'max_speed' is not used; name a limit"),
+    ],
+)
+def test_what_could_be_misread_is_warned_of(load, old, new, warning):
+    assert warning in only_warning(load(edited('graph.geojson', old, new)))
+
+
+def test_an_empty_list_is_empty_metadata(load):
+    roadmap = load(edited('graph.geojson', '{"speed_limit": 50}', '[]'))
+    assert (roadmap.speed_factors.tolist(), roadmap.warnings) == ([1, 1, 1], ())

@@ -3,7 +3,10 @@ import re
 import pytest
 from format_samples import REPOSITORY
 
-from agv_turn_planner.formats import native
+from agv_turn_planner.formats import limits, native
+from agv_turn_planner.geometry import MAX_COORDINATE
+from agv_turn_planner.planner import MAX_VIA_POINTS
+from agv_turn_planner.route import MAX_POSES
 
 PAGE = (REPOSITORY / 'docs' / 'roadmaps.md').read_text(encoding='utf-8')
 EXAMPLES = re.findall(r'(?s)```yaml\n(.*?)```', PAGE)
@@ -27,3 +30,19 @@ def test_the_error_shown_is_the_error_given(refusal):
         "edges:\n  - [dock, scal]\n  - {from: scale, to: dock, max_speed: '0,5'}\n"
     )
     assert error.replace('site.txt', 'site.yaml') in PAGE
+
+
+def test_the_table_of_limits_has_the_limits_in_force():
+    table = PAGE.partition('## Limits')[2].strip().partition('\n\n')[0]
+    shown = [re.search(r'\d[\d,.]*', row.split('|')[2])[0] for row in table.splitlines()[2:]]
+    assert [float(number.replace(',', '')) for number in shown] == [
+        limits.MAX_FILE_BYTES / 1e6,
+        limits.MAX_NESTING,
+        limits.MAX_ALIAS_CHARACTERS,
+        MAX_COORDINATE,
+        limits.MAX_ID_CHARACTERS,
+        limits.MIN_SPEED,
+        limits.MAX_TRAVEL_TIME,
+        MAX_VIA_POINTS,
+        MAX_POSES,
+    ]

@@ -29,6 +29,19 @@ def test_our_yaml_is_written_as_a_person_would(load, tmp_path):
     assert '  - {from: a, to: b, bidirectional: true, max_speed: 0.5}' in lines
 
 
+@pytest.mark.parametrize('name', SAMPLES)
+def test_our_yaml_does_not_load_when_cut_short_anywhere(load, refusal, tmp_path, name):
+    save_roadmap(load(SAMPLES[name]), tmp_path / 'out.yaml')
+    whole = (tmp_path / 'out.yaml').read_bytes().rstrip()
+    assert all(refusal(whole[:length]) for length in range(len(whole)))
+
+
+def test_a_name_that_ends_in_a_slash_is_not_taken_for_a_file(tmp_path):
+    with pytest.raises(RoadmapError, match='this is a folder'):
+        save_roadmap(pair(), f'{tmp_path}/new/', file_format='yaml')
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_other_yaml_readers_get_the_same_ids(tmp_path):
     save_roadmap(pair('no', '010'), tmp_path / 'out.yaml')
     assert yaml.safe_load((tmp_path / 'out.yaml').read_text())['edges'] == [['no', '010']]
