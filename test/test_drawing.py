@@ -16,6 +16,7 @@ from agv_turn_planner.drawing import draw, overlays
 from agv_turn_planner.drawing.lettering import lettering
 from agv_turn_planner.drawing.names import MOST_NAMES
 from agv_turn_planner.drawing.symbols import turn_arrow
+from agv_turn_planner.traffic import Traffic
 
 CORNER = Roadmap(
     [Vertex('a', 0, 0), Vertex('b', 10, 0, Pivot.CW), Vertex('c', 10, 10)],
@@ -60,6 +61,24 @@ def test_the_route_is_drawn_to_scale_where_it_runs(tmp_path):
     assert row > len(pixels) / 2
     assert column > len(pixels[0]) / 2
     assert on_route[row].sum() == pytest.approx(on_route[:, column].sum(), rel=0.1)
+
+
+@pytest.mark.parametrize(('edge', 'is_on_the_left'), [('a->b', True), ('b->a', False)])
+def test_a_closed_edge_is_crossed_out_near_its_start(tmp_path, edge, is_on_the_left):
+    draw(CORNER, tmp_path / 'closed.png', traffic=Traffic(closed=[edge]))
+    pixels = imread(tmp_path / 'closed.png')[..., :3]
+    rows, columns = np.nonzero(np.abs(pixels - to_rgb(overlays._CLOSED)).max(axis=2) < 0.02)
+    cross = columns[rows.argmin()]  # the legend's is lower down
+    assert (cross < len(pixels[0]) / 2) == is_on_the_left
+
+
+def test_a_route_keeps_its_texts_among_crowded_arrows(tmp_path):
+    cells = list(itertools.product(range(50), repeat=2))
+    edges = [Edge(f'{x}_{y}', f'{x}_{y + 1}') for x, y in cells if y < 49]
+    edges += [Edge(f'{x}_{y}', f'{x + 1}_{y}') for x, y in cells if x < 49]
+    roadmap = Roadmap([Vertex(f'{x}_{y}', x, y) for x, y in cells], edges)
+    route = Planner(roadmap).plan('15_15', '30_30', start_yaw=0.0)
+    assert texts(tmp_path, roadmap, routes=[('ours', route)]) >= {'start', 'goal', '90° left'}
 
 
 @pytest.mark.parametrize('turn', [0.2, math.pi / 2, -math.pi / 2, -5.0])

@@ -32,9 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
     try:
         try:
-            arguments = _parser().parse_args(
-                _with_negatives(sys.argv[1:] if argv is None else argv)
-            )
+            words = _with_negatives(sys.argv[1:] if argv is None else argv)
+            _check_via_count(words)
+            arguments = _parser().parse_args(words)
             arguments.run(arguments)
         finally:
             print(end='', flush=True)  # so that a failed write is met here, and not at exit
@@ -93,6 +93,14 @@ def _with_negatives(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def _check_via_count(words: Sequence[str]) -> None:
+    """Refuse at once what argparse would take seconds to read, and a roadmap seconds to load."""
+    from ..planner import MAX_VIA_POINTS  # slow, so only where Ctrl-C is caught
+
+    if sum(word.partition('=')[0] == '--via' for word in words) > MAX_VIA_POINTS:
+        raise CommandError(f'--via may be given at most {MAX_VIA_POINTS} times')
 
 
 def _drop_output() -> None:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..checks import check_roadmap
+from ..traffic import Traffic
 from .console import CommandError, report
 from .options import (
     add_roadmap_arguments,
@@ -28,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     from ..drawing import draw  # here, so that the other commands need no matplotlib
 
     ends = arguments.start, arguments.goal
-    asked = *ends, arguments.start_yaw, arguments.goal_yaw, *arguments.via, *arguments.closed_edge
+    asked = *ends, arguments.start_yaw, arguments.goal_yaw, *arguments.via
     wants_route = any(value is not None for value in asked)
     if wants_route and None in ends:
         raise CommandError('a route needs both --from and --to')
@@ -39,8 +40,9 @@ def run(arguments: argparse.Namespace) -> None:
     for finding in findings:
         report('warning', finding.message)
     title = Path(arguments.roadmap).name if arguments.title is None else arguments.title
+    traffic = Traffic(closed=arguments.closed_edge)
     try:
-        draw(roadmap, arguments.out, routes=routes, findings=findings, title=title)
+        draw(roadmap, arguments.out, routes=routes, findings=findings, traffic=traffic, title=title)
     except OSError as error:
         raise CommandError(f'{arguments.out}: cannot write the file: {error.strerror}') from None
     print(f'Saved {arguments.out}')

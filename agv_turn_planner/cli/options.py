@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 from typing import Any
+from unicodedata import normalize
 
 from ..errors import RoadmapError
 from ..formats import load_roadmap
@@ -15,7 +16,7 @@ from ..settings import settings_of
 from ..snapping import Place, Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
-from .console import report
+from .console import CommandError, report
 
 
 def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
@@ -132,11 +133,17 @@ def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, 
 
 def _place(text: str, roadmap: Roadmap) -> Place:
     """A name in the roadmap wins, even one such as `3,4`."""
-    if text in roadmap.index or text in roadmap.stations:
-        return text
+    for name in (text, normalize('NFC', text), normalize('NFD', text)):  # an accent has two codes
+        if name in roadmap.index or name in roadmap.stations:
+            return name
     try:
         x, y = map(float, text.strip('()[] ').split(','))
     except ValueError:
+        if re.fullmatch(r'[-(\[ ]*[\d.]+[,; ][-\d.,; )\]]*', text):
+            raise CommandError(
+                f'{text!r} is neither a name in the roadmap nor a position; '
+                'write X,Y with decimal points, as in 1.5,2'
+            ) from None
         return text  # the planner refuses it, and suggests the nearest name
     return x, y
 

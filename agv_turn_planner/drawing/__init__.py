@@ -1,8 +1,8 @@
 """Pictures of a roadmap, with routes and findings. Importing this loads matplotlib."""
 
+import os
 import warnings
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 
 import matplotlib.style
@@ -11,9 +11,10 @@ from ..checks import Finding
 from ..errors import SettingError
 from ..roadmap import Roadmap
 from ..route import Route
+from ..traffic import Traffic
 from .lanes import draw_lanes
 from .names import Names
-from .overlays import draw_findings, draw_routes
+from .overlays import draw_closures, draw_findings, draw_routes
 from .places import draw_places
 from .sheet import Sheet
 
@@ -25,18 +26,20 @@ _STYLE = {'svg.fonttype': 'none', 'svg.hashsalt': 'agv_turn_planner'}
 
 def draw(
     roadmap: Roadmap,
-    path: str | PathLike[str],
+    path: str | os.PathLike[str],
     *,
     routes: Sequence[tuple[str, Route]] = (),
     findings: Sequence[Finding] = (),
+    traffic: Traffic | None = None,
     title: str | None = None,
 ) -> None:
     """Save a picture as PNG or SVG, by the path's extension.
 
     `routes` are (label, route) pairs. The first is drawn boldly with its pivots, and the others
-    for comparison. Raises SettingError for another extension, and OSError if it cannot write.
+    for comparison. The edges that `traffic` closes are marked. Raises SettingError for another
+    extension, UnknownEdgeError for an unknown closed edge, and OSError if it cannot write.
     """
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))  # noqa: PTH111, as Path's raises on '~site.png'
     file_format = path.suffix.lower().removeprefix('.')
     if file_format not in ('png', 'svg'):
         raise SettingError(f'{path}: the name of a picture must end in .png or .svg')
@@ -46,7 +49,8 @@ def draw(
         names = Names(sheet, roadmap.positions)
         # In order of importance: the first to ask for room, or for a line of the legend, gets it.
         draw_routes(sheet, names, routes)
-        draw_findings(sheet, roadmap, findings)
+        draw_closures(sheet, names, roadmap, traffic.closed if traffic else ())
+        draw_findings(sheet, names, roadmap, findings)
         draw_places(sheet, names, roadmap, findings)
         draw_lanes(sheet, names, roadmap)
         names.write()

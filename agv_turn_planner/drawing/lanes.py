@@ -49,7 +49,7 @@ def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
         return
     sheet.explain('limited speed or time', band, linewidth=8)
     for limit, (x, y) in zip(limits[:MOST_NAMES], (begins + ends) / 2, strict=False):
-        names.add(Label(limit, (x, y), _LIMIT_TEXT, 0.9 * sheet.name_size, is_name=False))
+        names.add(Label(limit, (x, y), _LIMIT_TEXT, 0.9 * sheet.name_size, kind='limit'))
 
 
 def _limit(max_speed: float, speed_factor: float, travel_time: float) -> str:

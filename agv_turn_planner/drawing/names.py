@@ -1,6 +1,6 @@
 """Writes texts beside their points, where there is room, and never one over another."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -18,11 +18,12 @@ MOST_NAMES = 400  # more would hide the lanes
 _LONGEST_NAME = 28  # characters
 _CELL = 2.0  # points
 _MOST_SAMPLES = 2_000_000  # along all the lines of one call
-_TAKEN = 1e6  # the cost of a cell that no text may cover
+MARKED = 1e6  # the cost of a cell that only a route's text may cover
+_TAKEN = 1e12  # and of one that no text may
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _EXTRA_GAPS = np.array([0.0, 5.0, 16.0])  # points
 # For the corners and the sides at each gap. The widest gap is a last resort.
-_SIDE_COSTS = np.repeat([0.0, 3.0, 4.0, 7.0, _TAKEN / 2, _TAKEN / 2], 4)
+_SIDE_COSTS = np.repeat([0.0, 3.0, 4.0, 7.0, MARKED / 2, MARKED / 2], 4)
 _CONFUSING_GAP, _CONFUSION_COST = 12.0, 12.0  # points from another vertex, and what that costs
 
 
@@ -34,7 +35,7 @@ class Label(NamedTuple):
     colour: str
     size: float
     gap: float = 4.0
-    is_name: bool = True  # so the legend counts it when it is left out
+    kind: Literal['name', 'limit', 'route'] = 'name'  # the legend counts the names left out
 
 
 class Names:
@@ -50,12 +51,12 @@ class Names:
         """Ask for a label, unless the same was asked for before."""
         self._labels.setdefault((label.text, label.position), label)
 
-    def avoid_marks(self, positions: npt.ArrayLike, radius: float) -> None:
+    def avoid_marks(self, positions: npt.ArrayLike, radius: float, cost: float = MARKED) -> None:
         """Keep texts off a square around each position."""
         cells = self._cells(np.reshape(positions, (-1, 2)))
         reach = int(radius / _CELL)
         for shift in np.ndindex(2 * reach + 1, 2 * reach + 1):
-            self._raise_cost(cells + shift - reach, _TAKEN)
+            self._raise_cost(cells + shift - reach, cost)
 
     def avoid_lines(self, begins: Floats, ends: Floats, cost: float) -> None:
         """Let texts cross these lines only for want of a better place."""
@@ -68,10 +69,9 @@ class Names:
     def write(self) -> None:
         """Write the labels that fit, and say in the legend how many names did not."""
         labels = list(self._labels.values())
-        named = [
-            each.position for each in labels[:MOST_NAMES] if self._write(each) and each.is_name
-        ]
-        if missed := sum(label.is_name for label in labels) - len(named):
+        written = [label for label in labels[:MOST_NAMES] if self._write(label)]
+        named = [label.position for label in written if label.kind == 'name']
+        if missed := sum(label.kind == 'name' for label in labels) - len(named):
             dots = self._sheet.marks(named, marker='o', ms=3.5, mew=0, color=INK, zorder=4.5)
             self._sheet.explain(f'named vertex (no room for {missed:,} more)', dots)
 
@@ -96,7 +96,7 @@ class Names:
         costs = np.array([_TAKEN if box is None else box.sum() for box in boxes])
         best = int(np.argmin(costs + _SIDE_COSTS + self._confusion(label, centres, half)))
         box = boxes[best]
-        if box is None or costs[best] >= _TAKEN:
+        if box is None or costs[best] >= (_TAKEN if label.kind == 'route' else MARKED):
             return False
         box[:] = _TAKEN
         text = Text(*(label.position + shifts[best] / sheet.scale), color=label.colour, **style)

@@ -1,6 +1,6 @@
-"""Draws routes and findings over the roadmap."""
+"""Draws routes, closures and findings over the roadmap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -10,11 +10,13 @@ from ..geometry import Floats
 from ..roadmap import Roadmap
 from ..route import Route
 from ..wording import counted, describe_turn
-from .names import Label, Names
+from .names import MARKED, Label, Names
 from .sheet import INK, Sheet
 from .symbols import draw_arrowheads, turn_arrow
 
 _ROUTE, _PIVOT = '#2373e6', '#0b2f6b'
+_CLOSED = '#b42318'
+_CLOSED_AT = 0.3  # of the way along, which tells the two edges of a two-way lane apart
 _COMPARISONS = ('#e8710a', '#188038', '#b0298f')
 _FINDING_MARKS = (
     ('#d92d20', 'o'),
@@ -50,10 +52,27 @@ def draw_routes(sheet: Sheet, names: Names, routes: Sequence[tuple[str, Route]])
         sheet.marks([(at.x, at.y) for at in other.pivots], color=colour, zorder=9, **dot)
         sheet.explain(_summary(label, other), line, **{**dot, 'ms': 6.5})
     for _, each in routes:
-        names.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=20.0)
+        names.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=MARKED)
 
 
-def draw_findings(sheet: Sheet, roadmap: Roadmap, findings: Sequence[Finding]) -> None:
+def draw_closures(sheet: Sheet, names: Names, roadmap: Roadmap, closed: Iterable[str]) -> None:
+    """Draw each closed edge in red, with a cross near the end at which the AGV would enter."""
+    edges = sorted({edge for name in closed for edge in roadmap.find_edges(name)})
+    if not edges:
+        return
+    begins, ends = _ends(roadmap, edges)
+    crosses = begins + _CLOSED_AT * (ends - begins)
+    sheet.lines(begins, ends, color=_CLOSED, alpha=0.45, lw=2.6 * sheet.mark_scale, zorder=6)
+    size = 11 * sheet.text_scale
+    marks = sheet.marks(crosses, marker='X', ms=size, color=_CLOSED, mec='white', zorder=12)
+    label = f'{counted(len(edges), "closed edge")} (the cross is at the way in)'
+    sheet.explain(label, marks, markersize=11)
+    names.avoid_marks(crosses, size / 2)
+
+
+def draw_findings(
+    sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence[Finding]
+) -> None:
     """Mark each finding's places in a colour and shape of its own."""
     styles = cycle(_FINDING_MARKS)
     for finding in findings:
@@ -62,8 +81,7 @@ def draw_findings(sheet: Sheet, roadmap: Roadmap, findings: Sequence[Finding]) -
             sheet.explain(headline, marker='$!$', color=_FINDING_MARKS[0][0], markersize=9)
             continue
         colour, marker = next(styles)
-        edges = list(finding.edges)
-        ends = roadmap.positions[roadmap.sources[edges]], roadmap.positions[roadmap.targets[edges]]
+        ends = _ends(roadmap, list(finding.edges))
         sheet.lines(*ends, color=colour, alpha=0.25, lw=6 * sheet.mark_scale, zorder=1.5)
         # A few marks must stand out on a large page, and many must not bury it.
         size = max(21 * sheet.mark_scale, 15.0 if len(finding.positions) <= 100 else 0.0)
@@ -72,6 +90,11 @@ def draw_findings(sheet: Sheet, roadmap: Roadmap, findings: Sequence[Finding]) -
         )
         marks.set_markeredgewidth(max(0.6, min(1.6, size / 9)))
         sheet.explain(headline, marks, markersize=10, markeredgewidth=1.4)
+        names.avoid_marks(finding.positions, 0.4 * size, cost=3.0)
+
+
+def _ends(roadmap: Roadmap, edges: list[int]) -> tuple[Floats, Floats]:
+    return roadmap.positions[roadmap.sources[edges]], roadmap.positions[roadmap.targets[edges]]
 
 
 def _points(route: Route) -> Floats:
@@ -102,7 +125,7 @@ def _draw_ends(sheet: Sheet, names: Names, route: Route) -> None:
         position = point.x, point.y
         sheet.marks(position, marker=marker, ms=size * scale, color=INK, mec='white', zorder=11)
         names.avoid_marks(position, 6 * scale)
-        names.add(Label(role, position, INK, size=11 * scale, gap=9 * scale, is_name=False))
+        names.add(Label(role, position, INK, 11 * scale, gap=9 * scale, kind='route'))
 
 
 def _draw_pivots(sheet: Sheet, names: Names, route: Route) -> None:
@@ -120,4 +143,4 @@ def _draw_pivots(sheet: Sheet, names: Names, route: Route) -> None:
         outline = np.asarray(arrow.vertices)[1:] * _PIVOT_RADIUS * scale / sheet.scale
         names.avoid_marks(outline + position, 0)
         text = describe_turn(pivot.turn)
-        names.add(Label(text, position, _PIVOT, size=9.5 * scale, gap=9 * scale, is_name=False))
+        names.add(Label(text, position, _PIVOT, 9.5 * scale, gap=9 * scale, kind='route'))

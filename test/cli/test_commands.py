@@ -133,6 +133,9 @@ def test_a_yaw_that_looks_like_degrees_gets_a_warning(run):
         ('plan site.yaml --from a --to 99,99 --json', 1, 'from every lane'),
         ('plan site.yaml --from a --to c --closed-edge b->c', 1, 'closed edges'),
         ('plan site.yaml --from a --to c --closed-edge a->c', 1, "no edge 'a->c'"),
+        ('plan site.yaml --from a --to 1,5,2,5', 1, 'write X,Y with decimal points'),
+        pytest.param(f'plan absent.yaml {"--via a " * 1001}', 1, 'at most 1000', id='vias'),
+        ('draw site.yaml --out site.png --closed-edge a->c', 1, "no edge 'a->c'"),
         ('plan absent.yaml --from a --to b', 1, 'absent.yaml'),
         ('check absent.yaml', 1, 'absent.yaml'),
         ('draw site.yaml --out site.yaml', 1, '.png or .svg'),
@@ -202,6 +205,17 @@ def test_draw_shows_the_route_and_the_findings(run, flag, shows_findings):
     picture = Path('spur.svg').read_text(encoding='utf-8')
     assert 'fastest route: 13.1 s' in picture
     assert ('never leave' in picture) == shows_findings
+
+
+@pytest.mark.parametrize('route', ['', '--from a --to b'])
+def test_draw_marks_closed_edges_with_or_without_a_route(run, route):
+    assert run(f'draw site.yaml --out ~site.svg --closed-edge b->c {route}')[0] == 0
+    assert '1 closed edge' in Path('~site.svg').read_text(encoding='utf-8')
+
+
+def test_a_place_is_found_however_its_accent_is_encoded(run):
+    route = json.loads(run('plan spur.yaml --from a --to Su\u0308d --json')[1])
+    assert route['vertices'][-1] == 'Süd'
 
 
 def test_convert_keeps_the_travel_time_and_overwrites_when_told(run):
