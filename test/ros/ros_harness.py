@@ -129,7 +129,8 @@ class Planners(ExitStack):
         `roadmap` is a Path, a Roadmap, text, or a mapping. /tf, /tf_static and /clock are remapped
         into the namespace. `arguments` follow --ros-args.
         """
-        label = f'agv{next(self._numbers)}'
+        # Another run's node may be in this domain after all: one left behind, say.
+        label = f'agv{os.getpid()}_{next(self._numbers)}'
         namespace = namespace or f'/{label}'
         file = roadmap if isinstance(roadmap, Path) else self._folder / f'{label}.yaml'
         if file is not roadmap:

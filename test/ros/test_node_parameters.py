@@ -120,7 +120,7 @@ def test_snapping_and_spacing_are_live(planner):
 def test_renamed_it_takes_a_stock_section_with_an_empty_list_and_a_typo(start_planner, tmp_path):
     file = tmp_path / 'nav2_params.yaml'
     file.write_text(
-        'planner_server:\n'
+        '/*/planner_server:\n'  # in any namespace
         '  ros__parameters:\n'
         '    expected_planner_frequency: 20.0\n'
         '    costmap_update_timeout: 1.0\n'
@@ -130,9 +130,7 @@ def test_renamed_it_takes_a_stock_section_with_an_empty_list_and_a_typo(start_pl
         '    pivot_overhead: 1\n'
         '    path_spaceing: 0.1\n'
     )
-    planner = start_planner(
-        name='planner_server', namespace='/', arguments=['--params-file', str(file)]
-    )
+    planner = start_planner(name='planner_server', arguments=['--params-file', str(file)])
     assert corner_time(planner) == 24.14
     assert planner.get('closed_edges') == []
     [warning] = [line for line in planner.process.log.splitlines() if 'parameter' in line]

@@ -85,7 +85,7 @@ def navigate(planner, goal, speed=4.0):
 
 
 def test_a_shift_under_the_lifecycle_manager(start_planner):
-    options = {'name': 'planner_server', 'namespace': '/shift', 'autostart': False}
+    options = {'name': 'planner_server', 'autostart': False}
     planner = start_planner(**options)
     manager = Manager(planner)
     assert manager.startup()
@@ -123,7 +123,7 @@ def test_a_shift_under_the_lifecycle_manager(start_planner):
     # Ours breaks, and the reset reaches a respawned node that is still unconfigured.
     planner.process.stop(signal.SIGKILL)
     planner.close()
-    manager.planner = planner = start_planner(**options, wait=False)
+    manager.planner = planner = start_planner(**options, namespace=planner.namespace, wait=False)
     manager.await_respawn()
     assert manager.hard_reset() == [False, False]
     assert planner.state() == 'unconfigured'
