@@ -1,6 +1,7 @@
 """The parts of `make installs` that need no network. The checks themselves take minutes."""
 
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -61,3 +62,8 @@ def test_commands_see_neither_the_checkout_nor_the_users_ros_network(scratch, mo
     seen = scratch.run('env').splitlines()
     assert {'PYTHONPATH=7', 'ROS_STATIC_PEERS=7', 'ROS_DOMAIN_ID=7'}.isdisjoint(seen)
     assert 'ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST' in seen
+
+
+def test_commands_share_the_folder_in_which_test_runs_lock_their_ros_domains(scratch):
+    theirs = scratch.run(sys.executable, '-c', 'import tempfile; print(tempfile.gettempdir())')
+    assert theirs.strip() == tempfile.gettempdir()

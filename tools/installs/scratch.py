@@ -33,7 +33,8 @@ class Scratch:
     def run(self, *command: str | Path, cwd: Path | None = None, status: int = 0) -> str:
         """Run a command with its ROS traffic on this machine, and return its output."""
         env = {k: value for k, value in private_environment().items() if k not in _NOT_INHERITED}
-        env |= {'ROS_LOG_DIR': str(self.folder), 'TMPDIR': str(self.folder)}
+        # Not TMPDIR: test runs keep out of each other's ROS domains by lock files there.
+        env |= {'ROS_LOG_DIR': str(self.folder), 'PYTEST_DEBUG_TEMPROOT': str(self.folder)}
         return run_logged(command, log=self.log, cwd=cwd or self.folder, env=env, status=status)
 
     def pip(self, venv: Path, *arguments: str | Path) -> None:
