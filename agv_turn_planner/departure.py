@@ -64,7 +64,7 @@ class Departure:
         """Return the AGV put down on each part of a spot that is near one of the points."""
         network, tolerance = self._network, self._snapper.settings.position_tolerance
         parts = [network.standing_at(vertex, self._yaw) for vertex in spot.vertices]
-        parts += [State(0.0, network.point_on(p), self._yaw, spot.pivot) for p in spot.lane_points]
+        parts += [State(0.0, network.point_on(p), self._yaw, Pivot.ANY) for p in spot.lane_points]
         return [
             part for part in parts if any(math.dist(part.point, p) <= tolerance for p in points)
         ]

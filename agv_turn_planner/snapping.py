@@ -8,7 +8,6 @@ from .errors import GoalOutsideMapError, InvalidRequestError, PlanningError, Set
 from .geometry import MAX_COORDINATE, Point, format_point
 from .lane_index import Foot, LaneIndex
 from .network import LanePoint, Network
-from .roadmap import Pivot
 from .settings import check_ranges, setting
 
 Place: TypeAlias = str | Point
@@ -47,7 +46,6 @@ class Spot(NamedTuple):
 
     vertices: tuple[int, ...]
     lane_points: tuple[LanePoint, ...] = ()
-    pivot: int = Pivot.ANY  # the rule at its lane points
 
 
 def checked_place(place: object, role: str) -> Place:
@@ -104,17 +102,19 @@ class Snapper:
             raise error(self._too_far(point, role))
 
     def _everything_at(self, point: Point) -> Spot:
-        """Vertices may coincide, and lanes may cross or lie on top of each other."""
-        network = self.network
+        """Vertices may coincide, and lanes may cross or lie on top of each other.
+
+        A vertex is meant sooner than a lane that runs over it, unless nothing leads to it.
+        """
         vertices = self.index.vertices_near(point, EXACT)
+        if self.network.lanes_leading_to(vertices):
+            return Spot(tuple(vertices))
         passing = [
             place
             for _, place, _ in self.index.lanes_near(point, EXACT)
-            if network.sources[place.lane] not in vertices
-            and network.targets[place.lane] not in vertices
+            if self.network.sources[place.lane] not in vertices
         ]
-        pivot = network.vertex_pivots[vertices[0]] if vertices else Pivot.ANY
-        return Spot(tuple(vertices), tuple(passing), pivot)
+        return Spot(tuple(vertices), tuple(passing))
 
     def _too_far(self, point: Point, role: str) -> str:
         roadmap = self.network.roadmap

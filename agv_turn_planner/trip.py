@@ -24,7 +24,7 @@ def pass_through(
     if elsewhere:
         for place in _ways_in(network, elsewhere, via):
             if arrival := search.fastest(elsewhere, [Approach(place)]):
-                passing += _already_at(network, _under_rule(arrival, via), via)
+                passing += _already_at(network, arrival, via)
     if allow_turning_round:
         passing += [turned for state in passing for turned in _turned_round(network, state, via)]
     by_pose: dict[object, list[State]] = {}
@@ -49,7 +49,7 @@ def reach_goal(
     network = search.network
 
     def finish(state: State) -> State | None:
-        there = _already_at(network, _under_rule(state, goal), goal)
+        there = _already_at(network, state, goal)
         return soonest([network.turn_to(each, goal_yaw) for each in there])
 
     approaches = []
@@ -84,11 +84,6 @@ def _is_at(network: Network, state: State, spot: Spot) -> bool:
 
 def _already_at(network: Network, state: State, spot: Spot) -> list[State]:
     return [there for there in network.across_links(state) if _is_at(network, there, spot)]
-
-
-def _under_rule(state: State, spot: Spot) -> State:
-    """A lane that runs over a vertex without ending there is still under that vertex's rule."""
-    return state if state.vertex is not None else state._replace(pivot=state.pivot & spot.pivot)
 
 
 def _ways_in(network: Network, states: Sequence[State], spot: Spot) -> list[LanePoint]:

@@ -13,6 +13,7 @@ from .network import Network
 from .route import MAX_POSES, PATH_SPACING
 from .snapping import EXACT, Snapper
 
+_SAME_PASS = 0.5  # m
 _STRAIGHT = 1e-3  # rad
 _MOST_DEVIATION = np.pi / 3  # rad; a smoothed corner is within this of one of its two lanes
 
@@ -34,7 +35,7 @@ def invalid_poses(
     absurd = ~(np.abs(points) <= 2 * MAX_COORDINATE).all(axis=1)
     if absurd.any() or not len(points):
         return [int(pose) for pose in np.flatnonzero(absurd)]
-    nearest = 0 if position is None else int(np.hypot(*(points - position).T).argmin())
+    nearest = 0 if position is None else _nearest_pose(points, position)
     samples = _sample(points, nearest)
     ends_on_roadmap = _is_on_roadmap(snapper, points[-1])
     if not len(samples.points):
@@ -72,6 +73,16 @@ def _positions(path: npt.ArrayLike) -> Floats:
     except (TypeError, ValueError):
         pass
     raise InvalidRequestError('a path must be rows of (x, y), or of (x, y, yaw)')
+
+
+def _nearest_pose(points: Floats, position: Point) -> int:
+    """Where the path passes the AGV twice, take the first pass, so that nothing goes unchecked."""
+    distances = np.hypot(*(points - position).T)
+    half_step = np.hypot(*np.diff(points, axis=0).T).max(initial=0.0) / 2
+    nearest = int(np.argmax(distances <= distances.min() + min(half_step, _SAME_PASS)))
+    while nearest + 1 < len(points) and distances[nearest + 1] < distances[nearest]:
+        nearest += 1
+    return nearest
 
 
 def _sample(points: Floats, first_pose: int) -> _Samples:

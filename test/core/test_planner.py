@@ -48,10 +48,11 @@ def test_trips_round_a_corner(start, goal, seconds, vertices):
 
 
 @pytest.mark.parametrize('heuristic', ['turn', 'auto'])
-def test_the_soonest_arrival_at_a_vertex_may_face_the_wrong_way(heuristic):
+@pytest.mark.parametrize('places', [('0', '4'), ((0, 0), (2, 1))])
+def test_the_soonest_arrival_at_a_vertex_may_face_the_wrong_way(heuristic, places):
     points = {'0': (0, 0), '1': (-1, 1), '2': (6, 1), '3': (4, 1), '4': (2, 1)}
     roadmap = sketch('0>1 0>2 1>3 2>3 3>4', **points)
-    route = Planner(roadmap, Vehicle(1, 1), heuristic).plan('0', '4', start_yaw=0)
+    route = Planner(roadmap, Vehicle(1, 1), heuristic).plan(*places, start_yaw=0)
     assert (route.vertices, route.travel_time) == (['0', '2', '3', '4'], approx(13.224, abs=5e-4))
 
 

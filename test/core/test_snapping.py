@@ -43,14 +43,14 @@ class TestGoal:
         with pytest.raises(GoalOutsideMapError, match=r'more than 2 m.*\(0, 0\) to \(10, 10\)'):
             Planner(corner()).plan('A', goal)
 
-    def test_on_a_vertex_it_is_also_on_a_lane_that_passes_over(self):
-        route = Planner(STACKED, AGV).plan('A', (5, 0), traffic=Traffic(['A->B']))
-        assert (route.vertices, route.travel_time) == (['A'], approx(5))
+    @pytest.mark.parametrize('closed', ['A->B', 'A->C'])
+    def test_is_on_all_lanes_that_lie_on_top_of_each_other(self, closed):
+        route = Planner(STACKED, AGV).plan('A', (3, 0), traffic=Traffic([closed]))
+        assert route.travel_time == approx(3)
 
-    def test_a_lane_that_passes_over_does_not_lift_the_vertexs_rule(self):
-        roadmap = sketch('A>C A>B', A=(0, 0), B=(5, 0, Pivot.NONE), C=(10, 0))
-        with pytest.raises(NoRouteError, match='heading'):
-            Planner(roadmap, AGV).plan('A', (5, 0), goal_yaw=NORTH)
+    def test_a_vertex_that_no_lane_leads_to_gives_way_to_the_lane_under_it(self):
+        roadmap = sketch('A>C', A=(0, 0), marker=(5, 0), C=(10, 0))
+        assert Planner(roadmap, AGV).plan('A', (5, 0)).travel_time == approx(5)
 
 
 class TestStartOnALane:

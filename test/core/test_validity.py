@@ -73,6 +73,11 @@ def test_a_closed_edge_of_no_length_counts():
     assert planner.invalid_poses(planner.plan('A', 'X').poses(1), traffic=door) == []
 
 
+def test_a_path_that_comes_back_is_checked_from_its_first_pass():
+    there_and_back = PLANNER.plan((1.013, 0), 'A', ['C', 'B'], start_yaw=EAST).poses()
+    assert PLANNER.invalid_poses(there_and_back, (4, 0), Traffic(['B->C']))
+
+
 def test_a_leg_may_not_lead_onto_a_closed_lane():
     assert PLANNER.invalid_poses([(5, 1), (5, 0), (6, 0)], traffic=Traffic(['A->B'])) == [2]
 

@@ -78,6 +78,13 @@ def test_a_start_beside_the_lane_does_not_cut_the_corner(planner):
             20.0,
             id='a speed limit',
         ),
+        pytest.param(
+            'vertices: {0: [0, 0], 1: [-1, 1], 2: [6, 1], 3: [4, 1], 4: [2, 1]}\n'
+            'edges: [[0, 1], [0, 2], [1, 3], [2, 3], [3, 4]]',
+            (2, 1, 180),
+            16.37,  # 13.224 s at 1 rad/s; this AGV takes twice as long over its half turn
+            id='the soonest arrival faces the wrong way',
+        ),
     ],
 )
 def test_other_roadmaps(planner, roadmap, goal, seconds):
