@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import expansions, scale, speed
+from . import expansions, ros_actions, scale, speed
 from .rows import HEADER
 
 
@@ -12,9 +12,10 @@ def main() -> int:
     sections = {
         'expansions': expansions.rows,
         'speed': lambda: speed.rows(options.warehouse),
+        'round-trips': lambda: map(ros_actions.round_trips, (100, 1000)),
         'loading': scale.rows,
     }
-    names = [*sections, 'growth']
+    names = [*sections, 'acknowledgements', 'growth']
     parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)
     parser.add_argument('--only', nargs='+', choices=names, default=names, help='run just these')
     parser.add_argument(
@@ -28,6 +29,10 @@ def main() -> int:
         for row in (row for rows in chosen for row in rows()):
             print(row, flush=True)
             missed += not row.is_met
+    if 'acknowledgements' in options.only:
+        times = ros_actions.acknowledgement_times()
+        print('', ros_actions.acknowledgement_table(times), sep='\n', flush=True)
+        missed += not all(map(ros_actions.is_prompt, times.values()))
     if 'growth' in options.only:
         print()
         for line in scale.growth_table():

@@ -1,6 +1,6 @@
 """The node over real DDS: how soon it acknowledges a goal, and what a whole request costs.
 
-`python -m benchmarks.ros_actions` prints both. Every time is in milliseconds, taken by the client.
+Every time is in milliseconds, taken by the client.
 """
 
 import os
@@ -32,7 +32,7 @@ from agv_turn_planner.ros.demo.isolation import private_environment
 from agv_turn_planner.ros.requests import RESULT_LIFETIME
 from agv_turn_planner.study.layouts import rectangular
 
-from .rows import HEADER, Row, summary, table_line
+from .rows import Row, summary, table_line
 
 ACKNOWLEDGEMENT_LIMIT = 20.0  # ms at the 99th percentile; bt_navigator's default_server_timeout
 MOST_RATIO = 1.3  # of a round trip to that of a bare server
@@ -86,8 +86,13 @@ def round_trips(poses: int, samples: int = 200) -> Row:
             size, milliseconds = planner.round_trip(goal)
             ours.append(milliseconds)
             bare.append(peer.round_trip(ComputePathToPose.Goal(planner_id=str(size)))[1])
-    work = f'Action round trip, {poses:,} poses'
+    work = f'action round trip, {poses:,} poses'
     return Row(work, ours[_WARM_UP:], 'bare rclpy server', bare[_WARM_UP:], 'ms', MOST_RATIO)
+
+
+def is_prompt(acknowledgements: list[float]) -> bool:
+    """Say whether they come within what Nav2 allows."""
+    return bool(np.percentile(acknowledgements, 99) < ACKNOWLEDGEMENT_LIMIT)
 
 
 def acknowledgement_table(times: dict[str, list[float]]) -> str:
@@ -99,8 +104,8 @@ def acknowledgement_table(times: dict[str, list[float]]) -> str:
     ]
     for state, samples in times.items():
         figures = summary(samples, 'ms'), summary([max(samples)], 'ms')
-        is_met = np.percentile(samples, 99) < limit
-        lines.append(table_line(state, str(len(samples)), *figures, 'yes' if is_met else 'NO'))
+        verdict = 'yes' if is_prompt(samples) else 'NO'
+        lines.append(table_line(state, str(len(samples)), *figures, verdict))
     return '\n'.join(lines)
 
 
@@ -233,9 +238,3 @@ def _pose(point: tuple[float, float], *, facing_back: bool = False) -> PoseStamp
 
 def _to_pose(start: tuple[float, float], goal: tuple[float, float], **heading: bool) -> Any:
     return ComputePathToPose.Goal(start=_pose(start), goal=_pose(goal, **heading), use_start=True)
-
-
-if __name__ == '__main__':
-    print(acknowledgement_table(acknowledgement_times()), HEADER, sep='\n\n', flush=True)
-    for count in (100, 1000):
-        print(round_trips(count), flush=True)
