@@ -19,10 +19,13 @@ export PYTHONPATH := $(CURDIR):$(PYTHONPATH)
 export AMENT_PREFIX_PATH := $(CURDIR)/$(VENV)/overlay:$(AMENT_PREFIX_PATH)
 endif
 
+# By file, since the tests of a file share a node.
+IN_PARALLEL := -n logical --maxprocesses 4 --dist loadfile
+
 # One shell word, exactly as typed; nothing if it is empty.
 quote = $(if $(1),'$(subst ','\'',$(1))')
 
-.PHONY: help setup test lint demo bench installs clean
+.PHONY: help setup test lint demo bench soak installs clean
 
 help:
 	@echo 'make demo    drive a simulated AGV; ROADMAP=file uses a roadmap of your own'
@@ -31,6 +34,7 @@ help:
 	@echo '               MESSAGES=humble|lyrical  the ROS tests, on those nav2_msgs layouts'
 	@echo 'make lint    run ruff and mypy'
 	@echo 'make bench   run the benchmarks; ARGS="..." goes to them'
+	@echo 'make soak    put the node through 20,000 goals, faults and signals; ARGS=--help for less'
 	@echo 'make setup   build the environment, as each of the above does first'
 	@echo '               BASE_PYTHON=python3.12   with that Python instead of python3'
 	@echo 'make clean   remove every environment, build product and cache'
@@ -47,7 +51,7 @@ setup:
 	@$(if $(filter setup,$(MAKECMDGOALS)),echo 'Ready: $(PYTHON)')
 
 test: setup
-	AGV_REQUIRE_ROS=1 $(PYTHON) -m pytest $(if $(MESSAGES),test/ros) $(ARGS)
+	AGV_REQUIRE_ROS=1 $(PYTHON) -m pytest $(IN_PARALLEL) $(if $(MESSAGES),test/ros) $(ARGS)
 
 lint: setup
 	$(PYTHON) -m ruff check
@@ -59,6 +63,9 @@ demo: setup
 
 bench: setup
 	@$(PYTHON) -m benchmarks $(ARGS)
+
+soak: setup
+	@PYTHONPATH=test:test/ros:$$PYTHONPATH $(PYTHON) -m soak $(ARGS)
 
 installs:
 	@$(call quote,$(BASE_PYTHON)) -m tools.installs $(ARGS)

@@ -49,7 +49,8 @@ def last_command(dry_run):
 )
 def test_each_variant_has_an_environment_of_its_own(make, options, variables, venv, tests):
     command = last_command(make('--dry-run', 'test', *options, **variables))
-    assert command == ['AGV_REQUIRE_ROS=1', f'{venv}/bin/python', '-m', 'pytest', *tests]
+    assert command[:4] == ['AGV_REQUIRE_ROS=1', f'{venv}/bin/python', '-m', 'pytest']
+    assert command[command.index('loadfile') + 1 :] == tests
 
 
 @pytest.mark.parametrize('roadmap', [[], ['site.yaml'], ["Bay 4, Ann's $5 (new)/site #2.yaml"]])
