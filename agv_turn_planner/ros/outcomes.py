@@ -23,6 +23,8 @@ class Outcomes:
         self.last = 'no request yet'
         self.last_failed = False
         self._log = log
+        # With a limit of their own, or a flood of bad requests would hide every other complaint.
+        self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
         self._canvas = Canvas(node, 'pivot_markers', log, _MARKER_DELAY)
 
@@ -34,7 +36,7 @@ class Outcomes:
             self.clear_markers()
             self.last = f'{code_name(outcome)} on the request {_aim(request)}: {explain(outcome)}'
             self.last_failed = True
-            self._log.warning(self.last)
+            self._refusals.warning(self.last)
         else:
             route, roadmap, path, _ = outcome
             if self._plans.get_subscription_count():
@@ -45,7 +47,7 @@ class Outcomes:
 
     def reject(self, state: str) -> None:
         """Tell of a request that came while the node was not active."""
-        self._log.warning(f'rejected a request: the node is {state}, not active')
+        self._refusals.warning(f'rejected a request: the node is {state}, not active')
 
     def detached(self, error: Exception) -> Exception:
         """Return the error without its traceback, which holds a whole search. Log a bug's first."""

@@ -1,6 +1,6 @@
 """The node's ROS parameters: declared with their ranges, and changed all or not at all."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from difflib import get_close_matches
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
@@ -16,7 +16,8 @@ _TYPO_SIMILARITY = 0.85  # high, since a file may hold planner_server's paramete
 class Parameters:
     """Keeps `settings` equal to the parameters.
 
-    `on_change` sees new settings before they count, and may refuse them with a PlanningError.
+    `on_change` sees new settings before they count, with the names of the parameters that were
+    set, and may refuse them with a PlanningError.
     """
 
     def __init__(self, node: Node) -> None:
@@ -25,7 +26,7 @@ class Parameters:
         # rclpy has no public view of these. Declaring would check them too, in its own words.
         self._given = {name: each.value for name, each in node._parameter_overrides.items()}
         self.settings = Settings().changed(self._given)
-        self.on_change: Callable[[Settings], None] = lambda _: None
+        self.on_change: Callable[[Settings, Collection[str]], None] = lambda *_: None
         for part in vars(self.settings).values():
             for name, value in vars(part).items():
                 node.declare_parameter(name, value, _descriptor(name), ignore_override=True)
@@ -55,7 +56,7 @@ class Parameters:
             if unset := [name for name, value in values.items() if value is None]:
                 raise SettingError(f'{unset[0]} needs a value')  # rclpy would delete it
             settings = self.settings.changed(values)
-            self.on_change(settings)
+            self.on_change(settings, values.keys())
         except PlanningError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings

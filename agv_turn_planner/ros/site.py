@@ -3,7 +3,7 @@
 Each change is prepared aside and swapped in whole, so a failed one leaves all as it was.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..checks import check_roadmap
@@ -44,6 +44,7 @@ class Site:
         self._log = log
         self._is_preparing = False
         self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
+        self._dormant = Traffic()  # of edges that a reload took away, and another may bring back
         parameters.on_change = self._apply
 
     async def load(self) -> None:
@@ -112,16 +113,20 @@ class Site:
     def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
         self.traffic = Traffic(closed, times)
         if closed != self._parameters.settings.options.closed_edges:
+            dormant = self._dormant
             self._parameters.set('closed_edges', closed)
+            self._dormant = dormant  # only a client's list replaces those too
         self._note_traffic()
 
-    def _apply(self, settings: Settings) -> None:
+    def _apply(self, settings: Settings, names: Collection[str]) -> None:
         """Take new settings, or raise a PlanningError. A planner for them is made afterwards."""
         closed = frozenset(settings.options.closed_edges)
         if self.planner:
             check_heuristic(settings.options.heuristic, self.planner.roadmap)
             edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
             self._loop.soon(self.snapshot)
+        if 'closed_edges' in names:
+            self._dormant = Traffic((), self._dormant.travel_times)
         if closed != self.traffic.closed:
             self.traffic = Traffic(closed, self.traffic.travel_times)
             self._note_traffic()
@@ -149,14 +154,22 @@ class Site:
                 return planner
 
     def _swap(self, planner: Planner, file: str) -> None:
-        """A closure may outlive its edge, but one that never had an edge is a typo."""
-        closed, times = self._parameters.settings.options.closed_edges, self.traffic.travel_times
+        """A closure may outlive its edge, but one that never had an edge is a typo.
+
+        It holds again if the edge returns, or one reload of half a file would open closed aisles.
+        """
+        listed, dormant = self._parameters.settings.options.closed_edges, self._dormant
+        closed = (*listed, *sorted(dormant.closed))
+        times = {**dormant.travel_times, **self.traffic.travel_times}
         gone = {name for name in (*closed, *times) if not has_edge(planner.roadmap, name)}
-        if typos := gone.intersection(closed) - self._once_closed:
+        if typos := gone.intersection(listed) - self._once_closed:
             raise SettingError(f'closed_edges names edges that {file} lacks: {_listed(typos)}')
-        if gone:
-            self._log.warning(f'{file} no longer has these closed or slow edges: {_listed(gone)}')
+        if lost := gone.difference(dormant.closed, dormant.travel_times):
+            self._log.warning(f'{file} no longer has these closed or slow edges: {_listed(lost)}')
         self.planner, self.file, self.load_error = planner, file, None
+        self._dormant = Traffic(
+            gone.intersection(closed), {name: times[name] for name in gone.intersection(times)}
+        )
         self._set_traffic(
             tuple(name for name in closed if name not in gone),
             {name: seconds for name, seconds in times.items() if name not in gone},

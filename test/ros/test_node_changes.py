@@ -109,6 +109,33 @@ def test_closures_outlive_a_reload_where_their_edges_do(planner):
     assert a_to_b(planner) == 'ADCB'
 
 
+def test_a_roadmap_that_was_cut_short_for_one_reload_opens_nothing(planner):
+    planner.set(closed_edges=['A->B'])
+    for roadmap in (square_without(1), square_without(1), SQUARE):
+        assert planner.reload(roadmap).success
+    assert planner.get('closed_edges') == ['A->B']
+    assert a_to_b(planner) == 'ADCB'
+    assert planner.process.log.count('no longer has') == 1
+
+
+def test_setting_the_list_also_opens_an_edge_that_is_gone_for_now(planner):
+    planner.set(closed_edges=['A->B'])
+    assert planner.reload(square_without(1)).success
+    planner.set(closed_edges=[])
+    assert planner.reload(SQUARE).success
+    assert a_to_b(planner) == 'AB'
+
+
+@needs_dynamic_edges
+def test_an_edge_that_comes_back_is_as_slow_or_closed_as_it_was(planner):
+    assert planner.adjust(close=[8], costs={1: 25.0})
+    assert planner.reload(square_without(1, 8)).success
+    assert planner.adjust(close=[9])
+    assert planner.reload(SQUARE).success
+    assert sorted(planner.get('closed_edges')) == ['8', '9']
+    assert (a_to_b(planner), planner.travel_time()) == ('AB', 25.0)
+
+
 def test_a_reload_reads_the_file_that_the_parameter_now_names(planner, tmp_path):
     other = tmp_path / 'other.yaml'
     other.write_text('vertices: {A: [0, 0], B: [10, 0]}\nedges: [[A, B], [A, A]]')
