@@ -5,8 +5,6 @@ from importlib.util import find_spec
 
 import pytest
 
-from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS
-
 _MISSING = [name for name in ('rclpy', 'nav2_msgs', 'tf2_msgs', 'bond') if not find_spec(name)]
 _REASON = f'needs ROS 2 ({", ".join(_MISSING)} not found); `make test` sets it up'
 
@@ -29,22 +27,11 @@ pytest.register_assert_rewrite('ros_client', 'ros_messages')
 
 @pytest.fixture(scope='session')
 def ros():
-    """Start rclpy on this machine only, in a domain that no other test run is using.
+    """Start rclpy on this machine only, in a domain that no other test run is using."""
+    from ros_harness import private_ros
 
-    The environment says so too, for every process that a test starts.
-    """
-    import rclpy
-    from rclpy.signals import SignalHandlerOptions
-    from ros_harness import private_domain
-
-    with private_domain() as environment, pytest.MonkeyPatch.context() as patch:
-        for name in REMOTE_SETTINGS:
-            patch.delenv(name, raising=False)
-        for name, value in environment.items():
-            patch.setenv(name, value)
-        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    with private_ros():
         yield
-        rclpy.try_shutdown()
 
 
 @pytest.fixture

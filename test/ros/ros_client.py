@@ -1,8 +1,11 @@
 """A client of one planner_node. Nothing spins in the background: each call spins until answered."""
 
 import re
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import nav2_msgs.srv
 import rclpy
@@ -30,10 +33,18 @@ VEHICLE = {'max_speed': 1.0, 'max_rotation_speed': 0.5}
 class Client:
     """A node in the planner's namespace, which plays its clients, its odometry and its TF."""
 
-    def __init__(self, namespace, name='agv_turn_planner', process=None, roadmap_file=None):
+    def __init__(
+        self, namespace, name='agv_turn_planner', process=None, roadmap_file=None, arguments=()
+    ):
         self.namespace, self.name = namespace, name
         self.process, self.roadmap_file = process, roadmap_file
-        self.node = rclpy.create_node('tester', namespace=namespace, start_parameter_services=False)
+        self.node = rclpy.create_node(
+            'tester',
+            namespace=namespace,
+            cli_args=['--ros-args', *arguments],
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self._streams, self._clients, self._subscriptions = {}, {}, []
@@ -168,6 +179,15 @@ class Client:
         assert self.set(heuristic='zero', planning_time_limit=600).successful
         assert self.reload(grid(40)).success
         return self.send(LONG_TRIP)
+
+    def abandon_long_plan(self):
+        """Have another process ask for that trip, and die while it waits for the result."""
+        program = (
+            'import os, rclpy, ros_harness; rclpy.init();'
+            f'client = ros_harness.Client({self.namespace!r});'
+            'client.send(ros_harness.LONG_TRIP).get_result_async(); os._exit(0)'
+        )
+        subprocess.run([sys.executable, '-c', program], cwd=Path(__file__).parent, check=True)
 
     # Services. A name that starts with ~/ is under the planner's own.
 

@@ -10,12 +10,16 @@ import tempfile
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from unittest.mock import patch
 
+import rclpy
 from nav2_msgs.action import ComputePathToPose
+from rclpy.signals import SignalHandlerOptions
 from ros_client import LATCHED, PATIENCE, VEHICLE, Client
 from ros_messages import (
     HAS_DYNAMIC_EDGES,
     HAS_ERROR_CODES,
+    HUGE_ROADMAP,
     LONG_TRIP,
     SQUARE,
     Outcome,
@@ -27,11 +31,12 @@ from ros_messages import (
     write_roadmap,
 )
 
-from agv_turn_planner.ros.demo.isolation import local_settings
+from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS, local_settings
 
 __all__ = [
     'HAS_DYNAMIC_EDGES',
     'HAS_ERROR_CODES',
+    'HUGE_ROADMAP',
     'LATCHED',
     'LONG_TRIP',
     'PATIENCE',
@@ -45,10 +50,27 @@ __all__ = [
     'node_command',
     'pose',
     'private_domain',
+    'private_ros',
     'rows',
     'through_poses',
     'to_pose',
 ]
+
+
+@contextmanager
+def private_ros():
+    """Start rclpy on this machine only, in a domain of its own.
+
+    The environment says so too, for every process that is started meanwhile.
+    """
+    with private_domain() as environment, patch.dict(os.environ, environment):
+        for name in REMOTE_SETTINGS:
+            os.environ.pop(name, None)
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            yield
+        finally:
+            rclpy.try_shutdown()
 
 
 @contextmanager

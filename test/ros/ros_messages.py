@@ -32,6 +32,10 @@ SQUARE = {
         )
     ],
 }
+# It takes seconds to load.
+HUGE_ROADMAP = 'edges: []\nvertices:\n' + ''.join(
+    f'  - {{id: v{n}, x: {n}, y: 0}}\n' for n in range(200_000)
+)
 
 
 def grid(side):

@@ -1,19 +1,21 @@
 """The world misbehaves: the node refuses a pose that it cannot trust, and recovers by itself."""
 
 import math
-import subprocess
-import sys
-from pathlib import Path
+import time
 
 import pytest
+import rclpy.time
 from action_msgs.msg import GoalStatusArray
 from bond.msg import Status
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
+from rclpy.clock import ROSClock
 from rclpy.qos import qos_profile_sensor_data
 from ros_harness import LATCHED, pose
 from rosgraph_msgs.msg import Clock
+
+from agv_turn_planner.ros.ages import Ages
 
 GOAL = (10, 0, 0)
 
@@ -169,16 +171,28 @@ def test_simulated_time_that_pauses_or_jumps_back(start_planner):
     planner.plan(GOAL).assert_failed('TF_ERROR', '2.0 s old')
 
 
+def test_a_message_that_the_jump_back_overtook_is_from_before_it(monkeypatch):
+    monkeypatch.setattr(time, 'monotonic', lambda: real_time)
+    real_time, clock = 0.0, ROSClock()
+    clock._set_ros_time_is_active(True)
+    ages = Ages(clock)
+    for seconds in (100, 50):
+        clock.set_ros_time_override(rclpy.time.Time(seconds=seconds, clock_type=clock.clock_type))
+
+    def staleness(stamp):
+        return ages.staleness(ages.receipt(Time(sec=stamp)), 1.0, 'odom_timeout')
+
+    assert staleness(100) == 'is from before the clock jumped back'
+    assert staleness(50) is staleness(51) is None  # AMCL stamps ahead
+    real_time = 2.0
+    assert staleness(100) is None  # so this is a sender with a clock of its own
+
+
 def test_a_client_that_dies_in_mid_request_leaves_nothing_running(planner):
     planner.start_long_plan()
     planner.cancel_all()
     planner.set(planning_time_limit=0.3)
-    program = (
-        'import os, rclpy, ros_harness; rclpy.init();'
-        f'client = ros_harness.Client({planner.namespace!r});'
-        'client.send(ros_harness.LONG_TRIP).get_result_async(); os._exit(0)'
-    )
-    subprocess.run([sys.executable, '-c', program], cwd=Path(__file__).parent, check=True)
+    planner.abandon_long_plan()
     planner.logged('TIMEOUT')
     statuses = planner.listen(GoalStatusArray, 'compute_path_through_poses/_action/status', LATCHED)
     planner.until(lambda: statuses and all(goal.status > 3 for goal in statuses[-1].status_list))

@@ -1,7 +1,11 @@
 """Nothing grows with the number of requests: neither the memory nor the log."""
 
 import gc
+import os
+import subprocess
+import sys
 from collections import Counter
+from pathlib import Path
 
 import pytest
 import yaml
@@ -66,3 +70,29 @@ def test_a_flood_of_warnings_is_cut_short_and_counted(ros, capfd, monkeypatch):
     assert len(warnings[0]) < 2100
     assert info.startswith('[INFO]')
     assert last.endswith('the next (900 earlier warnings were left out)')
+
+
+def test_a_flood_of_bad_requests_hides_no_other_complaint(start_planner):
+    planner = start_planner()
+
+    def is_flooded():
+        planner.plan((0, 0), planner_id='Smac')
+        return 'were left out' in planner.process.log
+
+    planner.until(is_flooded)
+    for _ in range(3):
+        assert not planner.reload('not a roadmap').success
+    assert planner.process.log.count('the reload failed') == 3
+
+
+def test_the_soak_still_runs():
+    here = Path(__file__).parent
+    folders = [str(here), str(here.parent), os.environ.get('PYTHONPATH', '')]
+    soak = subprocess.run(
+        [sys.executable, '-m', 'soak', '--only', 'shift', '--goals', '100'],
+        env={**os.environ, 'PYTHONPATH': os.pathsep.join(folders)},
+        capture_output=True,
+        text=True,
+    )
+    assert soak.returncode == 0, soak.stdout + soak.stderr
+    assert 'ok  right answers' in soak.stdout

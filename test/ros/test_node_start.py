@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from bond.msg import Status
-from ros_harness import SQUARE
+from ros_harness import HUGE_ROADMAP, SQUARE
 
 
 @pytest.mark.parametrize(
@@ -57,8 +57,7 @@ def test_a_signal_ends_a_long_plan_and_breaks_the_bond(start_planner):
 
 
 def test_a_long_load_holds_up_neither_get_state_nor_a_signal(start_planner):
-    vertices = ''.join(f'  - {{id: v{n}, x: {n}, y: 0}}\n' for n in range(200_000))
-    planner = start_planner(f'edges: []\nvertices:\n{vertices}', wait=False)
+    planner = start_planner(HUGE_ROADMAP, wait=False)
     planner.until(lambda: planner.state() == 'configuring')
     assert planner.process.stop(signal.SIGTERM, timeout=2) == 0
     assert planner.process.log == ''
