@@ -35,7 +35,7 @@ def run(planners, rng, options):
             try:
                 yield name, *world.suffer(fault)
             except AssertionError:
-                yield name, False, traceback.format_exc(limit=-3)
+                yield name, False, f'\n{traceback.format_exc(limit=-3)}'
 
 
 class World:

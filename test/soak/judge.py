@@ -24,7 +24,7 @@ class State(NamedTuple):
 
 
 def right_ending(request, outcome, states, rivals):
-    """Name the way in which a goal that nobody canceled has ended, or return None if it is wrong.
+    """Name the way in which a goal that nobody canceled has ended, which may be 'wrong'.
 
     `states` were in force at some time during it, and `rivals` other goals shared its action.
     """
@@ -33,13 +33,13 @@ def right_ending(request, outcome, states, rivals):
     if not all(state.is_active for state in states) and _failed(outcome, 'NONE', 'deactivated'):
         return 'deactivated'
     if request.refusal:
-        return 'refused' if _failed(outcome, *request.refusal) else None
+        return 'refused' if _failed(outcome, *request.refusal) else 'wrong'
     trip, active = request.trip, [state for state in states if state.is_active]
     if outcome.succeeded:
-        return 'route' if any(is_fastest(outcome.rows, trip, s) for s in active) else None
+        return 'route' if any(is_fastest(outcome.rows, trip, s) for s in active) else 'wrong'
     if _failed(outcome, 'NO_VALID_PATH') and any(best_time(trip, s) == math.inf for s in active):
         return 'no route'
-    return None
+    return 'wrong'
 
 
 def was_canceled(outcome):
@@ -86,7 +86,7 @@ def _driving_time(rows, heading, goal_heading, state):
     for here, there in pairwise(rows):
         if not (step := math.dist(here[:2], there[:2])):
             continue
-        ends = [
+        ends = [  # of the lane, since vertices are a metre apart
             (math.floor(a), math.ceil(b)) if a <= b else (math.ceil(a), math.floor(b))
             for a, b in zip(here[:2], there[:2], strict=True)
         ]

@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from statistics import median
 from threading import Event
+from typing import NamedTuple
 
 import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -43,6 +44,16 @@ def run(planners, rng, options):
     yield shift.log()
 
 
+class Ended(NamedTuple):
+    """An accepted goal."""
+
+    id: bytes
+    status: int
+    ending: str
+    flaw: str
+    seconds: float
+
+
 class Statuses:
     """The ends that the action servers have announced for each goal."""
 
@@ -72,6 +83,8 @@ class Statuses:
 
 
 class Shift:
+    """Each client asks from a thread of its own, and the operator works on the main one."""
+
     def __init__(self, planners, rng, goals):
         maps = roadmaps(rng, 3)
         self._lanes, self._rng, self._goals = list(maps[0].edges()), rng, goals
@@ -90,8 +103,7 @@ class Shift:
         self._operator = Operator(self._planner, rviz, self._timeline, maps, rng)
         self._statuses = planners.enter_context(closing(Statuses(first.namespace)))
         self._stop = Event()
-        self._ended = []  # (goal id, status, ending, flaw, seconds) for each accepted goal
-        self._rejected, self._wrong, self._tenths = [], [], []
+        self._ended, self._rejected, self._wrong, self._tenths = [], [], [], []
 
     def work(self):
         self._began = time.monotonic()
@@ -130,14 +142,14 @@ class Shift:
                 self._wrong.append(f'{request.trip} was rejected by an active node')
             return
         if canceled:
-            ending = 'canceled' if was_canceled(outcome) else None
+            ending = 'canceled' if was_canceled(outcome) else 'wrong'
         else:
             ending = right_ending(request, outcome, flight.states, flight.rivals)
-        if not ending:
+        if ending == 'wrong':
             got = outcome.rows if outcome.succeeded else outcome
             self._wrong.append(f'{request[1:]} got {got} in {[s[1:] for s in flight.states]}')
         self._ended.append(
-            (bytes(handle.goal_id.uuid), outcome.status, ending, request.flaw, seconds)
+            Ended(bytes(handle.goal_id.uuid), outcome.status, ending, request.flaw, seconds)
         )
 
     def _operate_until(self, goals):
@@ -150,7 +162,7 @@ class Shift:
             self._wait_for(min(count + GOALS_PER_CHANGE, goals))
             sizes.append(_megabytes(pid))
         ended = self._ended[first:]
-        times = [seconds for _, _, ending, _, seconds in ended if ending == 'route'] or [0]
+        times = [goal.seconds for goal in ended if goal.ending == 'route'] or [0]
         cpu = (_cpu_seconds(pid) - cpu) / max(len(ended), 1)
         self._tenths.append((median(sizes), median(times) * 1000, cpu * 1000))
         print(
@@ -166,20 +178,20 @@ class Shift:
                 stopped.result()  # raises what stopped that client
 
     def answers(self):
-        endings = Counter(ending or 'wrong' for _, _, ending, _, _ in self._ended)
+        endings = Counter(goal.ending for goal in self._ended)
         made = self._operator.made
         yield 'changes', None, f'{_listed(made)}; {len(self._rejected)} goals rejected meanwhile'
         examples = ''.join(f'\n        {wrong}' for wrong in self._wrong[:3])
         is_right = not self._wrong and endings['route'] > len(self._ended) / 4
         yield 'right answers', is_right, f'{len(self._ended)} goals: {_listed(endings)}{examples}'
 
-        bad = [(ending, flaw) for _, _, ending, flaw, _ in self._ended if flaw]
-        figures = f'{len(bad)} goals: {_listed(Counter(flaw for _, flaw in bad))}'
-        yield 'bad requests', all(ending for ending, _ in bad), figures
+        bad = [goal for goal in self._ended if goal.flaw]
+        figures = f'{len(bad)} goals: {_listed(Counter(goal.flaw for goal in bad))}'
+        yield 'bad requests', all(goal.ending != 'wrong' for goal in bad), figures
 
         log, ends = self._planner.process.log, self._statuses.ends
-        at_odds = sum(ends[goal] != {status} for goal, status, *_ in self._ended)
-        succeeded = sum(status == GoalStatus.STATUS_SUCCEEDED for _, status, *_ in self._ended)
+        at_odds = sum(ends[goal.id] != {goal.status} for goal in self._ended)
+        succeeded = sum(goal.status == GoalStatus.STATUS_SUCCEEDED for goal in self._ended)
         dropped = endings['canceled'] + endings['displaced'] + endings['deactivated']
         surplus = (
             log.count(': route from ') - succeeded - made['click'],
