@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 launch_testing = pytest.importorskip('launch_testing', reason='needs an install of ROS')
-pytest.importorskip('nav2_common', reason="needs Nav2's launch helpers")
 
 from launch_harness import WAREHOUSE, Stage  # noqa: E402
 
