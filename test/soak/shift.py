@@ -15,7 +15,7 @@ import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_action_status_default
-from ros_harness import VEHICLE, Client
+from ros_harness import HAS_ERROR_CODES, VEHICLE, Client
 
 from agv_turn_planner import Vehicle
 
@@ -195,7 +195,8 @@ class Shift:
         dropped = endings['canceled'] + endings['displaced'] + endings['deactivated']
         surplus = (
             log.count(': route from ') - succeeded - made['click'],
-            log.count(': dropped the request ') - dropped,
+            # Without codes, a client cannot tell a drop from a failure.
+            log.count(': dropped the request ') - dropped if HAS_ERROR_CODES else 0,
         )
         figures = '{} with another status, or none; {:+} routes and {:+} drops in the log'
         yield 'each ends once', not (at_odds or any(surplus)), figures.format(at_odds, *surplus)
