@@ -105,13 +105,18 @@ class Planner:
         `cancelled()` is true. Raises a subclass of PlanningError when there is no answer.
         """
         network = self._under(traffic)
+        interrupt = _interrupter(time_limit, cancelled)
+        vias = []
+        for number, place in enumerate(_listed(via), 1):
+            interrupt()
+            vias.append(self._stop(place, f'via point {number}'))
         request = _Request(
             checked_place(start, 'start'),
             _checked_yaw(start_yaw, 'start'),
-            [self._stop(place, f'via point {n}') for n, place in enumerate(_listed(via), 1)],
+            vias,
             self._stop(goal, 'goal'),
             _checked_yaw(goal_yaw, 'goal'),
-            _interrupter(time_limit, cancelled),
+            interrupt,
         )
         outcome = self._attempt(network, request, self._heuristic)
         if isinstance(outcome, Route):

@@ -16,7 +16,7 @@ from .network import LanePoint, Network, State
 TIE = 1e-9  # s; times this close are equal, and only differ by rounding
 NEVER = 1e15  # s; a route that takes this long is no route
 _TICKS_PER_SECOND = 1e7  # coarser than TIE, so that equal routes rarely straddle a tick
-_EXPANSIONS_PER_CHECK = 64
+_EXPANSIONS_PER_CHECK = 16
 _DONE = -1.0  # in place of an estimate: ends the search, and comes first among equals
 
 

@@ -66,6 +66,9 @@ def acknowledgement_times(samples: int = 300, side: int = 300) -> dict[str, list
         client.wait(planned)
         reloaded = client.reload()
         times['during a reload'] = while_(lambda: not reloaded.done(), None)
+        with _server(_BARE, folder) as peer:
+            bare = peer.acknowledgements(ComputePathToPose.Goal(planner_id='40'), lambda: True)
+            times['a bare rclpy server, idle'] = list(islice(bare, _WARM_UP, _WARM_UP + samples))
     return times
 
 

@@ -21,6 +21,8 @@ from .rigid import Rigid
 from .settings import DEFAULT_PLANNER_ID, Options
 from .site import Site, Snapshot
 
+_LONG_SEARCH = 0.02  # s
+_NAP = 20e-6  # s
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
 
 
@@ -120,12 +122,20 @@ def _check(request: Request, options: Options) -> None:
 
 def _plan(snapshot: Snapshot, trip: _Trip, header: Header, ticket: Ticket) -> tuple[Route, Path]:
     planner, traffic, options = snapshot
+    long_from = time.monotonic() + _LONG_SEARCH
+
+    def is_withdrawn() -> bool:
+        # The ROS thread gets the interpreter much sooner when it is given than when it must ask.
+        if time.monotonic() > long_from:
+            time.sleep(_NAP)
+        return ticket.is_withdrawn()
+
     try:
         route = planner.plan(
             **trip._asdict(),
             traffic=traffic,
             time_limit=options.planning_time_limit,
-            cancelled=ticket.is_withdrawn,
+            cancelled=is_withdrawn,
         )
     except PlanningTimeoutError as error:
         raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
