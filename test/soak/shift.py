@@ -5,7 +5,7 @@ import random
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from statistics import median
 from threading import Event
@@ -22,11 +22,13 @@ from agv_turn_planner import Vehicle
 from .changes import Operator, Timeline
 from .judge import State, right_ending, was_canceled
 from .trips import SPACING, random_request, random_stand, roadmaps
+from .wear import side_by_side
 
 CLIENTS = 3
 GOALS_PER_CHANGE = 20
 MEAN_GAP = 0.04  # s between a client's goals; a steady rate keeps as many results in the node
 FEWEST_FOR_DRIFT = 10_000  # goals; with fewer, the node is still filling up in the second tenth
+MOST_SLOWDOWN = 0.2
 
 # A status message lists every goal of the last ten seconds, and Python would spend the run on
 # reading them. So the clients listen to a silent topic, and `Statuses` samples the real ones.
@@ -37,11 +39,32 @@ _NO_STATUS = [word for topic in _STATUS_TOPICS for word in ('-r', f'{topic}:=no_
 
 def run(planners, rng, options):
     """Yield each point, whether it holds, and its figures."""
-    shift = Shift(planners, rng, options.goals)
-    shift.work()
-    yield from shift.answers()
-    yield from shift.drift()
-    yield shift.log()
+    maps = roadmaps(rng, 3)
+    worn = _start(planners, maps[0])
+    with Shift(worn, maps, rng, options.goals) as shift:
+        shift.work()
+        yield from shift.answers()
+        yield from shift.drift()
+        yield shift.log()
+
+    clients = [planners.enter_context(_client(node)) for node in (worn, _start(planners, maps[0]))]
+    old, new = side_by_side(clients, maps[0], rng, options.goals // 10)
+    holds = old <= new * (1 + MOST_SLOWDOWN) if options.goals >= FEWEST_FOR_DRIFT else None
+    yield 'median time beside a new node', holds, f"{old:.1f} ms, and the new one's {new:.1f} ms"
+
+
+def _start(planners, roadmap):
+    """Start a node, and return the arguments for a Client of it."""
+    # Its odometry comes from this busy process, whose stalls are not the node's fault.
+    first = planners.start(roadmap, path_spacing=SPACING, odom_timeout=60, transform_timeout=60)
+    first.close()
+    return first.namespace, first.name, first.process, first.roadmap_file
+
+
+def _client(node):
+    client = Client(*node, _NO_STATUS)
+    client.node.create_publisher(GoalStatusArray, 'no_status', _STATUS_QOS)
+    return closing(client)
 
 
 class Ended(NamedTuple):
@@ -82,26 +105,20 @@ class Statuses:
                 self.ends[bytes(goal.goal_info.goal_id.uuid)].add(goal.status)
 
 
-class Shift:
+class Shift(ExitStack):
     """Each client asks from a thread of its own, and the operator works on the main one."""
 
-    def __init__(self, planners, rng, goals):
-        maps = roadmaps(rng, 3)
+    def __init__(self, node, maps, rng, goals):
+        super().__init__()
         self._lanes, self._rng, self._goals = list(maps[0].edges()), rng, goals
         self._timeline = Timeline(
             State(maps[0], Vehicle(**VEHICLE), random_stand(rng, self._lanes))
         )
-        # Its odometry comes from this busy process, whose stalls are not the node's fault.
-        timeouts = {'odom_timeout': 60, 'transform_timeout': 60}
-        first = planners.start(maps[0], path_spacing=SPACING, **timeouts)
-        first.close()
-        node = first.namespace, first.name, first.process, first.roadmap_file
         self._planner, rviz, *self._clients = [
-            planners.enter_context(closing(Client(*node, _NO_STATUS))) for _ in range(2 + CLIENTS)
+            self.enter_context(_client(node)) for _ in range(2 + CLIENTS)
         ]
-        self._planner.node.create_publisher(GoalStatusArray, 'no_status', _STATUS_QOS)
         self._operator = Operator(self._planner, rviz, self._timeline, maps, rng)
-        self._statuses = planners.enter_context(closing(Statuses(first.namespace)))
+        self._statuses = self.enter_context(closing(Statuses(self._planner.namespace)))
         self._stop = Event()
         self._ended, self._rejected, self._wrong, self._tenths = [], [], [], []
 
@@ -202,7 +219,11 @@ class Shift:
         yield 'each ends once', not (at_odds or any(surplus)), figures.format(at_odds, *surplus)
 
     def drift(self):
-        points = [('memory', 'MB', 0.1), ('median time', 'ms', 0.2), ('CPU per goal', 'ms', None)]
+        points = [
+            ('memory', 'MB', 0.1),
+            ('median time', 'ms', MOST_SLOWDOWN),
+            ('CPU per goal', 'ms', None),
+        ]
         second, last = self._tenths[1], self._tenths[-1]
         for (point, unit, limit), before, after in zip(points, second, last, strict=True):
             if self._goals < FEWEST_FOR_DRIFT:
