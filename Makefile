@@ -29,6 +29,7 @@ quote = $(if $(1),'$(subst ','\'',$(1))')
 
 help:
 	@echo 'make demo    drive a simulated AGV; ROADMAP=file uses a roadmap of your own'
+	@echo '               ARGS=--help              lists its other options'
 	@echo 'make test    run the tests; ARGS="..." goes to pytest'
 	@echo '               ROS=kilted               on Kilted instead of Jazzy'
 	@echo '               MESSAGES=humble|lyrical  the ROS tests, on those nav2_msgs layouts'

@@ -32,7 +32,7 @@ def main() -> int:
     if 'acknowledgements' in options.only:
         times = ros_actions.acknowledgement_times()
         print('', ros_actions.acknowledgement_table(times), sep='\n', flush=True)
-        missed += not all(map(ros_actions.is_prompt, times.values()))
+        missed += len(ros_actions.late_states(times))
     if 'growth' in options.only:
         print()
         for line in scale.growth_table():

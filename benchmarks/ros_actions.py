@@ -37,6 +37,7 @@ from .rows import Row, summary, table_line
 ACKNOWLEDGEMENT_LIMIT = 20.0  # ms at the 99th percentile; bt_navigator's default_server_timeout
 MOST_RATIO = 1.3  # of a round trip to that of a bare server
 
+_PEER = 'a bare rclpy server, idle'  # shows what the machine allows, and has no target
 _PATIENCE = 300.0  # s
 _GAP = 0.02  # s between goals whose acknowledgement is timed, so that each finds the node as it was
 _WARM_UP = 5
@@ -68,7 +69,7 @@ def acknowledgement_times(samples: int = 300, side: int = 300) -> dict[str, list
         times['during a reload'] = while_(lambda: not reloaded.done(), None)
         with _server(_BARE, folder) as peer:
             bare = peer.acknowledgements(ComputePathToPose.Goal(planner_id='40'), lambda: True)
-            times['a bare rclpy server, idle'] = list(islice(bare, _WARM_UP, _WARM_UP + samples))
+            times[_PEER] = list(islice(bare, _WARM_UP, _WARM_UP + samples))
     return times
 
 
@@ -93,21 +94,25 @@ def round_trips(poses: int, samples: int = 200) -> Row:
     return Row(work, ours[_WARM_UP:], 'bare rclpy server', bare[_WARM_UP:], 'ms', MOST_RATIO)
 
 
-def is_prompt(acknowledgements: list[float]) -> bool:
-    """Say whether they come within what Nav2 allows."""
-    return bool(np.percentile(acknowledgements, 99) < ACKNOWLEDGEMENT_LIMIT)
+def late_states(times: dict[str, list[float]]) -> list[str]:
+    """Return the states in which the node takes longer to acknowledge than Nav2 allows."""
+    return [
+        state
+        for state, samples in times.items()
+        if state != _PEER and np.percentile(samples, 99) >= ACKNOWLEDGEMENT_LIMIT
+    ]
 
 
 def acknowledgement_table(times: dict[str, list[float]]) -> str:
     """Return `acknowledgement_times` as a Markdown table."""
-    limit = ACKNOWLEDGEMENT_LIMIT
+    limit, late = ACKNOWLEDGEMENT_LIMIT, late_states(times)
     lines = [
         table_line('Acknowledgement', 'Goals', 'Median / p99', 'Worst', f'p99 < {limit:g} ms'),
         '|---|---|---|---|---|',
     ]
     for state, samples in times.items():
         figures = summary(samples, 'ms'), summary([max(samples)], 'ms')
-        verdict = 'yes' if is_prompt(samples) else 'NO'
+        verdict = '–' if state == _PEER else 'NO' if state in late else 'yes'
         lines.append(table_line(state, str(len(samples)), *figures, verdict))
     return '\n'.join(lines)
 
