@@ -204,6 +204,25 @@ def test_too_many_one_way_links_are_owned_up_to(monkeypatch):
     assert set(by_kind(roadmap)) == {'incomplete'}
 
 
+@pytest.mark.parametrize(
+    ('rule', 'is_reported'),
+    [
+        ({'max_speed': 0.2}, True),
+        ({'speed_factor': 0.5}, True),
+        ({'travel_time': 30.0}, True),
+        ({'start_pivot': Pivot.CW}, True),
+        ({'end_pivot': Pivot.CW}, True),
+        ({'id': 'again'}, False),
+    ],
+)
+def test_a_repeated_edge_is_reported_if_its_limits_or_rules_differ(rule, is_reported):
+    ring = build(CORNER, 'c>a a-b b>c')
+    more = [Edge('a', 'b', **rule), Edge('a', 'b'), Edge('c', 'b', **rule)]
+    roadmap = Roadmap(ring.vertices(), [*ring.edges(), *more])
+    assert verdicts(roadmap) == ({'repeated_edge': {'a->b'}} if is_reported else {})
+    assert [finding.positions for finding in check_roadmap(roadmap)] == [((5, 0),)] * is_reported
+
+
 SQUARE = {'a': (0, 0), 'b': (4, 0), 'c': (4, 4), 'd': (0, 4)}
 
 

@@ -6,6 +6,7 @@ from .crossings import find_crossings
 from .finding import Finding
 from .layout import find_close_vertices, find_odd_scale
 from .reach import find_strandings
+from .repeats import find_differing_repeats
 
 __all__ = ['Finding', 'check_roadmap']
 
@@ -29,6 +30,7 @@ def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Find
     return [
         *find_odd_scale(roadmap),
         *find_strandings(roadmap, vehicle or Vehicle()),
+        *find_differing_repeats(roadmap),
         *find_crossings(roadmap),
         *find_close_vertices(roadmap),
     ]
