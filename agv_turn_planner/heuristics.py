@@ -55,6 +55,10 @@ def is_worth_preparing(network: Network) -> bool:
     return lanes >= _FEW_LANES and count_transitions(network) <= _MOST_TRANSITIONS_PER_LANE * lanes
 
 
+def _zero(*_: object) -> float:
+    return 0.0
+
+
 def _straight_line(network: Network, dx: float, dy: float, *_: object) -> float:
     return math.hypot(dx, dy) / network.vehicle.max_speed
 
@@ -187,7 +191,7 @@ def _require_axis_aligned(name: str, roadmap: Roadmap) -> None:
 
 HEURISTICS: dict[str, Callable[[Network], Heuristic]] = {
     'auto': _auto,
-    'zero': _geometric(lambda *_: 0.0),
+    'zero': _geometric(_zero),
     'euclidean': _geometric(_straight_line),
     'cui': _geometric(_cui),
     'turn': _geometric(_turn),

@@ -6,19 +6,16 @@ Each change is prepared aside and swapped in whole, so a failed one leaves all a
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from ..checks import check_roadmap
 from ..errors import RoadmapError, SettingError
-from ..formats import load_roadmap
-from ..formats.text import expand_home
 from ..heuristics import check_heuristic
 from ..planner import Planner
-from ..roadmap import Roadmap
 from ..route import Route
 from ..traffic import Traffic
 from .closures import adjusted, edges_named, has_edge
 from .log import Log
 from .loop import Loop
 from .parameters import Parameters
+from .preparation import load_planner, prepare_planner
 from .settings import Options, Settings
 
 
@@ -51,11 +48,12 @@ class Site:
         """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
         settings = self._parameters.settings
         try:
-            roadmap, warnings = await self._loop.in_background(_read, settings)
-            self._swap(await self._prepare(roadmap), settings.options.roadmap)
+            planner, warnings = await self._loop.in_background(load_planner, settings)
+            self._swap(await self._made_current(planner), settings.options.roadmap)
         except (RoadmapError, SettingError) as error:
             self.load_error = str(error)
             raise RoadmapError(self.load_error) from None
+        roadmap = planner.roadmap
         self._log.info(
             f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '
             f'in frame {roadmap.frame_id!r}'
@@ -80,7 +78,7 @@ class Site:
                 continue
             self._is_preparing = True
             try:
-                new = await self._prepare(old.roadmap)
+                new = await self._made_current(old)
             finally:
                 self._is_preparing = False
             if self.planner is old:  # or else a reload has overtaken this
@@ -147,11 +145,11 @@ class Site:
         wanted = settings.vehicle, settings.snapping, settings.options.heuristic
         return (planner.vehicle, planner.snapping, planner.heuristic) == wanted
 
-    async def _prepare(self, roadmap: Roadmap) -> Planner:
-        while True:  # until no parameter has changed meanwhile
-            planner = await self._loop.in_background(_planner, roadmap, self._parameters.settings)
-            if self._is_current(planner):
-                return planner
+    async def _made_current(self, planner: Planner) -> Planner:
+        while not self._is_current(planner):  # a parameter may change again meanwhile
+            settings = self._parameters.settings
+            planner = await self._loop.in_background(prepare_planner, planner.roadmap, settings)
+        return planner
 
     def _swap(self, planner: Planner, file: str) -> None:
         """A closure may outlive its edge, but one that never had an edge is a typo.
@@ -174,31 +172,6 @@ class Site:
             tuple(name for name in closed if name not in gone),
             {name: seconds for name, seconds in times.items() if name not in gone},
         )
-
-
-def _read(settings: Settings) -> tuple[Roadmap, list[str]]:
-    options = settings.options
-    if not options.roadmap:
-        raise RoadmapError('no roadmap was given; set the parameter roadmap to the path of a file')
-    version = _version(options.roadmap)
-    roadmap = load_roadmap(options.roadmap, options.level, options.vehicle_type)
-    if _version(options.roadmap) != version:  # the first half of a file may be a roadmap too
-        raise RoadmapError(f'{options.roadmap}: the file changed while it was read; try again')
-    findings = [finding.message for finding in check_roadmap(roadmap, settings.vehicle)]
-    return roadmap, [*roadmap.warnings, *findings]
-
-
-def _version(file: str) -> tuple[int, int] | None:
-    try:
-        status = expand_home(file).stat()
-    except (OSError, ValueError):
-        return None  # reading it will say why
-    return status.st_mtime_ns, status.st_size
-
-
-def _planner(roadmap: Roadmap, settings: Settings) -> Planner:
-    heuristic = settings.options.heuristic
-    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
 
 
 def _listed(names: Iterable[str]) -> str:

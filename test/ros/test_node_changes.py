@@ -10,7 +10,7 @@ from nav_msgs.msg import Path
 from ros_harness import HAS_DYNAMIC_EDGES, SQUARE, grid, pose, through_poses
 
 from agv_turn_planner import RoadmapError, load_roadmap
-from agv_turn_planner.ros import site
+from agv_turn_planner.ros import preparation
 from agv_turn_planner.ros.settings import Settings
 
 needs_dynamic_edges = pytest.mark.skipif(
@@ -175,9 +175,9 @@ def test_a_file_that_grows_while_it_is_read_is_refused(tmp_path, monkeypatch):
         file.write_text(file.read_text() + '- [B, A]\n')
         return roadmap
 
-    monkeypatch.setattr(site, 'load_roadmap', load_the_first_half)
+    monkeypatch.setattr(preparation, 'load_roadmap', load_the_first_half)
     with pytest.raises(RoadmapError, match='changed while it was read'):
-        site._read(Settings().changed({'roadmap': str(file)}))
+        preparation.load_planner(Settings().changed({'roadmap': str(file)}))
 
 
 def test_during_a_slow_reload_the_bond_beats_and_the_old_roadmap_serves_and_closes(planner):
