@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -56,6 +57,9 @@ __all__ = [
     'to_pose',
 ]
 
+# rclpy writes this when `Client.get_discovered` probes before DDS can carry the answer.
+_EARLY_PROBE = re.compile(r'^.*RuntimeWarning: failed to send response.*\n(  .*\n)?', re.MULTILINE)
+
 
 @contextmanager
 def private_ros():
@@ -108,7 +112,7 @@ class Process:
     @property
     def log(self):
         """All that it has written, or all since a test borrowed it."""
-        return self._log_file.read_text()[self.log_start :]
+        return _EARLY_PROBE.sub('', self._log_file.read_text())[self.log_start :]
 
     @property
     def is_alive(self):
