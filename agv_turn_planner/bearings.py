@@ -41,6 +41,22 @@ def deviation(network: Network, lane: int, yaw: float) -> float:
     return abs(wrap(network.headings[lane] - yaw))
 
 
+def nearer_end(network: Network, place: LanePoint) -> int:
+    """Return the vertex at the nearer end of a point's lane."""
+    lane, offset = place
+    return (network.targets if 2 * offset > network.lengths[lane] else network.sources)[lane]
+
+
+def has_door(network: Network, vertices: list[int], *, slow_too: bool) -> bool:
+    """Say whether an edge between vertices that are close together is closed, or also slow."""
+    return any(
+        edge in network.closed or (slow_too and _is_slow(network, edge))
+        for vertex in vertices
+        for edge in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
+        if network.targets[edge] in vertices
+    )
+
+
 def _fitting_lanes(
     network: Network, snapper: Snapper, point: Point, yaw: float | None
 ) -> list[LanePoint]:
@@ -62,22 +78,11 @@ def _on_this_side(
     network: Network, vertices: list[int], places: list[LanePoint], yaw: float | None
 ) -> list[int]:
     """Counting as at both ends of a door or a lift would skip it, even when it is closed."""
-    between = [
-        edge
-        for vertex in vertices
-        for edge in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
-        if network.targets[edge] in vertices
-    ]
     # In mid-pivot there is no telling the side, and only a closure is worth a wrong guess.
     is_driving = any(yaw is None or deviation(network, p.lane, yaw) < ALIGNED for p in places)
-    if not any(
-        edge in network.closed or (is_driving and _is_slow(network, edge)) for edge in between
-    ):
+    if not has_door(network, vertices, slow_too=is_driving):
         return vertices
-    ends = [
-        (network.targets if 2 * offset > network.lengths[lane] else network.sources)[lane]
-        for lane, offset in places
-    ]
+    ends = [nearer_end(network, place) for place in places]
     return [next((end for end in ends if end in vertices), vertices[0])]
 
 

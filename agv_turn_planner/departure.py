@@ -8,13 +8,13 @@ import math
 from functools import reduce
 from operator import or_
 
-from .bearings import ALIGNED, Bearings, deviation, take_bearings
+from .bearings import ALIGNED, Bearings, deviation, has_door, nearer_end, take_bearings
 from .errors import StartOutsideMapError
 from .geometry import ZERO_LENGTH, Point
 from .lane_index import Foot
 from .network import LanePoint, Network, State
 from .roadmap import Pivot
-from .snapping import Place, Snapper, Spot
+from .snapping import EXACT, Place, Snapper, Spot
 
 _STEERING = 0.35  # rad; the most that a controller is taken to wobble about its lane
 
@@ -26,7 +26,7 @@ class Departure:
         self._network = network
         self._snapper = snapper
         self._yaw = yaw
-        self._points: list[Point] = []  # where the AGV counts as being
+        self._points: list[Point] = []  # where the AGV is, and where else it counts as being
         self._leg_from: Point | None = None
         if isinstance(start, str):
             vertices = network.roadmap.find_vertices(start)
@@ -43,9 +43,28 @@ class Departure:
             self._leg_from = start
             self._states = self._joins(snapper.lanes_in_reach(start, 'start', StartOutsideMapError))
 
-    def is_at(self, spot: Spot) -> bool:
-        """Say whether the AGV is within position_tolerance of a via point."""
-        return bool(self._standing_on(spot, self._points))
+    def widened(self, spot: Spot, asked: Place) -> Spot:
+        """Return the spot, and the AGV's own place too if it stands where the request said.
+
+        Or a rough goal that has moved to the vertex behind the AGV would cost it a lap.
+        """
+        tolerance = self._snapper.settings.position_tolerance
+        if isinstance(asked, str) or all(math.dist(asked, p) > tolerance for p in self._points):
+            return spot
+        places = [state.onward for state in self._states if state.onward]
+        reached = {state.vertex for state in self._states}
+        reached |= {self._network.targets[place.lane] for place in places}
+        if not spot.vertices or not reached.isdisjoint(spot.vertices):
+            return spot
+        return Spot(spot.vertices, (*spot.lane_points, *places))
+
+    def still_ahead(self, vias: list[tuple[Spot, Place]]) -> list[Spot]:
+        """Return the via points from the first that is not within position_tolerance of the AGV."""
+        for passed, (spot, asked) in enumerate(vias):
+            spot = self.widened(spot, asked)
+            if not self._standing_on(spot, self._points):
+                return [spot, *(later for later, _ in vias[passed + 1 :])]
+        return []
 
     def states(self, goal: Spot | None) -> list[State]:
         """Return the states. An AGV within position_tolerance of the `goal` counts as there."""
@@ -76,13 +95,25 @@ class Departure:
         for place in bearings.places:
             lane, pivot = place.lane, network.vertex_pivots[vertices[0]]
             if network.sources[lane] in vertices:
-                if self._yaw is None or deviation(network, lane, self._yaw) >= ALIGNED:
+                if self._yaw is not None and deviation(network, lane, self._yaw) < ALIGNED:
+                    pivot &= network.start_pivots[lane]
+                elif self._wobbles_off(place):
+                    pivot = Pivot.ANY
+                else:
                     continue
-                pivot &= network.start_pivots[lane]
             is_ahead = self._vertex_at(place) is None and network.targets[lane] not in vertices
             if is_ahead and lane not in network.closed:
                 states.append(self._on_lane(place, pivot))
         return states
+
+    def _wobbles_off(self, place: LanePoint) -> bool:
+        """Say whether the AGV is steering onto the lane that it has just set off along."""
+        network, yaw, vertex = self._network, self._yaw, self._network.sources[place.lane]
+        if yaw is None or place.offset <= EXACT or network.turns_freely[vertex]:
+            return False
+        # Facing much as a lane arrives, it may have overshot instead, and the rules there hold.
+        arrivals = (deviation(network, lane, yaw) for lane in network.lanes_into[vertex])
+        return deviation(network, place.lane, yaw) < _STEERING < min(arrivals, default=math.pi)
 
     def _at_vertex(self, vertex: int) -> list[State]:
         """The AGV drove here, so the rule at the end of the lane that it came by holds too."""
@@ -96,7 +127,9 @@ class Departure:
         if aligned or rule:
             state = state._replace(pivot=rule)
 
-        # Steering out a wobble is no pivot, and must not end a trip through a narrow aisle.
+        # Steering out a wobble is no pivot. It must neither spin an AGV that is only passing, nor
+        # end a trip through a narrow aisle.
+        is_passing = not aligned and math.dist(self._points[0], state.point) > EXACT
         is_stuck = all(network.drive(state, lane).time == math.inf for lane in network.exits(state))
         steering = state._replace(vertex=None, pivot=Pivot.ANY)
         return [state] + [
@@ -105,7 +138,7 @@ class Departure:
             )
             for lane, angle in angles.items()
             if network.arrival_pivots[lane] != Pivot.ANY
-            and 0 < angle < (_STEERING if is_stuck else ALIGNED)
+            and 0 < angle < (_STEERING if is_passing or is_stuck else ALIGNED)
         ]
 
     def _in_mid_lane(self, bearings: Bearings) -> list[State]:
@@ -119,9 +152,16 @@ class Departure:
 
     def _joins(self, feet: list[Foot]) -> list[State]:
         """The heading rules out no lane here, as it changes while the AGV turns to its leg."""
-        feet = [foot for foot in feet if foot.place.lane not in self._network.closed]
-        slack = self._snapper.settings.position_tolerance + ZERO_LENGTH
-        return [self._joining_at(f.place) for f in feet if f.distance <= feet[0].distance + slack]
+        network, tolerance = self._network, self._snapper.settings.position_tolerance
+        feet = [foot for foot in feet if foot.place.lane not in network.closed]
+        if not feet:
+            return []
+        this_side = nearer_end(network, feet[0].place)
+        cluster = self._snapper.index.vertices_near(network.roadmap.position(this_side), tolerance)
+        beyond = set(cluster) - {this_side} if has_door(network, cluster, slow_too=True) else set()
+        farthest = feet[0].distance + tolerance + ZERO_LENGTH
+        joins = [self._joining_at(foot.place) for foot in feet if foot.distance <= farthest]
+        return [join for join in joins if join.vertex not in beyond]
 
     def _joining_at(self, place: LanePoint) -> State:
         vertex = self._vertex_at(place)

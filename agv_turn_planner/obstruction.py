@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from .network import Network
 from .route import Route
+from .search import NEVER
 
 _MOST_NAMED = 5
 _NO_LANES = 'no lanes lead there; look for a missing edge, or one that points the wrong way'
@@ -17,10 +18,13 @@ def obstruction(
     attempt: Callable[[Network, float | None], Route | None],
 ) -> str:
     """Return why `attempt(network, goal_yaw)` finds no route."""
-    if network.closed and (route := attempt(open_network, goal_yaw)):
-        edges = [point.edge for point in route.waypoints if point.edge in network.closed]
-        names = [network.roadmap.edge_name(edge) for edge in edges if edge is not None]
-        return 'closed edges are the cause' + _such_as(names or sorted(network.traffic.closed))
+    if network is not open_network and (route := attempt(open_network, goal_yaw)):
+        edges = [point.edge for point in route.waypoints if point.edge is not None]
+        closed = [network.roadmap.edge_name(edge) for edge in edges if edge in network.closed]
+        dear = [name for name, seconds in network.traffic.travel_times.items() if seconds >= NEVER]
+        if dear and not closed:
+            return f'an edge that takes {NEVER:g} s or more counts as closed{_such_as(dear)}'
+        return 'closed edges are the cause' + _such_as(closed or sorted(network.traffic.closed))
     unruled = open_network.without_pivot_rules()
     route = attempt(unruled, None) if unruled else None
     if not route:

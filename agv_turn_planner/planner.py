@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from itertools import dropwhile, islice
+from itertools import islice
 from numbers import Real
 from typing import Final, NamedTuple
 
@@ -38,6 +38,7 @@ class _Stop(NamedTuple):
     """A via point or the goal."""
 
     name: str  # for messages
+    place: Place  # as it was asked for
     spot: Spot
 
 
@@ -74,6 +75,10 @@ class Planner:
         """Prepare the roadmap. Raises SettingError for a heuristic that does not suit it."""
         if not isinstance(roadmap, Roadmap):
             raise SettingError(f'a planner needs a Roadmap, not {roadmap!r}; see load_roadmap')
+        if not isinstance(vehicle, Vehicle | None):
+            raise SettingError(f'vehicle must be a Vehicle, not {vehicle!r}')
+        if not isinstance(snapping, Snapping | None):
+            raise SettingError(f'snapping must be a Snapping, not {snapping!r}')
         self.roadmap: Final = roadmap
         self.vehicle: Final = vehicle or Vehicle()
         self.heuristic: Final = heuristic
@@ -147,7 +152,7 @@ class Planner:
     def _stop(self, place: object, role: str) -> _Stop:
         place = checked_place(place, role)
         name = _name_of(place) if role == 'goal' else f'{role} at {_name_of(place)}'
-        return _Stop(name, self._snapper.spot(place, role))
+        return _Stop(name, place, self._snapper.spot(place, role))
 
     def _attempt(self, network: Network, request: _Request, heuristic: Heuristic) -> Route | int:
         """Return the route, or else how many of the via points can be passed."""
@@ -156,21 +161,22 @@ class Planner:
             heuristic = with_fallback(heuristic, network)
         search = Search(network, heuristic, interrupt)
         departure = Departure(network, self._snapper, start, start_yaw)
-        ahead = list(dropwhile(lambda via: departure.is_at(via.spot), vias))
-        states = departure.states(None if ahead else goal.spot)
+        ahead = departure.still_ahead([(via.spot, via.place) for via in vias])
+        end = goal.spot if ahead else departure.widened(goal.spot, goal.place)
+        states = departure.states(None if ahead else end)
         for passed, via in enumerate(ahead, len(vias) - len(ahead)):
             turning_round = self.snapping.allow_turning_round
-            states = pass_through(search, states, via.spot, allow_turning_round=turning_round)
+            states = pass_through(search, states, via, allow_turning_round=turning_round)
             if not states:
                 return passed
         if ahead or self.heuristic != 'auto':
-            return reach_goal(search, states, goal.spot, goal_yaw) or len(vias)
+            return reach_goal(search, states, end, goal_yaw) or len(vias)
 
         # Following the last route makes a replan nearly free, and keeps it to the same route.
-        key = network, goal.spot, goal_yaw
+        key = network, end, goal_yaw
         last_key, last_route = self._last_route
         earlier = last_route if last_key == key else None
-        route = reach_goal(search, states, goal.spot, goal_yaw, earlier)
+        route = reach_goal(search, states, end, goal_yaw, earlier)
         self._last_route = key, route
         return route or len(vias)
 
@@ -197,7 +203,7 @@ class Planner:
 def _listed(via: Iterable[Place] | None) -> list[Place]:
     if via is None:
         return []
-    if isinstance(via, str):
+    if isinstance(via, str) or not isinstance(via, Iterable):
         raise InvalidRequestError(f'via must be a list of places, such as [{via!r}]')
     places = list(islice(via, MAX_VIA_POINTS + 1))
     if len(places) > MAX_VIA_POINTS:

@@ -14,6 +14,7 @@ from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_m
 from .geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
 
 ARROW = '->'
+_MOST_HINTS = 8
 
 
 class Pivot(IntFlag):
@@ -148,9 +149,16 @@ class Roadmap:
                     return edges
         if name in self._edges_by_id:
             return list(self._edges_by_id[name])
-        raise UnknownEdgeError(
-            f"the roadmap has no edge {name!r}; name an edge as 'FROM{ARROW}TO', or by its id"
-        )
+        raise UnknownEdgeError(f'the roadmap has no edge {name!r}; {self._edge_hint(name)}')
+
+    def _edge_hint(self, name: str) -> str:
+        source, arrow, _ = (part.strip() for part in name.partition(ARROW))
+        if not arrow:
+            return f"name an edge as 'FROM{ARROW}TO', or by its id"
+        if source not in self.index:
+            return f'it has no vertex {source!r}'
+        names = [repr(self.edge_name(e)) for e in self._leaving[self.index[source]][:_MOST_HINTS]]
+        return f'from there it has {", ".join(names) or "none"}'
 
     @cached_property
     def _leaving(self) -> Adjacency:
@@ -203,7 +211,7 @@ class Roadmap:
         self.max_speeds: Floats = _frozen([edge.max_speed for edge in edges], float)
         self.speed_factors: Floats = _frozen([edge.speed_factor for edge in edges], float)
         self.travel_times: Floats = _frozen([edge.travel_time for edge in edges], float)
-        self.edge_ids = tuple(edge.id for edge in edges)
+        self.edge_ids = tuple(None if edge.id is None else str(edge.id) for edge in edges)
         self.start_pivots: Ints = _frozen([edge.start_pivot for edge in edges], np.intp)
         self.end_pivots: Ints = _frozen([edge.end_pivot for edge in edges], np.intp)
 

@@ -1,6 +1,7 @@
 """Whether the rest of a path can still be driven. Only its positions count, whoever made it."""
 
 from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ def invalid_poses(
     absurd = ~(np.abs(points) <= 2 * MAX_COORDINATE).all(axis=1)
     if absurd.any() or not len(points):
         return [int(pose) for pose in np.flatnonzero(absurd)]
-    nearest = 0 if position is None else _nearest_pose(points, position)
+    position = None if position is None else _point(position)
+    nearest = _nearest_pose(points, position) if position else 0
     samples = _sample(points, nearest)
     ends_on_roadmap = _is_on_roadmap(snapper, points[-1])
     if not len(samples.points):
@@ -53,8 +55,7 @@ def invalid_poses(
         valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
     # ...and may drive off the closed lane that the AGV is already on.
     for lane in lanes[(which == 0) & ~is_open].tolist():
-        entered = snapper.index.foot(tuple(points[nearest]), lane).place.offset
-        if entered > settings.position_tolerance:
+        if _entered(snapper, lane, position, tuple(points[nearest])) > settings.position_tolerance:
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
@@ -63,7 +64,7 @@ def invalid_poses(
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
 
 
-def _positions(path: npt.ArrayLike) -> Floats:
+def _positions(path: object) -> Floats:
     try:
         rows = np.asarray(path, dtype=float)
         if not rows.size:
@@ -73,6 +74,21 @@ def _positions(path: npt.ArrayLike) -> Floats:
     except (TypeError, ValueError):
         pass
     raise InvalidRequestError('a path must be rows of (x, y), or of (x, y, yaw)')
+
+
+def _point(position: object) -> Point:
+    with suppress(InvalidRequestError):
+        if np.isfinite(points := _positions([position])).all() and len(points):
+            return points[0, 0], points[0, 1]
+    raise InvalidRequestError(f'the position must be a finite (x, y), not {position!r}')
+
+
+def _entered(snapper: Snapper, lane: int, position: Point | None, pose: Point) -> float:
+    """Return how far along a lane the AGV is, or else its nearest pose, which may be metres off."""
+    foot = snapper.index.foot(position or pose, lane)
+    if foot.distance > snapper.lane_reach:
+        foot = snapper.index.foot(pose, lane)
+    return foot.place.offset
 
 
 def _nearest_pose(points: Floats, position: Point) -> int:

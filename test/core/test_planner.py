@@ -165,9 +165,22 @@ class TestTraffic:
         traffic = Traffic(travel_times={'A->B': seconds})
         assert Planner(square(), AGV).plan('A', 'B', traffic=traffic).travel_time == expected
 
-    def test_an_unknown_edge_is_refused(self):
-        with pytest.raises(UnknownEdgeError, match="'A->C'"):
-            Planner(square(), AGV).plan('A', 'B', traffic=Traffic(['A->C']))
+    @pytest.mark.parametrize(
+        ('name', 'hint'),
+        [
+            ('A->C', "from there it has 'A->B', 'A->D'"),
+            ('a->B', "it has no vertex 'a'"),
+            ('AB', "name an edge as 'FROM->TO'"),
+        ],
+    )
+    def test_an_unknown_edge_is_refused(self, name, hint):
+        with pytest.raises(UnknownEdgeError, match=f'{name!r}; {hint}'):
+            Planner(square(), AGV).plan('A', 'B', traffic=Traffic([name]))
+
+    def test_a_number_will_do_for_an_edges_id(self):
+        roadmap = sketch('', Edge('A', 'B', id=7), A=(0, 0), B=(1, 0))
+        with pytest.raises(NoRouteError, match='closed edges'):
+            Planner(roadmap).plan('A', 'B', traffic=Traffic([7]))
 
     @pytest.mark.parametrize('seconds', [-1, math.nan, math.inf, '3'])
     def test_a_senseless_time_is_refused(self, seconds):
@@ -198,6 +211,15 @@ class TestFailure:
         with pytest.raises(NoRouteError, match=r'closed edges are the cause, such as B->C$'):
             Planner(square()).plan('A', 'C', start_yaw=EAST, traffic=Traffic(['D->C', 'B->C']))
 
+    def test_a_time_that_is_as_good_as_for_ever(self):
+        with pytest.raises(NoRouteError, match=r'counts as closed, such as B->C$'):
+            Planner(corner()).plan('A', 'C', traffic=Traffic([], {'A->B': 60, 'B->C': 3e38}))
+
+    @pytest.mark.parametrize('argument', ['vehicle', 'snapping'])
+    def test_a_setting_of_another_type(self, argument):
+        with pytest.raises(SettingError, match=f'{argument} must be a'):
+            Planner(corner(), **{argument: 'turn'})
+
     def test_a_goal_heading_that_a_pivot_rule_forbids(self):
         with pytest.raises(NoRouteError, match="the goal's heading"):
             Planner(corner(pivot=Pivot.NONE)).plan('A', 'B', goal_yaw=SOUTH)
@@ -221,6 +243,7 @@ class TestFailure:
             ({'goal': (1, 2, 3)}, 'goal must be a vertex id'),
             ({'goal': (math.nan, 0)}, 'goal must have finite'),
             ({'via': [(0, math.inf)]}, 'via point 1 must have finite'),
+            ({'via': 5}, 'via must be a list'),
             ({'via': 'AB'}, 'via must be a list'),
             ({'via': ['B'] * 1001}, 'at most 1000 via points'),
             ({'traffic': ['A->B']}, 'traffic must be a Traffic'),

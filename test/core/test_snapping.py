@@ -53,6 +53,28 @@ class TestGoal:
         assert Planner(roadmap, AGV).plan('A', (5, 0)).travel_time == approx(5)
 
 
+class TestGoalWhereTheAgvStands:
+    """A rough goal moves to a vertex, which may be behind the AGV."""
+
+    @pytest.mark.parametrize('roadmap', [square(), corner('A>B B>C')])
+    @pytest.mark.parametrize('aside', [0.02, 0.2])
+    def test_costs_no_lap(self, roadmap, aside):
+        here, plan = (0.3, aside), partial(Planner(roadmap, AGV).plan, start_yaw=EAST)
+        assert plan(here, here, goal_yaw=EAST).travel_time == 0
+        assert plan(here, 'B', [here, here]).travel_time == approx(9.7)
+
+    def test_off_the_lanes_costs_only_the_leg(self):
+        assert Planner(corner('A>B'), AGV).plan((0.3, 0.3), (0.3, 0.3)).length == approx(0.3)
+
+    def test_still_means_the_vertex_ahead(self):
+        assert Planner(square()).plan((9.7, 0.02), (9.7, 0.02), start_yaw=EAST).vertices == ['B']
+
+    def test_still_means_the_vertex_after_a_via_point(self):
+        here = (0.3, 0.02)
+        route = Planner(square('A>B B>C C>D D>A')).plan(here, 'C', ['B', here], start_yaw=EAST)
+        assert route.vertices == [*'BCDABC']
+
+
 class TestStartOnALane:
     def test_carries_on_to_the_vertex_ahead(self):
         route = Planner(corner(), AGV).plan((1, 0), 'A', start_yaw=EAST)
@@ -138,6 +160,31 @@ class TestStartAtAVertex:
         with pytest.raises(NoRouteError):
             Planner(roadmap, AGV).plan((5.02, 0), 'B', start_yaw=NORTH)
 
+    @pytest.mark.parametrize('x', [4.85, 4.95, 5.05, 5.15])
+    @pytest.mark.parametrize('yaw', [-0.3, -0.11, 0.11])
+    def test_a_wobble_past_a_one_way_pivot_brings_no_spin_and_no_detour(self, x, yaw):
+        points = {'A': (0, 0), 'N': (5, 0, Pivot.CW), 'B': (10, 0), 'S': (7.5, -1.5)}
+        planner = Planner(sketch('A>N N>B N>S S>B', **points), AGV)
+        route = planner.plan((x, 0), 'B', start_yaw=yaw)
+        assert 'S' not in route.vertices
+        assert route.travel_time == approx(10 - x + abs(yaw) / 0.5, abs=0.06)
+
+    def test_exactly_on_the_vertex_a_small_pivot_obeys_the_rule(self):
+        roadmap = sketch('A>N N>B', A=(0, 0), N=(5, 0, Pivot.CW), B=(10, 0))
+        route = Planner(roadmap, AGV).plan((5, 0), 'B', start_yaw=-0.2)
+        assert route.pivots[0].turn == approx(0.2 - math.tau)
+
+    @pytest.mark.parametrize('x', [0.05, 0.11])
+    def test_a_wobble_does_not_hold_the_agv_in_a_dock(self, x):
+        roadmap = sketch('A-B', A=(0, 0, Pivot.NONE), B=(10, 0))
+        route = Planner(roadmap, AGV).plan((x, 0), 'B', start_yaw=0.11)
+        assert route.travel_time == approx(10 - x + 0.22)
+
+    def test_an_overshoot_does_not_steer_onto_a_forbidden_branch(self):
+        roadmap = sketch('A>N N>B N>S', A=(0, 0), N=(5, 0, Pivot.NONE), B=(9, 0), S=(10, 0.7))
+        with pytest.raises(NoRouteError, match="the one at 'N'"):
+            Planner(roadmap, AGV).plan((5.05, 0), 'S', start_yaw=EAST)
+
     def test_an_overshoot_still_takes_the_turn(self):
         roadmap = sketch('A>B B>E B>C', A=(0, 0), B=(10, 0), E=(20, 0), C=(10, 10))
         route = Planner(roadmap, AGV).plan((10.08, 0), 'C', start_yaw=EAST)
@@ -187,6 +234,19 @@ class TestStartOffTheLanes:
         traffic = Traffic(['A->B', 'B->A'])
         route = Planner(square(), AGV).plan((1.2, 1), 'B', start_yaw=EAST, traffic=traffic)
         assert route.vertices == [*'DCB']
+
+    @pytest.mark.parametrize('depth', [0, 0.08])
+    @pytest.mark.parametrize('start', [(4.8, 0.3), (4.5, 1.5)])
+    def test_does_not_join_beyond_a_door(self, start, depth):
+        roadmap = sketch('A>G G>H H>B', A=(0, 0), G=(5, 0), H=(5 + depth, 0), B=(10, 0))
+        plan = partial(Planner(roadmap, AGV).plan, start, 'B', start_yaw=EAST)
+        assert plan(traffic=Traffic([], {'G->H': 60})).vertices == [*'GHB']
+        with pytest.raises(NoRouteError, match='G->H'):
+            plan(traffic=Traffic(['G->H']))
+
+    def test_has_no_route_when_every_lane_in_reach_is_closed(self):
+        with pytest.raises(NoRouteError, match='closed edges'):
+            Planner(corner('A>B')).plan((4, 1), 'B', traffic=Traffic(['A->B']))
 
     def test_goes_straight_to_a_goal_beside_it(self):
         route = Planner(corner('A>B'), AGV).plan((4, 1), (3.95, 0))

@@ -26,6 +26,10 @@ A_TO_C = PLANNER.plan('A', 'C', ['B']).poses(1.0)[:, :2]  # B is poses 10 and 11
         (['A->B'], (0, 0), range(1, 11)),
         (['A->B'], None, range(1, 11)),
         (['A->B'], (4, 0), []),
+        (['A->B'], (0.4, 0), []),
+        (['A->B'], (0.4, 0, 0), []),
+        (['A->B'], (0.4, 3), range(1, 11)),
+        (['A->B'], (4, 0.5), []),
         (['A->B'], (10, 4), []),
         (['A->B', 'B->C'], (4, 0), range(12, 22)),
     ],
@@ -86,6 +90,12 @@ def test_a_leg_may_not_lead_onto_a_closed_lane():
 def test_a_path_of_another_shape_is_refused(path):
     with pytest.raises(InvalidRequestError, match='rows of'):
         PLANNER.invalid_poses(path)
+
+
+@pytest.mark.parametrize('position', ['A', (), (1,), (math.nan, 0)])
+def test_a_position_of_another_shape_is_refused(position):
+    with pytest.raises(InvalidRequestError, match='position must be'):
+        PLANNER.invalid_poses(A_TO_C, position)
 
 
 def test_every_path_that_the_planner_gives_is_valid():
