@@ -241,11 +241,34 @@ def crossings(roadmap):
         ({'m': (2, 0.005)}, 'a-b m-d', {(2, 0)}),  # one lane stops just short of the other
         ({'m': (2, 0.5)}, 'a-b m-d', set()),
         ({'m': (2, 0)}, 'a-b a-m m-b m-d', set()),  # a through lane over a junction
-        ({'m': (2, 0), 'n': (6, 0)}, 'a-b m-n', set()),  # lanes on top of each other
+        ({'m': (2, 0), 'n': (6, 0)}, 'a-b m-n', {(2, 0), (4, 0)}),  # they overlap in line
+        ({'m': (1, 0), 'n': (3, 0)}, 'a-b m-n', {(1, 0), (3, 0)}),
+        ({'m': (2, 0), 'n': (6, 0)}, 'a-b a-m m-n', set()),  # in line, and joined at a
+        ({'m': (1, 0.02), 'n': (3, -0.02)}, 'a-b a-m m-n n-b', set()),  # the same, by hand
+        ({'m': (0, 0.06), 'n': (4, -0.06)}, 'a-b m-n a-m b-n', {(2, 0)}),  # at 1.7 degrees
+        ({'m': (2, 0.008), 'n': (0, 0.5)}, 'a-b m-n', {(2, 0)}),  # short, and at a slant
+        ({'m': (2, 0.012), 'n': (0, 0.5)}, 'a-b m-n', set()),
     ],
 )
 def test_crossings(more, lanes, expected):
     assert crossings(build({**SQUARE, **more}, lanes)) == expected
+
+
+def test_a_gently_curved_lane_that_crosses_itself_is_reported():
+    turns = [math.tau * (n + 0.5) / 1000 for n in range(1000)]
+    places = {f'v{n}': (40 * math.sin(t), 20 * math.sin(2 * t)) for n, t in enumerate(turns)}
+    eight = build(places, ' '.join(f'v{n}>v{(n + 1) % 1000}' for n in range(1000)))
+    assert crossings(eight) == {(0, 0)}
+
+
+def test_a_lane_that_stops_short_is_found_wherever_it_lies():
+    places, lanes = {}, ''
+    for n in range(1000):  # in steps that put some on either side of a border between cells
+        x, y = 10 * n, 0.005 * n
+        places |= {f'a{n}': (x, y), f'b{n}': (x + 2, y)}
+        places |= {f'c{n}': (x + 1, y + 0.009), f'd{n}': (x + 3, y + 0.2)}
+        lanes += f' a{n}-b{n} c{n}-d{n}'
+    assert len(crossings(build(places, lanes))) == 1000
 
 
 def exact_crossing(a, b, c, d):

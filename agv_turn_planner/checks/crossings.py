@@ -16,6 +16,7 @@ from ..snapping import EXACT
 from ..wording import counted
 from .arrays import Complexes, Mask, as_complex, as_rows
 from .finding import Finding, as_points, first_few, incomplete
+from .graphs import components
 from .neighbours import nearby_pairs
 
 _DIRECTIONS = 64  # in half a turn; lanes less than one apart lie along each other
@@ -24,9 +25,9 @@ _MOST_CROSSINGS = 10_000
 
 
 def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
-    """Yield the crossings. A lane may pass over a vertex that has a lane of its own that way."""
+    """Yield the crossings. A lane may pass over a vertex to which lanes in line with it lead."""
     segments = _Segments(roadmap)
-    ones, others, is_complete = nearby_pairs(segments.begins, segments.ends, segments.hubs())
+    ones, others, is_complete = nearby_pairs(*segments.ends, segments.hubs(), reach=EXACT)
     crossings: dict[complex, list[int]] = {}
     for first in range(0, len(ones), _PAIRS_AT_ONCE):
         batch = slice(first, first + _PAIRS_AT_ONCE)
@@ -53,7 +54,7 @@ def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
 
 
 class _Segments:
-    """The lanes, once for each pair of positions, and each a little longer at both ends."""
+    """The lanes, once for each pair of positions."""
 
     def __init__(self, roadmap: Roadmap) -> None:
         self._points, point_of = np.unique(as_complex(roadmap.positions), return_inverse=True)
@@ -63,10 +64,10 @@ class _Segments:
         keys, firsts = np.unique(keys, return_index=True)
         self._lanes = lanes[firsts]
         self._tips = np.stack(np.divmod(keys, len(self._points)))
-        begins, ends = self._points[self._tips]
-        self._units = (ends - begins) / np.abs(ends - begins)
-        self.begins, self.ends = begins - EXACT * self._units, ends + EXACT * self._units
-        self._lengths = np.abs(self.ends - self.begins)
+        self.ends = self._points[self._tips]
+        steps = self.ends[1] - self.ends[0]
+        self._lengths = np.abs(steps)
+        self._units = steps / self._lengths
         self._directions = (np.angle(self._units) % math.pi / math.pi * _DIRECTIONS).astype(np.intp)
 
     def hubs(self) -> Ints:
@@ -76,36 +77,68 @@ class _Segments:
         return hubs
 
     def crossings(self, ones: Ints, others: Ints) -> dict[complex, list[int]]:
-        """Return two lanes for each point, to the centimetre, where these pairs cross."""
-        sines = (self._units[ones].conj() * self._units[others]).imag
-        askew = np.abs(sines) > math.sin(math.pi / _DIRECTIONS)
-        pairs, sines = np.stack([ones[askew], others[askew]]), sines[askew]
-        gaps = self.begins[pairs[1]] - self.begins[pairs[0]]
-        offsets = (gaps.conj() * self._units[pairs[::-1]]).imag / sines
-        to_end = np.minimum(offsets, self._lengths[pairs] - offsets)
-        meet = (to_end.min(axis=0) >= 0) & (to_end.max(axis=0) > 2 * EXACT)
-        if not meet.any():
+        """Return two lanes for each point, to the centimetre, where these pairs meet unjoined."""
+        apart = (self._tips[:, np.newaxis, ones] != self._tips[:, others]).all(axis=(0, 1))
+        points, pairs = self._meetings(np.stack([ones[apart], others[apart]]))
+        if not len(points):
             return {}
-        pairs = pairs[:, meet]
-        points = self.begins[pairs[0]] + offsets[0, meet] * self._units[pairs[0]]
-        unjoined = ~self._has_junction(points, pairs)
+        unjoined = ~(self._lie_along(pairs) | self._has_junction(points, pairs))
         lanes = self._lanes[pairs[:, unjoined]].T.tolist()
         return dict(zip(points[unjoined].round(2).tolist(), lanes, strict=True))
 
+    def _meetings(self, pairs: Ints) -> tuple[Complexes, Ints]:
+        """Return the points where segments cross or one ends on another, and the pair at each."""
+        begins, units = self.ends[0, pairs], self._units[pairs]
+        # The other's two ends as each segment sees them: how far along it, and how far aside.
+        seen = (self.ends[:, pairs[::-1]] - begins) * units.conj()
+        along, aside = seen.real, seen.imag
+        is_near = np.abs(aside) <= EXACT
+        touches = is_near & (along > EXACT) & (along < self._lengths[pairs] - EXACT)
+        crosses = (aside[0] * aside[1] < 0).all(axis=0) & ~is_near.any(axis=(0, 1))
+
+        first, second = seen[:, 0, crosses]
+        to_crossing = (first + (second - first) * first.imag / (first - second).imag).real
+        _, touched, pair = np.nonzero(touches)
+        points = (
+            begins[0, crosses] + to_crossing * units[0, crosses],
+            begins[touched, pair] + along[touches] * units[touched, pair],
+        )
+        return np.concatenate(points), np.hstack([pairs[:, crosses], pairs[:, pair]])
+
+    def _lie_along(self, pairs: Ints) -> Mask:
+        """Say whether the segments are of one line, and run the same way here."""
+        one, other = pairs
+        sines = (self._units[one].conj() * self._units[other]).imag
+        is_parallel: Mask = np.abs(sines) <= math.sin(math.pi / _DIRECTIONS)
+        return is_parallel & np.equal(self._lines[one], self._lines[other])
+
     def _has_junction(self, points: Complexes, pairs: Ints) -> Mask:
-        """Say whether a vertex at each point has lanes along both of the segments."""
+        """Say whether a vertex at each point has lanes along both segments, and of their lines."""
         _, nearest = self._tree.query(as_rows(points), distance_upper_bound=2 * EXACT)
-        lie_along: Mask = self._ways[nearest, self._directions[pairs] % _DIRECTIONS].all(axis=0)
-        return lie_along
+        wanted = self._way(nearest, pairs) * len(self._lanes) + self._lines[pairs]
+        found = self._ways.take(np.searchsorted(self._ways, wanted), mode='clip')
+        has_both: Mask = (found == wanted).all(axis=0)
+        return has_both
+
+    def _way(self, points: Ints, segments: 'Ints | slice', shift: int = 0) -> Ints:
+        """Return one number for a point and the direction of a segment."""
+        ways: Ints = points * _DIRECTIONS + (self._directions[segments] + shift) % _DIRECTIONS
+        return ways
 
     @cached_property
     def _tree(self) -> cKDTree:
         return cKDTree(as_rows(self._points), balanced_tree=False)
 
     @cached_property
-    def _ways(self) -> Mask:
-        """The directions of the lanes at each point, give or take one. The last row is no point."""
-        ways = np.zeros((len(self._points) + 1, _DIRECTIONS), bool)
-        for shift in (-1, 0, 1):
-            ways[self._tips, (self._directions + shift) % _DIRECTIONS] = True
-        return ways
+    def _lines(self) -> Ints:
+        """The line of each segment. Those that share an end and a direction are of one line."""
+        count = len(self._lanes)
+        ways = np.ravel([self._way(self._tips, slice(None), shift) for shift in (0, 1)])
+        _, firsts, way_of = np.unique(ways, return_index=True, return_inverse=True)
+        return components(np.arange(len(ways)) % count, firsts[way_of] % count, count, 'weak')
+
+    @cached_property
+    def _ways(self) -> Ints:
+        """Each segment's ends, with its direction, give or take one, and its line. Ascending."""
+        ways = np.array([self._way(self._tips, slice(None), shift) for shift in (-1, 0, 1)])
+        return np.sort(ways * len(self._lanes) + self._lines, axis=None)

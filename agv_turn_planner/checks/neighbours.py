@@ -26,20 +26,22 @@ class _Pieces(NamedTuple):
     steps: Complexes
 
 
-def nearby_pairs(begins: Complexes, ends: Complexes, families: Ints) -> tuple[Ints, Ints, bool]:
-    """Return both segments of each pair that may meet, and whether that is all such pairs.
+def nearby_pairs(
+    begins: Complexes, ends: Complexes, families: Ints, reach: float
+) -> tuple[Ints, Ints, bool]:
+    """Return both segments of each pair that may come within reach, and whether that is all.
 
     Segments of one family are never paired, which keeps the lanes of a hub from crowding.
     """
     by_family = np.argsort(families, kind='stable')
     pieces = _Pieces(by_family, begins[by_family], (ends - begins)[by_family])
-    cell_size = 2 * float(np.abs(pieces.steps).mean())
+    cell_size = 2 * (float(np.abs(pieces.steps).mean()) + reach)
     allowance = _PIECES_PER_SEGMENT * len(begins) + _SPARE_PIECES
     found = []
     while True:
-        pieces = _cut(pieces, cell_size)
+        pieces = _cut(pieces, cell_size - reach)
         allowance -= len(pieces.segments)
-        cells, members = _in_cells(pieces, cell_size)
+        cells, members = _in_cells(pieces, cell_size, reach / 2)
         segments = pieces.segments[members]
         new_cell = np.diff(cells, prepend=cells[0] - 1) != 0
         new_family = new_cell | (np.diff(families[segments], prepend=-1) != 0)
@@ -50,7 +52,7 @@ def nearby_pairs(begins: Complexes, ends: Complexes, families: Ints) -> tuple[In
         crowded = (np.bincount(cell, partners) > _PAIRS_PER_PIECE * np.bincount(cell))[cell]
         crowded &= partners[crowded].sum() > _FEW_PAIRS
         kept = marked(members[crowded], len(pieces.segments))
-        gives_up = _FINER * kept.sum() > allowance
+        gives_up = _FINER * kept.sum() > allowance or cell_size / _FINER < 2 * reach
         # On giving up, a sample still shows that a tangle is one.
         sample = min(_PAIRS_PER_PIECE, max(1, _FEW_PAIRS // len(cells))) if gives_up else 0
         entry, rank = groups_of(np.where(crowded, np.minimum(partners, sample), partners))
@@ -69,10 +71,11 @@ def _cut(pieces: _Pieces, longest: float) -> _Pieces:
     return _Pieces(pieces.segments[whole], pieces.begins[whole] + rank * steps, steps)
 
 
-def _in_cells(pieces: _Pieces, size: float) -> tuple[Ints, Ints]:
+def _in_cells(pieces: _Pieces, size: float, margin: float) -> tuple[Ints, Ints]:
     """Return (cell, piece) for the cells, four at most, under each piece's box. Both ascend."""
     ends = np.stack([pieces.begins, pieces.begins + pieces.steps]) / size + _OFF_GRID
-    (x0, x1), (y0, y1) = np.floor([ends.real, ends.imag]).astype(np.intp)
+    boxes = np.sort([ends.real, ends.imag], axis=1) + np.array([[-margin], [margin]]) / size
+    (x0, x1), (y0, y1) = np.floor(boxes).astype(np.intp)
     corners = np.column_stack([x * _ROW + y for x in (x0, x1) for y in (y0, y1)])
     is_new = np.column_stack([np.ones(len(x0), bool), y0 != y1, x0 != x1, (x0 != x1) & (y0 != y1)])
     cells = corners[is_new]
