@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
-from functools import lru_cache
 from typing import Any, TypeVar
 
 from ..geometry import MAX_COORDINATE
+from .keys import fold, index_keys, unknown_keys, unknown_rules
 from .limits import MAX_ID_CHARACTERS
 from .report import OTHER_NAMES, Place, Report, quote
 from .tree import DECIMAL_COMMA, REPEATED
@@ -16,7 +16,6 @@ _Choice = TypeVar('_Choice')
 
 TOO_FAR = f'is past the limit of ±{MAX_COORDINATE:g} m for coordinates'
 
-_TYPO_LIKENESS = 0.85
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
 _FLAGS = {
     **dict.fromkeys(('true', 'yes', 'on', 'y', '1'), True),
@@ -56,14 +55,14 @@ class Entry:
 
     def __getitem__(self, name: str) -> 'Entry':
         """Return the field of this name, in any letter case. It need not be there."""
-        key = (self._spellings or self._index_keys()).get(_fold(name))
+        key = (self._spellings or self._index_keys()).get(fold(name))
         if key is None:
             return Entry(None, self.report, self, name)
         return Entry(self.value[key], self.report, self, key)
 
     def has(self, name: str) -> bool:
         """Tell whether this is a mapping with such a key, whatever its value."""
-        return isinstance(self.value, dict) and _fold(name) in self._index_keys()
+        return isinstance(self.value, dict) and fold(name) in self._index_keys()
 
     def problem(self, message: str, other: 'Entry | None' = None) -> None:
         """Report a problem here. The place of `other` ends the message."""
@@ -77,7 +76,7 @@ class Entry:
         """Give the warning for each of these fields that holds something."""
         present = self._index_keys()
         for name, message in unused.items():
-            if _fold(name) in present and self[name].is_set and self[name].value:
+            if fold(name) in present and self[name].is_set and self[name].value:
                 self[name].warn(message)
 
     def expect(self, wanted: str) -> None:
@@ -110,12 +109,21 @@ class Entry:
         """Warn of this mapping's unknown keys, or only of those very like a known one."""
         if not self._index_keys():
             return
-        for key in _unknown_keys(tuple(self.value), known, typos_only):
+        for key in unknown_keys(tuple(self.value), known, typos_only):
             field = Entry(self.value[key], self.report, self, key)
             if field.value is REPEATED:
                 field.expect('given once')
             elif not key.startswith('x-'):  # the usual home of anchors and notes
                 self.report.add_unknown_key(key, known, field.place)
+
+    def check_edge_keys(self, known: tuple[str, ...], advice: str) -> None:
+        """Warn of the unknown keys that may bear on routes, in a format that allows any key."""
+        if not self._index_keys():
+            return
+        self.check_keys(known, typos_only=True)
+        for key in unknown_rules(tuple(self.value), known):
+            if self[key].is_set and self[key].value not in ([], {}):
+                self.report.add_unknown_key(key, known, self[key].place, advice)
 
     def text(self) -> str:
         """Return an id or a name, exactly as typed."""
@@ -199,35 +207,13 @@ class Entry:
         if self._spellings is None:
             self._spellings = {}
             if isinstance(self.value, dict):
-                self._spellings, respelt = _index(tuple(self.value))
+                self._spellings, respelt = index_keys(tuple(self.value))
                 for key in respelt:
-                    first = quote(self._spellings[_fold(key)])
+                    first = quote(self._spellings[fold(key)])
                     self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
             elif self.is_set and self.value != []:  # how some tools write an empty mapping
                 self.expect("a mapping of 'key: value'")
         return self._spellings
-
-
-@lru_cache(maxsize=1024)
-def _fold(key: str) -> str:
-    """Return one spelling for max_speed, maxSpeed and 'Max Speed'."""
-    return re.sub(r'(?<=\w)[-_ ]', '', key.strip()).lower()
-
-
-@lru_cache(maxsize=256)  # thousands of entries have the same keys
-def _index(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-    """Return the keys by their folded spelling, and those that only respell an earlier one."""
-    spellings = {_fold(key): key for key in reversed(keys)}
-    return spellings, [key for key in keys if spellings[_fold(key)] != key]
-
-
-@lru_cache(maxsize=256)
-def _unknown_keys(keys: tuple[str, ...], known: tuple[str, ...], typos_only: bool) -> list[str]:
-    folded = set(map(_fold, known))
-    unknown = [key for key in keys if _fold(key) not in folded]
-    if typos_only:
-        return [key for key in unknown if get_close_matches(_fold(key), folded, 1, _TYPO_LIKENESS)]
-    return unknown
 
 
 def _describe(value: Any) -> str:

@@ -29,6 +29,7 @@ _KNOWN_RULES = (
     'rotationAtStartNodeAllowed',
     'rotationAtEndNodeAllowed',
     'loadRestriction',
+    'reentryAllowed',
     'trajectory',
 )
 # VDA 5050, from which LIF comes, keeps such rules on the edge itself, and has this other name.
@@ -36,11 +37,16 @@ _VDA_ORIENTATION = {'orientation': "'orientation' is not used; LIF calls it 'veh
 _MISPLACED_RULES = _VDA_ORIENTATION | {
     key: f"{key!r} outside 'vehicleTypeEdgeProperties' is not used" for key in _KNOWN_RULES
 }
+_ADVICE = (
+    "an edge is one-way, and its rules are 'maxSpeed', 'vehicleOrientation', "
+    "'rotationAtStartNodeAllowed' and 'rotationAtEndNodeAllowed' in 'vehicleTypeEdgeProperties'"
+)
 
 
 def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
     """Return the edge, or nothing if it must be left out."""
-    rules.check_keys(_KNOWN_RULES, typos_only=True)
+    for holder in (entry, rules):
+        holder.check_edge_keys((*_KNOWN_RULES, *_VDA_ORIENTATION), _ADVICE)
     rules.warn_of(_VDA_ORIENTATION)
     entry.warn_of(_MISPLACED_RULES)
     edge = Edge(
@@ -52,6 +58,7 @@ def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edg
         end_pivot=_rotation(rules['rotationAtEndNodeAllowed']),
     )
     load = rules['loadRestriction']
+    load.check_keys(('loaded', 'unloaded', 'loadSetNames'))
     loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
     if not any(loads):
         obstacle = 'are closed both to loaded and to unloaded vehicles'

@@ -10,16 +10,19 @@ from .tree import DECIMAL_COMMA
 
 _LINES = ('linestring', 'multilinestring')
 _METADATA_KEYS = ('speed_limit', 'abs_speed_limit', 'abs_time_taken', 'penalty', 'class')
-_UNUSED_PROPERTIES = {
+_UNUSED_ANYWHERE = {
     'operations': "'operations' are not run, and their time is not counted",
     'bidirectional': "'bidirectional' is not used, as in Nav2; a two-way lane is two edges",
-    **{key: f"{key!r} outside 'metadata' is not used, as in Nav2" for key in _METADATA_KEYS},
 }
-# Nav2's parameters can rename the keys, and the file does not say so.
-_OTHER_LIMITS = {
-    key: f"{key!r} is not used; name a limit 'abs_speed_limit' (m/s) or 'speed_limit' (%)"
-    for key in ('speed', 'max_speed', 'velocity', 'max_velocity')
+_UNUSED_PROPERTIES = _UNUSED_ANYWHERE | {
+    key: f"{key!r} outside 'metadata' is not used, as in Nav2" for key in _METADATA_KEYS
 }
+_UNUSED_METADATA = _UNUSED_ANYWHERE | {'class': "'class' has no cost in seconds, so it is not used"}
+_MISPLACED = {'metadata': "'metadata' outside 'properties' is not used, as in Nav2"}
+_ADVICE = (
+    "an edge is one-way, and its limits are 'abs_speed_limit' (m/s), 'speed_limit' (%) and "
+    "'abs_time_taken' (s) in 'properties.metadata'"
+)
 
 
 def read(root: Entry) -> Draft:
@@ -44,7 +47,7 @@ def read(root: Entry) -> Draft:
             names.append((name, vertex_id))
     for name, vertex_id in names:
         draft.add_station(name, [vertex_id])
-    draft.edges += (_read_edge(line['properties'], draft) for line in lines)
+    draft.edges += (_read_edge(line, draft) for line in lines)
     return draft
 
 
@@ -91,7 +94,11 @@ def _read_position(vertex_id: str, position: Entry, draft: Draft, is_flat: bool)
             position.problem(f'should be [x, y], but has more values; {DECIMAL_COMMA}')
 
 
-def _read_edge(properties: Entry, draft: Draft) -> Edge:
+def _read_edge(line: Entry, draft: Draft) -> Edge:
+    properties = line['properties']
+    line.warn_of(_MISPLACED)
+    line.check_edge_keys((), _ADVICE)
+    properties.check_edge_keys(('cost', *_UNUSED_PROPERTIES), _ADVICE)
     start, end, edge_id = properties['startid'], properties['endid'], properties['id']
     edge = Edge(
         draft.refer(start, _id(start)),
@@ -103,8 +110,7 @@ def _read_edge(properties: Entry, draft: Draft) -> Edge:
     metadata = _metadata(properties)
     if not metadata.is_set:
         return edge
-    metadata.check_keys(_METADATA_KEYS, typos_only=True)
-    metadata.warn_of(_OTHER_LIMITS)
+    metadata.check_edge_keys((*_METADATA_KEYS, *_UNUSED_ANYWHERE), _ADVICE)
     if metadata['penalty'].number(0.0):
         metadata['penalty'].warn("'penalty' is not in seconds, so it is not used")
     share = speed(metadata['speed_limit'], zero_means=1.0)
@@ -120,7 +126,7 @@ def _metadata(properties: Entry) -> Entry:
     properties.warn_of(_UNUSED_PROPERTIES)
     properties.check_keys(('frame', 'metadata'), typos_only=True)
     metadata = properties['metadata']
-    metadata.warn_of({'class': "'class' has no cost in seconds, so it is not used"})
+    metadata.warn_of(_UNUSED_METADATA)
     return metadata
 
 

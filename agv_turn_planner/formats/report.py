@@ -74,11 +74,13 @@ class Report:
         self.add_warning(message)
         self._caveats += f' ({message})'
 
-    def add_unknown_key(self, key: str, known: tuple[str, ...], place: Place) -> None:
-        """Warn of a key that means nothing, and suggest the nearest that does."""
+    def add_unknown_key(
+        self, key: str, known: tuple[str, ...], place: Place, advice: str = ''
+    ) -> None:
+        """Warn of a key that means nothing, with the advice or else the nearest known key."""
         if (key, known) not in self._unknown_keys and len(self._unknown_keys) < MAX_PROBLEMS:
             meant = [name for name in known if key.lower() in OTHER_NAMES.get(name, ())]
-            hint = did_you_mean(meant[0] if meant else key[:60], known)
+            hint = f'; {advice}' if advice else did_you_mean(meant[0] if meant else key[:60], known)
             hint = hint or f'; the keys here are {", ".join(known)}'
             self._unknown_keys[key, known] = f'ignored the unknown key {quote(key)}{hint}'
         self.add_warning(self._unknown_keys.get((key, known), 'ignored more unknown keys'), place)

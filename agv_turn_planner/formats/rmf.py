@@ -25,6 +25,15 @@ _UNUSED_LANE_OPTIONS = {
         for key in ('maxSpeed', 'maxRotationSpeed', 'rotationAllowed', 'trajectory')
     },
 }
+_LANE_KEYS = (
+    *_UNUSED_LANE_OPTIONS,
+    'speed_limit',
+    'orientation_constraint',
+    'bidirectional',
+    'is_bidirectional',
+    'undock_name',
+)
+_ADVICE = "a lane is one-way, and its rules are 'speed_limit' (m/s) and 'orientation_constraint'"
 
 
 def read(root: Entry, selection: Selection) -> Draft:
@@ -88,7 +97,7 @@ def _read_lanes(listed: Entry, ids: list[str], draft: Draft) -> None:
     marked_two_way = []
     for lane in listed.items():
         start, end, options = _split(lane, '[from, to, {options}]')
-        options.check_keys(('speed_limit', 'orientation_constraint'), typos_only=True)
+        options.check_edge_keys(_LANE_KEYS, _ADVICE)
         limit = speed(options['speed_limit'], zero_means=math.inf)
         edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit)
         if options['orientation_constraint'].choice(_IS_BACKWARD, False):

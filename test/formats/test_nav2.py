@@ -53,6 +53,14 @@ def test_the_vertices_frame_is_the_roadmaps(load):
         ('"cost": 0.0', '"speed_limit": 20', "outside 'metadata'"),
         ('"cost": 0.0', '"bidirectional": true', 'a two-way lane is two edges'),
         ('30.5', '30.5, "abs_sped_limit": 1', "did you mean 'abs_speed_limit'"),
+        ('"cost": 0.0', '"max_speed": 0.5', "'max_speed'; an edge is one-way, and its limits"),
+        ('"cost": 0.0', '"speed": 0.5', "unknown key 'speed'"),
+        ('"cost": 0.0', '"speed_limt": 50', "did you mean 'speed_limit'"),
+        ('"cost": 0.0', '"oneWay": false', "unknown key 'oneWay'"),
+        ('30.5', '30.5, "bidirectional": true', 'a two-way lane is two edges'),
+        ('30.5', '30.5, "blocked": true', "unknown key 'blocked'"),
+        ('30.5}}', '30.5}}, "metadata": {"speed_limit": 5}', "outside 'properties'"),
+        ('30.5}}', '30.5}}, "speed_limit": 5', "unknown key 'speed_limit'"),
         ('[4.5, 3.0]', '[4.5, 3.0, 7]', 'third coordinate'),
         ('"features": [', '"features": [{"geometry": {"type": "Polygon"}},', 'neither points nor'),
     ],
@@ -67,6 +75,7 @@ def test_what_is_not_used_is_warned_of(load, old, new, warning):
     ('old', 'new'),
     [
         ('"startid": 1', '"startId": "1"'),
+        ('30.5', '30.5, "aisle": 4, "timestamp": 9, "speed": null, "bidirectional": false'),
         ('"id": 1}', '"id": 1, "metadata": {"name": ["not", "a", "name"]}}'),
         ('"id": 1}', '"id": 1.0, "gml:id": null, "frame": null, "operations": {}}'),
         ('[4.5, 3.0]', '["4.5", 3e0, 0]'),
@@ -124,7 +133,7 @@ def test_other_geojson_is_refused(refusal):
     ('old', 'new', 'warning'),
     [
         ('[4.5, 0.0]}}', '[4,5, 0]}}', 'not a decimal comma'),
-        ('"abs_speed_limit"', '"max_speed"', "'max_speed' is not used; name a limit"),
+        ('"abs_speed_limit"', '"max_speed"', "'max_speed'; an edge is one-way, and its limits"),
     ],
 )
 def test_what_could_be_misread_is_warned_of(load, old, new, warning):

@@ -40,6 +40,10 @@ def test_a_backward_lane_is_left_out(load):
         ('0, {}', '0, {mutex: aisle}', 'mutex'),
         ('0, {}', '0, {maxSpeed: 0.1}', "VDA 5050's 'maxSpeed'"),
         ('0, {}', '0, {speed_limt: 0.1, colour: red}', "did you mean 'speed_limit'"),
+        ('0, {}', '0, {speed: 0.3}', "'speed'; a lane is one-way, and its rules are 'speed_limit'"),
+        ('0, {}', '0, {orientation: backward}', "unknown key 'orientation'"),
+        ('0, {}', '0, {bidirectonal: true}', "did you mean 'bidirectional'"),
+        ('0, {}', '0, {rotationAtEndNodeAllowed: NONE}', "key 'rotationAtEndNodeAllowed'"),
         ('name: dock', 'name: dock, lift: east', "'lift'"),
     ],
 )
@@ -47,6 +51,11 @@ def test_what_is_not_used_is_warned_of(load, old, new, warning):
     roadmap = load(edited(GRAPH, old, new))
     assert warning in only_warning(roadmap)
     assert contents(roadmap) == contents(load(SAMPLES[GRAPH]))
+
+
+def test_keys_that_do_not_bear_on_routes_get_no_warning(load):
+    options = 'undock_name: a, demo_mock_floor_name: L1, graph_idx: 0, colour: red, x-speed: 1'
+    assert load(edited(GRAPH, '0, {}', f'0, {{{options}}}')).warnings == ()
 
 
 def test_a_two_way_mark_is_no_concern_when_the_way_back_is_listed(load):

@@ -1,0 +1,60 @@
+"""Which keys are the same but for their spelling, and which unknown ones may matter.
+
+The answers are cached, since thousands of entries have the same keys.
+"""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+
+_TYPO_LIKENESS = 0.85
+# What tools and people call limits and rules: stems anywhere in a key, and short words whole.
+_RULE_STEMS = re.compile(
+    'speed|veloc|accel|limit|restrict|constrain|allowed|forbid|prohibit|orient|direction|rotat|'
+    'pivot|oneway|twoway|bothway|reverse|backward|traveltime|timetaken|duration|penalty|trajector'
+)
+_RULE_WORDS = {
+    *('max', 'maximum', 'vmax', 'vel', 'slow', 'cost', 'delay', 'wait'),
+    *('turn', 'turns', 'turning', 'heading', 'directed', 'undirected', 'bidir', 'curve', 'curved'),
+    *('closed', 'blocked', 'disabled', 'enabled', 'loaded', 'unloaded'),
+}
+
+
+@lru_cache(maxsize=1024)
+def fold(key: str) -> str:
+    """Return one spelling for max_speed, maxSpeed and 'Max Speed'."""
+    return re.sub(r'(?<=\w)[-_ ]', '', key.strip()).lower()
+
+
+@lru_cache(maxsize=256)
+def index_keys(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
+    """Return the keys by their folded spelling, and those that only respell an earlier one."""
+    spellings = {fold(key): key for key in reversed(keys)}
+    return spellings, [key for key in keys if spellings[fold(key)] != key]
+
+
+@lru_cache(maxsize=256)
+def unknown_keys(keys: tuple[str, ...], known: tuple[str, ...], typos_only: bool) -> list[str]:
+    """Return the keys that are not known, or only those that are very like a known one."""
+    folded = set(map(fold, known))
+    unknown = [key for key in keys if fold(key) not in folded]
+    if typos_only:
+        return [key for key in unknown if get_close_matches(fold(key), folded, 1, _TYPO_LIKENESS)]
+    return unknown
+
+
+@lru_cache(maxsize=256)
+def unknown_rules(keys: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
+    """Return the unknown keys, typos aside, that sound like a limit or a rule.
+
+    >>> unknown_rules(('maxVel', 'maxSped', 'one_way', 'colour', 'return_code'), ('maxSpeed',))
+    ['maxVel', 'one_way']
+    """
+    typos = set(unknown_keys(keys, known, True))
+    others = (key for key in unknown_keys(keys, known, False) if key not in typos)
+    return [key for key in others if _sounds_like_a_rule(key) and not key.startswith('x-')]
+
+
+def _sounds_like_a_rule(key: str) -> bool:
+    words = map(str.lower, re.findall('[A-Z]?[a-z]+|[A-Z]+(?![a-z])', key))
+    return bool(_RULE_STEMS.search(fold(key))) or not _RULE_WORDS.isdisjoint(words)
