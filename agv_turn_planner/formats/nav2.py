@@ -6,7 +6,7 @@ from ..roadmap import Edge
 from .draft import Draft, duration, speed
 from .entry import Entry
 from .report import quote
-from .tree import DECIMAL_COMMA
+from .tree import DECIMAL_COMMA, REPEATED
 
 _LINES = ('linestring', 'multilinestring')
 _METADATA_KEYS = ('speed_limit', 'abs_speed_limit', 'abs_time_taken', 'penalty', 'class')
@@ -43,7 +43,7 @@ def read(root: Entry) -> Draft:
                 points[0],
             )
         name = _metadata(properties)['name']
-        if name.is_set and isinstance(name.value, str):
+        if name.value is REPEATED or (name.value and isinstance(name.value, str)):
             names.append((name, vertex_id))
     for name, vertex_id in names:
         draft.add_station(name, [vertex_id])

@@ -17,7 +17,7 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
     """Return the file's lines, and what they cannot hold."""
     if not roadmap.edge_count:
         raise RoadmapError('Nav2 cannot load a graph with no edges')
-    taken = {name for name in (*roadmap.ids, *roadmap.edge_ids) if _is_number(name)}
+    taken = {*roadmap.ids, *roadmap.edge_ids, *roadmap.stations}
     free = (number for number in count() if str(number) not in taken)
     vertex_numbers, edge_numbers = _numbers(roadmap.ids, free), _numbers(roadmap.edge_ids, free)
     names = {name: name for name in roadmap.ids if not _is_number(name)}

@@ -117,6 +117,7 @@ def test_other_ways_to_type_it_give_the_same_roadmap(load, old, new):
         ('"id": 1}', '"id" 1}', 'look for a missing'),
         ('"id": 1}', '"id": 1,,}', 'line 6: not valid JSON'),
         ('  ]\n}', '', 'the file ends too early'),
+        ('"küche"', '"küche", "name": "bay"', 'metadata.name: is given more than once'),
         ('küche', r'\ud800', 'not a character'),
     ],
 )

@@ -63,6 +63,18 @@ def test_geojson_keeps_numeric_ids_and_numbers_the_rest(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ('vertex', 'station'), [('dock', '0'), ('null', 'None'), ('None', '~'), ('010', 'null')]
+)
+def test_in_geojson_each_name_still_means_its_place(tmp_path, vertex, station):
+    lane = pair(vertex, '11')
+    roadmap = Roadmap(lane.vertices(), lane.edges(), stations={station: ['11']})
+    save_roadmap(roadmap, tmp_path / 'out.geojson')
+    again = load_roadmap(tmp_path / 'out.geojson')
+    assert (again.find_vertices(vertex), again.find_vertices(station)) == ([0], [1])
+    assert again.warnings == ()
+
+
 def test_geojson_says_what_it_cannot_hold(load, tmp_path):
     assert save_roadmap(load(SAMPLES['site.yaml']), tmp_path / 'out.geojson') == [
         "vertex ids that are not numbers moved to 'metadata.name' (4)",
