@@ -137,7 +137,7 @@ class Entry:
         elif not text.isprintable() and _UNUSABLE_CHARACTER.search(text):
             self.problem(f'{quote(text)} holds an escape that is not a character')
         else:
-            return text
+            return str(text)  # not a subclass that the parser marked it with
         return ''
 
     def optional_text(self) -> str | None:

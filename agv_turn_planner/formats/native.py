@@ -1,10 +1,12 @@
 """This package's own YAML format, which holds all that a Roadmap does."""
 
+import re
+
 from ..roadmap import Edge, Pivot
 from .draft import Draft, duration, speed
 from .entry import Entry
 from .report import quote
-from .tree import DECIMAL_COMMA
+from .tree import DECIMAL_COMMA, BareWithColon
 
 VERSION = 1
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}
@@ -22,6 +24,7 @@ _EDGE_KEYS = (
     'start_pivot',
     'end_pivot',
 )
+_EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_ ]?")}) ?:')
 
 
 def read(root: Entry) -> Draft:
@@ -95,7 +98,7 @@ def _read_edge(entry: Entry, draft: Draft) -> None:
         max_speed=speed(entry['max_speed']),
         speed_factor=_speed_factor(entry['speed_factor']),
         travel_time=duration(entry['travel_time']),
-        id=entry['id'].optional_text(),
+        id=_edge_id(entry['id']),
         start_pivot=_pivot(entry['start_pivot']),
         end_pivot=_pivot(entry['end_pivot']),
     )
@@ -105,6 +108,16 @@ def _read_edge(entry: Entry, draft: Draft) -> None:
         draft.edges.append(way_back(edge))
     elif two_way.value is None and entry.has('bidirectional'):
         two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
+
+
+def _edge_id(entry: Entry) -> str | None:
+    """Nothing refers to an edge's id, so nothing else would show that it swallowed a key."""
+    if isinstance(entry.value, BareWithColon) and (key := _EDGE_KEY_IN_TEXT.search(entry.value)):
+        entry.warn(
+            f"{quote(key[0].lower())} is read as part of an edge's id; check the comma or the "
+            'indentation before it and put a space after it, or else put the id in quotes'
+        )
+    return entry.optional_text()
 
 
 def way_back(edge: Edge) -> Edge:

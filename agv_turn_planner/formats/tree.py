@@ -11,6 +11,10 @@ DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
 TOO_DEEP = f'lists and mappings are nested past the limit of {MAX_NESTING} levels'
 
 
+class BareWithColon(str):
+    """YAML text that has a colon and no quotes, so it may have swallowed a 'key:value'."""
+
+
 def make_mapping(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
     """Return the pairs as a dict in which no value has silently replaced another."""
     mapping = dict(pairs)

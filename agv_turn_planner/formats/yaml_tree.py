@@ -15,7 +15,7 @@ import yaml
 from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
 from .report import Lines, Place, Report, quote
 from .text import line_at
-from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
+from .tree import DECIMAL_COMMA, TOO_DEEP, BareWithColon, lines_to_find, make_mapping
 
 TOO_MANY_ALIASES = f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters'
 
@@ -114,6 +114,8 @@ class _TreeBuilder:
                     value = _MergeKey(value)
                 elif value and ' - [' in value and value.endswith(']'):
                     self._check_swallowed_entry(event)
+                elif value and ':' in value and not event.style:
+                    value = BareWithColon(value)
             elif kind in _STARTS:
                 if len(outer) == MAX_NESTING:
                     self._refuse(TOO_DEEP, event)
@@ -145,7 +147,7 @@ class _TreeBuilder:
         keys = items[::2]
         pairs = list(zip(keys, items[1::2], strict=True))
         kinds = set(map(type, keys))
-        if kinds - {str, _MergeKey}:
+        if kinds - {str, BareWithColon, _MergeKey}:
             sound = list(takewhile(lambda key: isinstance(key, str), keys))
             which = f'the key after {quote(sound[-1])}' if sound else 'the first key'
             self._refuse(
@@ -165,7 +167,7 @@ class _TreeBuilder:
             if not isinstance(source, dict):
                 self._refuse("'<<' merges mappings only, as in '<<: *name'", start)
             merged |= source
-        return merged | make_mapping([pair for pair in pairs if type(pair[0]) is str])
+        return merged | make_mapping([pair for pair in pairs if type(pair[0]) is not _MergeKey])
 
     def _check_bare_keys(self, keys: list[str], start: Any) -> None:
         """Catch {x: 1,5} and {x:1}, in which YAML takes '5' and 'x:1' for keys."""

@@ -231,3 +231,23 @@ def test_what_is_likely_a_slip_is_warned_of(load, rest, expected, warning):
     roadmap = load(TWO + rest)
     assert lanes(roadmap) == expected
     assert warning in only_warning(roadmap)
+
+
+@pytest.mark.parametrize(
+    'edge',
+    [
+        '{from: a, to: b, id: x max_speed:0.5}',
+        '{from: a, to: b, id: x;Max Speed :0.5}',
+        'from: a\n  to: b\n  id: x\n    max_speed:0.5',
+        'from: a\n  to: b\n  id:\n    maxSpeed:0.5',
+    ],
+)
+def test_a_key_that_an_id_swallows_is_warned_of(load, edge):
+    assert "is read as part of an edge's id" in only_warning(load(f'{TWO}edges:\n- {edge}'))
+
+
+@pytest.mark.parametrize('typed', ["'x max_speed:0.5'", 'auto:7', 'hall:to'])
+def test_any_other_id_may_hold_a_colon(load, typed):
+    roadmap = load(f'{TWO}edges: [{{from: a, to: b, id: {typed}}}]')
+    assert (roadmap.edge_ids, roadmap.warnings) == ((typed.strip("'"),), ())
+    assert type(roadmap.edge_ids[0]) is str
