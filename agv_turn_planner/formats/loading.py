@@ -67,7 +67,6 @@ def _parse(text: str, report: Report) -> Entry:
         outline.check_limits(text, report)
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
-    report.raise_problems()
     return Entry(tree, report)
 
 

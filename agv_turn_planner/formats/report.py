@@ -29,6 +29,7 @@ class _Problem(NamedTuple):
     place: Place
     message: str
     other_place: Place | None
+    line: int | None  # from the parser, which knows no places
 
     def covers(self, place: Place) -> bool:
         return bool(self.place) and place[: len(self.place)] == self.place
@@ -56,13 +57,15 @@ class Report:
         where = f'{self.file_name}, line {line}' if line else self.file_name
         raise RoadmapError(f'{where}: {message}{self._caveats}') from None
 
-    def add_problem(self, place: Place, message: str, other_place: Place | None = None) -> None:
+    def add_problem(
+        self, place: Place, message: str, other_place: Place | None = None, line: int | None = None
+    ) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
         if any(known.covers(place) for known in self._problems):
             return
         if len(self._problems) == MAX_PROBLEMS:
             self._raise_problems(f'more than {MAX_PROBLEMS} problems, among them')
-        self._problems.append(_Problem(place, message, other_place))
+        self._problems.append(_Problem(place, message, other_place, line))
 
     def add_warning(self, message: str, place: Place = ()) -> None:
         """Note something that is not used. Those with one message are counted together."""
@@ -112,10 +115,11 @@ class Report:
         places += [problem.other_place for problem in self._problems if problem.other_place]
         lines = self.find_lines(places)
         messages = []
-        for place, message, other in sorted(
-            self._problems, key=lambda problem: _lines_at(problem.place, lines)
+        for place, message, other, line in sorted(
+            self._problems, key=lambda at: [at.line] if at.line else _lines_at(at.place, lines)
         ):
-            prefix = f'{_describe(place, lines)}: ' if place else ''
+            where = f'line {line}' if line else _describe(place, lines)
+            prefix = f'{where}: ' if where else ''
             suffix = f' {_describe(other, lines)}' if other else ''
             messages.append(prefix + message + suffix)
         if len(messages) == 1:

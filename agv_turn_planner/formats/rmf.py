@@ -49,7 +49,8 @@ def read(root: Entry, selection: Selection) -> Draft:
         root['levels'].expect("a mapping of each level's name to its vertices and lanes")
         root.report.raise_problems()
     name = choose('level', selection.level, levels, root.report)
-    root.report.raise_problems()
+    if name not in levels:
+        root.report.raise_problems()
 
     draft = Draft()
     levels[name].check_keys(('vertices', 'lanes'), typos_only=True)

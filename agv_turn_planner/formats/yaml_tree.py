@@ -26,6 +26,7 @@ _HARMLESS_TAGS = {'!'} | {
 }
 _STARTS = (yaml.SequenceStartEvent, yaml.MappingStartEvent)
 _ENDS = (yaml.SequenceEndEvent, yaml.MappingEndEvent)
+_SPLIT_NUMBER = re.compile(r'[-+−]?\d+\.\d+([eE][-+]?\d+)?')  # with a point for its comma
 _CONTROL_CHARACTER = re.compile('[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]')
 
 
@@ -101,6 +102,7 @@ class _TreeBuilder:
         self._report = report
         self._anchors: dict[str, tuple[Any, int]] = {}  # the value, and its size in characters
         self._expanded = 0  # characters that the aliases so far stand for
+        self._is_garbled = False  # then a reader would find problems that are not there
 
     def build(self, events: Iterator[Any]) -> Any:
         items: list[Any] = []  # of the innermost open list or mapping; at first, the documents
@@ -141,6 +143,8 @@ class _TreeBuilder:
                 size = event.end_mark.index - start.start_mark.index + self._expanded - expanded
                 self._anchors[start.anchor] = value, size
             items.append(value)
+        if self._is_garbled:
+            self._report.raise_problems()
         return items[0] if items else None
 
     def _mapping(self, items: list[Any], start: Any) -> dict[str, Any]:
@@ -156,7 +160,7 @@ class _TreeBuilder:
                 start,
             )
         if start.flow_style and None in items:
-            self._check_bare_keys([key for key, value in pairs if value is None], start)
+            pairs = self._without_bare_keys(pairs, start)
         if _MergeKey not in kinds:
             return make_mapping(pairs)
         sources, *others = (value for key, value in pairs if isinstance(key, _MergeKey))
@@ -169,20 +173,35 @@ class _TreeBuilder:
             merged |= source
         return merged | make_mapping([pair for pair in pairs if type(pair[0]) is not _MergeKey])
 
-    def _check_bare_keys(self, keys: list[str], start: Any) -> None:
-        """Catch {x: 1,5} and {x:1}, in which YAML takes '5' and 'x:1' for keys."""
-        for key in keys:
-            if key[0].isdigit() or ':' in key:
-                fix = "put a space after the ':'" if ':' in key else DECIMAL_COMMA
-                cause = f'{quote(key)} is read as a key with no value'
-                self._report.add_problem((), f'line {_line(start)}: {cause}; {fix}')
-                return
+    def _without_bare_keys(self, pairs: list[tuple[str, Any]], start: Any) -> list[tuple[str, Any]]:
+        """Catch {x: 1,5} and {x:1}, in which YAML takes '5' and 'x:1' for keys.
+
+        A split number is put together again, so that the file's other problems can be found.
+        """
+        kept: list[tuple[str, Any]] = []
+        strays = []
+        for key, value in pairs:
+            if value is not None or not (key[0].isdigit() or ':' in key):
+                kept.append((key, value))
+                continue
+            strays.append(key)
+            name, whole = kept[-1] if kept else ('', None)
+            if isinstance(whole, str) and _SPLIT_NUMBER.fullmatch(f'{whole}.{key}'):
+                kept[-1] = name, f'{whole}.{key}'
+            else:
+                self._is_garbled = True
+        for key in strays[:1]:
+            fix = "put a space after the ':'" if ':' in key else DECIMAL_COMMA
+            cause = f'{quote(key)} is read as a key with no value'
+            self._report.add_problem((), f'{cause}; {fix}', line=_line(start))
+        return kept
 
     def _check_swallowed_entry(self, scalar: Any) -> None:
         """Catch a list entry that is indented so far that it continues the text above it."""
         if not scalar.style and scalar.end_mark.line > scalar.start_mark.line:
             cause = f'{quote(scalar.value)} is read as one text over several lines'
-            self._report.add_problem((), f"line {_line(scalar)}: {cause}; indent the '-' less")
+            self._report.add_problem((), f"{cause}; indent the '-' less", line=_line(scalar))
+            self._is_garbled = True
 
     def _expand(self, alias: Any) -> Any:
         if alias.anchor not in self._anchors:

@@ -195,6 +195,24 @@ def test_all_problems_are_listed_in_the_order_of_their_lines(refusal):
     ]
 
 
+def test_a_decimal_comma_in_braces_hides_no_other_problem_and_adds_none(refusal):
+    heading, *problems = refusal(
+        'x-slow: &slow {max_speed: 0,5}\n'
+        'vertices: {a: {x: -1,5, y: 2,5}, b: [5, 0]}\n'
+        'edges:\n'
+        '- [b, c]\n'
+        '- {<<: *slow, from: a, to: b, speed_factor: 0,5}\n'
+        '- {from: b, to: a, max_speed: 0}\n'
+    ).splitlines()
+    assert heading == 'site.txt: 5 problems:'
+    assert [problem[7] for problem in problems] == list('12456')
+    assert ['decimal comma' in problem for problem in problems] == [True, True, False, True, False]
+
+
+def test_a_key_with_no_space_after_it_is_not_also_called_missing(refusal):
+    assert '\n' not in refusal('vertices: [{id:a, x: 0, y: 0}]\nedges: [[a, a]]')
+
+
 def test_the_list_of_problems_has_an_end(refusal):
     heading, *problems = refusal(f'{TWO}edges:\n' + '- [a, c]\n' * 500).splitlines()
     assert 'more than 20 problems' in heading

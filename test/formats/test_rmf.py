@@ -93,6 +93,10 @@ def test_a_mistake_is_named(refusal, old, new, message):
     assert message in refusal(edited(GRAPH, old, new))
 
 
+def test_a_decimal_comma_hides_no_other_problem(refusal):
+    assert '2 problems' in refusal(edited(GRAPH, '0.5', '0,5').replace('[2, 0,', '[3, 0,'))
+
+
 @pytest.mark.parametrize(
     'level', ['{vertices: [[900, 400, 0, ""]]}', '{vertices: [[9, 4, 0, a, {}]]}', '{walls: []}']
 )
