@@ -6,7 +6,7 @@ fastest.
 
 import math
 from functools import reduce
-from operator import or_
+from operator import and_, or_
 
 from .bearings import ALIGNED, Bearings, deviation, has_door, nearer_end, take_bearings
 from .errors import StartOutsideMapError
@@ -130,14 +130,16 @@ class Departure:
         # Steering out a wobble is no pivot. It must neither spin an AGV that is only passing, nor
         # end a trip through a narrow aisle.
         is_passing = not aligned and math.dist(self._points[0], state.point) > EXACT
-        is_stuck = all(network.drive(state, lane).time == math.inf for lane in network.exits(state))
+        exits = network.exits(state)
+        is_stuck = all(network.drive(state, lane).time == math.inf for lane in exits)
+        onto_all = reduce(and_, (network.start_pivots[lane] for lane in exits), int(Pivot.ANY))
         steering = state._replace(vertex=None, pivot=Pivot.ANY)
         return [state] + [
             network.turn_to(steering, network.headings[lane])._replace(
                 vertex=vertex, pivot=network.arrival_pivots[lane]
             )
             for lane, angle in angles.items()
-            if network.arrival_pivots[lane] != Pivot.ANY
+            if network.arrival_pivots[lane] & onto_all != Pivot.ANY
             and 0 < angle < (_STEERING if is_passing or is_stuck else ALIGNED)
         ]
 

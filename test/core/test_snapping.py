@@ -169,6 +169,12 @@ class TestStartAtAVertex:
         assert 'S' not in route.vertices
         assert route.travel_time == approx(10 - x + abs(yaw) / 0.5, abs=0.06)
 
+    @pytest.mark.parametrize('rule', ['start_pivot', 'end_pivot'])
+    def test_a_wobble_is_steered_out_under_an_edges_rule_too(self, rule):
+        edges = [Edge(*ends, **{rule: Pivot.NONE}) for ends in ('AN', 'NB')]
+        roadmap = sketch('', *edges, A=(0, 0), N=(5, 0), B=(10, 0))
+        assert Planner(roadmap, AGV).plan((4.95, 0), 'B', start_yaw=0.2).travel_time == approx(5.4)
+
     def test_exactly_on_the_vertex_a_small_pivot_obeys_the_rule(self):
         roadmap = sketch('A>N N>B', A=(0, 0), N=(5, 0, Pivot.CW), B=(10, 0))
         route = Planner(roadmap, AGV).plan((5, 0), 'B', start_yaw=-0.2)
