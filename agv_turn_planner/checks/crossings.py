@@ -27,7 +27,8 @@ _MOST_CROSSINGS = 10_000
 def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
     """Yield the crossings. A lane may pass over a vertex to which lanes in line with it lead."""
     segments = _Segments(roadmap)
-    ones, others, is_complete = nearby_pairs(*segments.ends, segments.hubs(), reach=EXACT)
+    begins, ends = segments.ends
+    ones, others, is_complete = nearby_pairs(begins, ends, segments.hubs(), reach=EXACT)
     crossings: dict[complex, list[int]] = {}
     for first in range(0, len(ones), _PAIRS_AT_ONCE):
         batch = slice(first, first + _PAIRS_AT_ONCE)
@@ -109,8 +110,9 @@ class _Segments:
         """Say whether the segments are of one line, and run the same way here."""
         one, other = pairs
         sines = (self._units[one].conj() * self._units[other]).imag
-        is_parallel: Mask = np.abs(sines) <= math.sin(math.pi / _DIRECTIONS)
-        return is_parallel & np.equal(self._lines[one], self._lines[other])
+        is_parallel = np.abs(sines) <= math.sin(math.pi / _DIRECTIONS)
+        lie_along: Mask = is_parallel & (self._lines[one] == self._lines[other])
+        return lie_along
 
     def _has_junction(self, points: Complexes, pairs: Ints) -> Mask:
         """Say whether a vertex at each point has lanes along both segments, and of their lines."""
