@@ -4,13 +4,13 @@ import argparse
 from pathlib import Path
 
 from ..checks import check_roadmap
-from ..traffic import Traffic
 from .console import CommandError, report
 from .options import (
     add_roadmap_arguments,
     add_route_arguments,
     plan_route,
     read_roadmap,
+    read_traffic,
     read_vehicle,
 )
 
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     for finding in findings:
         report('warning', finding.message)
     title = Path(arguments.roadmap).name if arguments.title is None else arguments.title
-    traffic = Traffic(closed=arguments.closed_edge)
+    traffic = read_traffic(arguments, roadmap)
     try:
         draw(roadmap, arguments.out, routes=routes, findings=findings, traffic=traffic, title=title)
     except OSError as error:

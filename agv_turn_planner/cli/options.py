@@ -3,14 +3,16 @@
 import argparse
 import math
 import re
+from contextlib import suppress
+from itertools import product
 from typing import Any
 from unicodedata import normalize
 
-from ..errors import RoadmapError
+from ..errors import RoadmapError, UnknownEdgeError
 from ..formats import load_roadmap
 from ..heuristics import HEURISTICS
 from ..planner import Planner
-from ..roadmap import Roadmap
+from ..roadmap import ARROW, Roadmap
 from ..route import Route
 from ..settings import settings_of
 from ..snapping import Place, Snapping
@@ -107,8 +109,13 @@ def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
         [_place(via, roadmap) for via in arguments.via],
         start_yaw=arguments.start_yaw,
         goal_yaw=arguments.goal_yaw,
-        traffic=Traffic(closed=arguments.closed_edge),
+        traffic=read_traffic(arguments, roadmap),
     )
+
+
+def read_traffic(arguments: argparse.Namespace, roadmap: Roadmap) -> Traffic:
+    """Return the closures that the flags ask for."""
+    return Traffic(closed=[_edge(text, roadmap) for text in arguments.closed_edge])
 
 
 def _flag(name: str) -> str:
@@ -117,12 +124,11 @@ def _flag(name: str) -> str:
 
 def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
     for name, about in settings_of(dataclass).items():
-        is_angle = about.unit == 'rad'
         group.add_argument(
             _flag(name),
-            type=_angle if is_angle else _number,
+            type={'rad': _angle, 'rad/s': _turning_speed}.get(about.unit, _number),
             default=about.default,
-            metavar='ANGLE' if is_angle else about.unit.upper(),
+            metavar='ANGLE' if about.unit == 'rad' else about.unit.upper(),
             help=f'{about.description} (default: {about.default:g} {about.unit})',
         )
 
@@ -131,9 +137,22 @@ def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, 
     return {name: getattr(arguments, name) for name in settings_of(dataclass)}
 
 
+def _spellings(text: str) -> list[str]:
+    """An accent has two encodings, which look the same."""
+    return list(dict.fromkeys((text, normalize('NFC', text), normalize('NFD', text))))
+
+
+def _edge(text: str, roadmap: Roadmap) -> str:
+    for ends in product(*map(_spellings, text.split(ARROW, 1))):
+        with suppress(UnknownEdgeError):
+            roadmap.find_edges(ARROW.join(ends))
+            return ARROW.join(ends)
+    return text  # it is refused where it is used
+
+
 def _place(text: str, roadmap: Roadmap) -> Place:
     """A name in the roadmap wins, even one such as `3,4`."""
-    for name in (text, normalize('NFC', text), normalize('NFD', text)):  # an accent has two codes
+    for name in _spellings(text):
         if name in roadmap.index or name in roadmap.stations:
             return name
     try:
@@ -166,7 +185,21 @@ def _angle(text: str) -> float:
 
 
 def _yaw(text: str) -> float:
-    yaw = _angle(text)
-    if text[-1].isdigit() and round(abs(yaw), 1) > round(math.tau, 1):
-        report('warning', f'a yaw of {text} is read as radians; for degrees, write {text}deg')
-    return yaw
+    return _doubt_radians(_angle(text), text, 'a yaw')
+
+
+def _turning_speed(text: str) -> float:
+    per_second = text.lower().removesuffix('/s')
+    try:
+        return _doubt_radians(_angle(per_second), per_second, 'a turning speed')
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f'{text!r} is not a turning speed, such as 1.57 or 90deg/s'
+        ) from None
+
+
+def _doubt_radians(angle: float, text: str, what: str) -> float:
+    """Return the angle, with a warning if it has no unit and is over a full turn."""
+    if re.search(r'[\d.]$', text) and round(abs(angle), 1) > round(math.tau, 1):
+        report('warning', f'{what} of {text} is read as radians; for degrees, write {text}deg')
+    return angle

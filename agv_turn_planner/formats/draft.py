@@ -89,6 +89,9 @@ def duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
 
 def choose(option: str, wanted: str | None, names: Collection[str], report: Report) -> str:
     """Return the level or the vehicle type to read, or report the ones to choose from."""
+    if wanted and wanted not in names:  # its accents may be encoded the other way
+        alike = (name for name in names if normalize('NFC', name) == normalize('NFC', wanted))
+        wanted = next(alike, wanted)
     if wanted in names or (wanted is None and len(names) == 1):
         return wanted or next(iter(names))
     noun = option.replace('_', ' ')

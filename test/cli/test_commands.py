@@ -120,12 +120,30 @@ def test_a_yaw_that_looks_like_degrees_gets_a_warning(run):
 
 
 @pytest.mark.parametrize(
+    ('speed', 'turn_time', 'warns'),
+    [
+        ('90deg', 1, False),
+        ('45°/s', 2, False),
+        ('0.5', math.pi, False),
+        ('90rad/s', math.pi / 180, False),
+        ('90', math.pi / 180, True),
+    ],
+)
+def test_the_turning_speed_may_be_in_degrees(run, speed, turn_time, warns):
+    _, out, err = run(f'plan site.yaml --from a --to c --max-rotation-speed {speed} --json')
+    assert json.loads(out)['travel_time'] == pytest.approx(10 + turn_time)
+    warning = 'warning: a turning speed of 90 is read as radians; for degrees, write 90deg\n'
+    assert err == warning * warns
+
+
+@pytest.mark.parametrize(
     ('line', 'status', 'words'),
     [
         ('', 2, 'COMMAND'),
         ('plan site.yaml --from a', 2, '--to'),
         ('plan site.yaml --from a --to b --start-yaw north', 2, "'north' is not an angle"),
         ('plan site.yaml --from a --to b --max-speed 1,5', 2, "'1,5' is not a number"),
+        ('check site.yaml --max-rotation-speed 9rpm', 2, "'9rpm' is not a turning speed"),
         ('plan site.yaml --from a --to b --max-speed -1', 1, 'max_speed must be'),
         ('plan site.yaml --from a --to b --goal-yaw nan', 1, 'finite'),
         ('plan site.yaml --from a --to b --heuristic trun', 1, "did you mean 'turn'"),
@@ -216,6 +234,16 @@ def test_draw_marks_closed_edges_with_or_without_a_route(run, route):
 def test_a_place_is_found_however_its_accent_is_encoded(run):
     route = json.loads(run('plan spur.yaml --from a --to Su\u0308d --json')[1])
     assert route['vertices'][-1] == 'Süd'
+
+
+@pytest.mark.parametrize('edge', ['Su\u0308d->Tür', 'Süd->Tu\u0308r', 'Bru\u0308cke'])
+def test_an_edge_is_closed_however_its_accents_are_encoded(run, edge):
+    Path('door.yaml').write_text(
+        'vertices: {Süd: [0, 0], Tu\u0308r: [5, 0]}\nedges: [{from: Süd, to: Tür, id: Brücke}]',
+        encoding='utf-8',
+    )
+    assert 'closed edges' in run(f'plan door.yaml --from Süd --to Tür --closed-edge {edge}')[2]
+    assert run(f'draw door.yaml --out door.svg --closed-edge {edge}')[0] == 0
 
 
 def test_convert_keeps_the_travel_time_and_overwrites_when_told(run):

@@ -68,6 +68,10 @@ def test_lanes_count_in_their_own_level(load):
     assert roadmap.position(0) == (7, 7)
 
 
+def test_a_level_is_found_however_its_accent_is_encoded(load):
+    assert load(TWO_LEVELS.replace('ground', 'Süd'), level='Su\u0308d').vertex_count == 3
+
+
 def test_a_level_must_be_chosen_from_several(refusal):
     assert "has 2 levels; set level to one of 'ground', '2'" in refusal(TWO_LEVELS, level='')
     assert "no level 'Ground' (did you mean 'ground'?)" in refusal(TWO_LEVELS, level='Ground')
