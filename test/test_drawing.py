@@ -12,7 +12,7 @@ from matplotlib.image import imread
 
 from agv_turn_planner import Edge, Pivot, Planner, Roadmap, SettingError, Vehicle, Vertex
 from agv_turn_planner.checks import check_roadmap
-from agv_turn_planner.drawing import draw, overlays
+from agv_turn_planner.drawing import draw, lanes, overlays
 from agv_turn_planner.drawing.lettering import lettering
 from agv_turn_planner.drawing.names import MOST_NAMES
 from agv_turn_planner.drawing.symbols import turn_arrow
@@ -70,6 +70,24 @@ def test_a_closed_edge_is_crossed_out_near_its_start(tmp_path, edge, is_on_the_l
     rows, columns = np.nonzero(np.abs(pixels - to_rgb(overlays._CLOSED)).max(axis=2) < 0.02)
     cross = columns[rows.argmin()]  # the legend's is lower down
     assert (cross < len(pixels[0]) / 2) == is_on_the_left
+
+
+@pytest.mark.parametrize(
+    ('there', 'back', 'towards'),
+    [(0.5, math.inf, {'b'}), (math.inf, 0.5, {'a'}), (0.5, 1.0, {'a', 'b'}), (0.5, 0.5, set())],
+)
+def test_a_limit_that_differs_from_the_way_backs_has_an_arrow(
+    tmp_path, monkeypatch, there, back, towards
+):
+    arrows = []
+    monkeypatch.setattr(
+        lanes, 'draw_arrowheads', lambda _, at, to, *style: arrows.extend(zip(at, to, strict=True))
+    )
+    edges = [Edge('a', 'b', max_speed=there), Edge('b', 'a', max_speed=back)]
+    shown = texts(tmp_path, Roadmap([Vertex('a', 0, 0), Vertex('b', 10, 0)], edges))
+    assert ('limit in this direction only' in shown) == bool(towards)
+    assert {'a' if heading else 'b' for _, heading in arrows} == towards
+    assert all((x > 5) == (heading == 0) for (x, _), heading in arrows)
 
 
 def test_a_route_keeps_its_texts_among_crowded_arrows(tmp_path):

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from ..checks.arrays import Mask
 from ..checks.graphs import one_way_edges
+from ..geometry import Ints
 from ..roadmap import Roadmap
 from .names import MOST_NAMES, Label, Names
 from .sheet import Sheet
@@ -12,6 +14,7 @@ from .symbols import draw_arrowheads
 
 _TWO_WAY, _ONE_WAY, _LIMIT, _LIMIT_TEXT = '#b8c2cc', '#8795a4', '#fbe7b2', '#946200'
 _ARROW_AT = 0.58  # of the way along; in the middle it would sit on crossings
+_LIMIT_ARROW_AT = 0.7  # so that those of a lane's two directions lie apart
 
 
 def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
@@ -32,10 +35,10 @@ def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
         arrows = (begins + _ARROW_AT * (ends - begins))[one_way]
         draw_arrowheads(sheet, arrows, roadmap.headings[one_way], 8 * scale**0.5, _ONE_WAY, 3)
         names.avoid_marks(arrows, 2 * scale)
-    _draw_limits(sheet, names, roadmap)
+    _draw_limits(sheet, names, roadmap, one_way)
 
 
-def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
+def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap, one_way: Mask) -> None:
     speeds, factors, times = roadmap.max_speeds, roadmap.speed_factors, roadmap.travel_times
     limited = np.flatnonzero(np.isfinite(speeds) | (factors < 1) | (times > 0))
     if not len(limited):
@@ -44,12 +47,31 @@ def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
     ends = roadmap.positions[roadmap.targets[limited]]
     band = sheet.lines(begins, ends, color=_LIMIT, lw=8 * sheet.mark_scale, zorder=1)
     limits = list(map(_limit, speeds[limited], factors[limited], times[limited]))
-    if len(set(limits)) == 1:
-        sheet.explain(f'limited to {limits[0]}', band, linewidth=8)
+    are_alike = len(set(limits)) == 1
+    sheet.explain(
+        f'limited to {limits[0]}' if are_alike else 'limited speed or time', band, linewidth=8
+    )
+    directed = _differ_from_way_back(roadmap, limited, limits) & ~one_way[limited]
+    directed &= roadmap.lengths[limited] > 0
+    arrows = (begins + _LIMIT_ARROW_AT * (ends - begins))[directed]
+    if len(arrows):
+        size = 11 * sheet.mark_scale**0.5
+        draw_arrowheads(sheet, arrows, roadmap.headings[limited[directed]], size, _LIMIT_TEXT, 3)
+        names.avoid_marks(arrows, 2 * sheet.mark_scale)
+        arrow = {'marker': '>', 'ms': 5.5, 'mfc': _LIMIT_TEXT, 'mew': 0}
+        sheet.explain('limit in this direction only', band, linewidth=8, **arrow)
+    if are_alike:
         return
-    sheet.explain('limited speed or time', band, linewidth=8)
-    for limit, (x, y) in zip(limits[:MOST_NAMES], (begins + ends) / 2, strict=False):
+    anchors = (begins + ends) / 2
+    anchors[directed] = arrows
+    for limit, (x, y) in zip(limits[:MOST_NAMES], anchors, strict=False):
         names.add(Label(limit, (x, y), _LIMIT_TEXT, 0.9 * sheet.name_size, kind='limit'))
+
+
+def _differ_from_way_back(roadmap: Roadmap, edges: Ints, limits: list[str]) -> Mask:
+    sources, targets = roadmap.sources[edges].tolist(), roadmap.targets[edges].tolist()
+    ways_back = set(zip(targets, sources, limits, strict=True))
+    return np.array([edge not in ways_back for edge in zip(sources, targets, limits, strict=True)])
 
 
 def _limit(max_speed: float, speed_factor: float, travel_time: float) -> str:
