@@ -67,6 +67,7 @@ class _Segments:
         self._tips = np.stack(np.divmod(keys, len(self._points)))
         self.ends = self._points[self._tips]
         steps = self.ends[1] - self.ends[0]
+        self._middles = self.ends[0] + steps / 2
         self._lengths = np.abs(steps)
         self._units = steps / self._lengths
         self._directions = (np.angle(self._units) % math.pi / math.pi * _DIRECTIONS).astype(np.intp)
@@ -79,13 +80,21 @@ class _Segments:
 
     def crossings(self, ones: Ints, others: Ints) -> dict[complex, list[int]]:
         """Return two lanes for each point, to the centimetre, where these pairs meet unjoined."""
-        apart = (self._tips[:, np.newaxis, ones] != self._tips[:, others]).all(axis=(0, 1))
-        points, pairs = self._meetings(np.stack([ones[apart], others[apart]]))
+        points, pairs = self._meetings(self._may_meet(ones, others))
         if not len(points):
             return {}
         unjoined = ~(self._lie_along(pairs) | self._has_junction(points, pairs))
         lanes = self._lanes[pairs[:, unjoined]].T.tolist()
         return dict(zip(points[unjoined].round(2).tolist(), lanes, strict=True))
+
+    def _may_meet(self, ones: Ints, others: Ints) -> Ints:
+        """Return the pairs less those that share an end, or lie too far apart. It is quick."""
+        middles_apart = np.abs(self._middles[ones] - self._middles[others])
+        near = middles_apart <= (self._lengths[ones] + self._lengths[others]) / 2 + EXACT
+        pairs = np.stack([ones[near], others[near]])
+        (a, c), (b, d) = self._tips[0][pairs], self._tips[1][pairs]
+        apart: Ints = pairs[:, (a != c) & (a != d) & (b != c) & (b != d)]
+        return apart
 
     def _meetings(self, pairs: Ints) -> tuple[Complexes, Ints]:
         """Return the points where segments cross or one ends on another, and the pair at each."""

@@ -73,9 +73,10 @@ def _cut(pieces: _Pieces, longest: float) -> _Pieces:
 
 def _in_cells(pieces: _Pieces, size: float, margin: float) -> tuple[Ints, Ints]:
     """Return (cell, piece) for the cells, four at most, under each piece's box. Both ascend."""
-    ends = np.stack([pieces.begins, pieces.begins + pieces.steps]) / size + _OFF_GRID
-    boxes = np.sort([ends.real, ends.imag], axis=1) + np.array([[-margin], [margin]]) / size
-    (x0, x1), (y0, y1) = np.floor(boxes).astype(np.intp)
+    margins = np.copysign(margin, pieces.steps.real) + 1j * np.copysign(margin, pieces.steps.imag)
+    ends = np.stack([pieces.begins - margins, pieces.begins + pieces.steps + margins])
+    ends = ends / size + _OFF_GRID
+    (x0, x1), (y0, y1) = np.floor([ends.real, ends.imag]).astype(np.intp)
     corners = np.column_stack([x * _ROW + y for x in (x0, x1) for y in (y0, y1)])
     is_new = np.column_stack([np.ones(len(x0), bool), y0 != y1, x0 != x1, (x0 != x1) & (y0 != y1)])
     cells = corners[is_new]
