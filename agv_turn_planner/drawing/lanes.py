@@ -15,6 +15,7 @@ from .symbols import draw_arrowheads
 _TWO_WAY, _ONE_WAY, _LIMIT, _LIMIT_TEXT = '#b8c2cc', '#8795a4', '#fbe7b2', '#946200'
 _ARROW_AT = 0.58  # of the way along; in the middle it would sit on crossings
 _LIMIT_ARROW_AT = 0.7  # so that those of a lane's two directions lie apart
+_OVER_ROUTES = 9  # zorder
 
 
 def draw_lanes(sheet: Sheet, names: Names, roadmap: Roadmap) -> None:
@@ -55,8 +56,8 @@ def _draw_limits(sheet: Sheet, names: Names, roadmap: Roadmap, one_way: Mask) ->
     directed &= roadmap.lengths[limited] > 0
     arrows = (begins + _LIMIT_ARROW_AT * (ends - begins))[directed]
     if len(arrows):
-        size = 11 * sheet.mark_scale**0.5
-        draw_arrowheads(sheet, arrows, roadmap.headings[limited[directed]], size, _LIMIT_TEXT, 3)
+        size, headings = 11 * sheet.mark_scale**0.5, roadmap.headings[limited[directed]]
+        draw_arrowheads(sheet, arrows, headings, size, _LIMIT_TEXT, _OVER_ROUTES)
         names.avoid_marks(arrows, 2 * sheet.mark_scale)
         arrow = {'marker': '>', 'ms': 5.5, 'mfc': _LIMIT_TEXT, 'mew': 0}
         sheet.explain('limit in this direction only', band, linewidth=8, **arrow)
