@@ -18,10 +18,10 @@ def obstruction(
     attempt: Callable[[Network, float | None], Route | None],
 ) -> str:
     """Return why `attempt(network, goal_yaw)` finds no route."""
-    if network is not open_network and (route := attempt(open_network, goal_yaw)):
+    dear = [name for name, seconds in network.traffic.travel_times.items() if seconds >= NEVER]
+    if (network.closed or dear) and (route := attempt(open_network, goal_yaw)):
         edges = [point.edge for point in route.waypoints if point.edge is not None]
         closed = [network.roadmap.edge_name(edge) for edge in edges if edge in network.closed]
-        dear = [name for name, seconds in network.traffic.travel_times.items() if seconds >= NEVER]
         if dear and not closed:
             return f'an edge that takes {NEVER:g} s or more counts as closed{_such_as(dear)}'
         return 'closed edges are the cause' + _such_as(closed or sorted(network.traffic.closed))
