@@ -37,6 +37,7 @@ _VDA_ORIENTATION = {'orientation': "'orientation' is not used; LIF calls it 'veh
 _MISPLACED_RULES = _VDA_ORIENTATION | {
     key: f"{key!r} outside 'vehicleTypeEdgeProperties' is not used" for key in _KNOWN_RULES
 }
+_EDGE_KEYS = (*_KNOWN_RULES, *_VDA_ORIENTATION)
 _ADVICE = (
     "an edge is one-way, and its rules are 'maxSpeed', 'vehicleOrientation', "
     "'rotationAtStartNodeAllowed' and 'rotationAtEndNodeAllowed' in 'vehicleTypeEdgeProperties'"
@@ -46,7 +47,7 @@ _ADVICE = (
 def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
     """Return the edge, or nothing if it must be left out."""
     for holder in (entry, rules):
-        holder.check_edge_keys((*_KNOWN_RULES, *_VDA_ORIENTATION), _ADVICE)
+        holder.check_edge_keys(_EDGE_KEYS, _ADVICE)
     rules.warn_of(_VDA_ORIENTATION)
     entry.warn_of(_MISPLACED_RULES)
     edge = Edge(

@@ -18,6 +18,8 @@ _UNUSED_PROPERTIES = _UNUSED_ANYWHERE | {
     key: f"{key!r} outside 'metadata' is not used, as in Nav2" for key in _METADATA_KEYS
 }
 _UNUSED_METADATA = _UNUSED_ANYWHERE | {'class': "'class' has no cost in seconds, so it is not used"}
+_EDGE_PROPERTIES = ('cost', *_UNUSED_PROPERTIES)
+_EDGE_METADATA = (*_METADATA_KEYS, *_UNUSED_ANYWHERE)
 _MISPLACED = {'metadata': "'metadata' outside 'properties' is not used, as in Nav2"}
 _ADVICE = (
     "an edge is one-way, and its limits are 'abs_speed_limit' (m/s), 'speed_limit' (%) and "
@@ -98,7 +100,7 @@ def _read_edge(line: Entry, draft: Draft) -> Edge:
     properties = line['properties']
     line.warn_of(_MISPLACED)
     line.check_edge_keys((), _ADVICE)
-    properties.check_edge_keys(('cost', *_UNUSED_PROPERTIES), _ADVICE)
+    properties.check_edge_keys(_EDGE_PROPERTIES, _ADVICE)
     start, end, edge_id = properties['startid'], properties['endid'], properties['id']
     edge = Edge(
         draft.refer(start, _id(start)),
@@ -110,7 +112,7 @@ def _read_edge(line: Entry, draft: Draft) -> Edge:
     metadata = _metadata(properties)
     if not metadata.is_set:
         return edge
-    metadata.check_edge_keys((*_METADATA_KEYS, *_UNUSED_ANYWHERE), _ADVICE)
+    metadata.check_edge_keys(_EDGE_METADATA, _ADVICE)
     if metadata['penalty'].number(0.0):
         metadata['penalty'].warn("'penalty' is not in seconds, so it is not used")
     share = speed(metadata['speed_limit'], zero_means=1.0)
