@@ -78,8 +78,9 @@ def _positions(path: object) -> Floats:
 
 def _point(position: object) -> Point:
     with suppress(InvalidRequestError):
-        if np.isfinite(points := _positions([position])).all() and len(points):
-            return points[0, 0], points[0, 1]
+        rows = _positions([position])
+        if len(rows) and np.isfinite(rows).all():
+            return rows[0, 0], rows[0, 1]
     raise InvalidRequestError(f'the position must be a finite (x, y), not {position!r}')
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from visualization_msgs.msg import Marker
 
+from ..checks.graphs import one_way_edges
 from ..geometry import Floats, Ints, Point
 from ..planner import Planner
 from ..roadmap import Roadmap
@@ -80,12 +81,10 @@ def _nearest(indices: Ints, distances: Floats, most: int) -> Ints:
 
 @lru_cache(maxsize=1)
 def _lanes(roadmap: Roadmap) -> _Lanes:
-    sources, targets, count = roadmap.sources, roadmap.targets, roadmap.vertex_count
-    two_way = np.isin(targets * count + sources, sources * count + targets)
-    is_lane = roadmap.lengths > 0
+    one_way, is_lane = one_way_edges(roadmap), roadmap.lengths > 0
     return _Lanes(
-        np.flatnonzero(is_lane & ~(two_way & (sources > targets))),
-        np.flatnonzero(is_lane & ~two_way),
+        np.flatnonzero(is_lane & (one_way | (roadmap.sources < roadmap.targets))),
+        np.flatnonzero(is_lane & one_way),
     )
 
 
