@@ -6,10 +6,10 @@ import re
 from contextlib import suppress
 from itertools import product
 from typing import Any
-from unicodedata import normalize
 
 from ..errors import RoadmapError, UnknownEdgeError
 from ..formats import load_roadmap
+from ..formats.text import spellings
 from ..heuristics import HEURISTICS
 from ..planner import Planner
 from ..roadmap import ARROW, Roadmap
@@ -137,13 +137,8 @@ def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, 
     return {name: getattr(arguments, name) for name in settings_of(dataclass)}
 
 
-def _spellings(text: str) -> list[str]:
-    """An accent has two encodings, which look the same."""
-    return list(dict.fromkeys((text, normalize('NFC', text), normalize('NFD', text))))
-
-
 def _edge(text: str, roadmap: Roadmap) -> str:
-    for ends in product(*map(_spellings, text.split(ARROW, 1))):
+    for ends in product(*map(spellings, text.split(ARROW, 1))):
         with suppress(UnknownEdgeError):
             roadmap.find_edges(ARROW.join(ends))
             return ARROW.join(ends)
@@ -152,7 +147,7 @@ def _edge(text: str, roadmap: Roadmap) -> str:
 
 def _place(text: str, roadmap: Roadmap) -> Place:
     """A name in the roadmap wins, even one such as `3,4`."""
-    for name in _spellings(text):
+    for name in spellings(text):
         if name in roadmap.index or name in roadmap.stations:
             return name
     try:

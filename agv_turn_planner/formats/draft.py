@@ -9,6 +9,7 @@ from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
 from .limits import MAX_TRAVEL_TIME, MIN_SPEED
 from .report import Report, quote
+from .text import spellings
 
 _MOST_CHOICES_LISTED = 30
 
@@ -56,9 +57,9 @@ class Draft:
         vertex_id = vertex_id or entry.text()
         if vertex_id in self._declared:
             return vertex_id
-        for form in ('NFC', 'NFD'):  # an accent has two encodings, which look the same
-            if normalize(form, vertex_id) in self._declared:
-                return normalize(form, vertex_id)
+        for spelling in spellings(vertex_id):
+            if spelling in self._declared:
+                return spelling
         hint = entry.report.suggest(vertex_id, self._declared)
         entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
