@@ -1,0 +1,98 @@
+# Nav2 set up to stay on the lanes and turn on the spot, for navigation.launch.py. One file serves
+# Humble to Lyrical, since a server ignores the keys that it does not know. See docs/nav2.md.
+#
+# Copy it, and change the lines marked ROBOT. Keep the three sets of speeds equal: the planner
+# finds the fastest route for the speeds that it is given.
+
+planner_server:
+  ros__parameters:
+    # Any parameter of config/params.yaml may go here.
+    max_speed: 0.5                          # ROBOT, m/s
+    max_rotation_speed: 1.0                 # ROBOT, rad/s
+    pivot_overhead: 0.5                     # ROBOT, s; speed / acceleration, driving plus turning
+
+controller_server:
+  ros__parameters:
+    controller_frequency: 20.0
+    failure_tolerance: 0.3                  # s in front of an obstacle before the tree takes over
+    progress_checker:
+      plugin: nav2_controller::PoseProgressChecker    # a pivot counts as progress
+    goal_checker:
+      plugin: nav2_controller::SimpleGoalChecker
+      xy_goal_tolerance: 0.1                # below lookahead_dist, or the target passes for the goal
+      yaw_goal_tolerance: 0.1
+    FollowPath:
+      plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
+      desired_linear_vel: 0.5               # ROBOT, m/s
+      rotate_to_heading_angular_vel: 1.0    # ROBOT, rad/s
+      max_angular_accel: 3.2                # ROBOT, rad/s^2
+      lookahead_dist: 0.2                   # a turn begins about this far before its vertex
+      use_velocity_scaled_lookahead_dist: false
+      use_rotate_to_heading: true
+      rotate_to_heading_min_angle: 0.2      # stop and turn once the target is this far to one side
+      allow_reversing: false                # with it, a pivot can pass for the goal
+      max_robot_pose_search_dist: 0.5       # keeps it from skipping to the way back from a dock
+    PathHandler:                            # Lyrical only
+      plugin: nav2_controller::FeasiblePathHandler
+      enforce_path_rotation: true           # hide the path past a pivot until the AGV is there
+      minimum_rotation_angle: 0.2
+      inversion_xy_tolerance: 0.1
+      max_robot_pose_search_dist: 0.5
+
+local_costmap:
+  local_costmap:
+    ros__parameters:
+      global_frame: odom
+      robot_base_frame: base_link
+      robot_radius: 0.3                     # ROBOT, m; or a footprint
+      rolling_window: true
+      width: 4
+      height: 4
+      resolution: 0.05
+      plugins: [obstacle_layer, inflation_layer]
+      obstacle_layer:
+        plugin: nav2_costmap_2d::ObstacleLayer
+        observation_sources: scan
+        scan:
+          topic: scan                       # ROBOT
+          data_type: LaserScan
+          marking: true
+          clearing: true
+          max_obstacle_height: 2.0
+      inflation_layer:
+        plugin: nav2_costmap_2d::InflationLayer
+        inflation_radius: 0.6               # ROBOT, m; more than its radius
+        cost_scaling_factor: 3.0            # the controller assumes this value
+
+behavior_server:
+  ros__parameters:
+    behavior_plugins: [wait]                # the launch file names the plugin
+
+velocity_smoother:
+  ros__parameters:
+    max_velocity: [0.5, 0.0, 1.0]           # ROBOT; x, y and yaw
+    min_velocity: [0.0, 0.0, -1.0]          # ROBOT; never backwards
+    max_accel: [2.5, 0.0, 3.2]              # ROBOT
+    max_decel: [-2.5, 0.0, -3.2]            # ROBOT
+
+collision_monitor:                          # not started on Humble
+  ros__parameters:
+    base_frame_id: base_link
+    cmd_vel_in_topic: cmd_vel_smoothed
+    cmd_vel_out_topic: cmd_vel
+    polygons: [ahead]
+    ahead:
+      type: polygon
+      action_type: approach
+      footprint_topic: local_costmap/published_footprint
+      time_before_collision: 1.5
+    observation_sources: [scan]
+    scan:
+      type: scan
+      topic: scan                           # ROBOT
+
+bt_navigator:
+  ros__parameters:
+    global_frame: map
+    robot_base_frame: base_link
+    default_server_timeout: 200             # ms to acknowledge a goal; a busy computer can miss 20

@@ -1,0 +1,39 @@
+# Every parameter of planner_node, at its default. Copy this file and set your vehicle's limits.
+# docs/node.md gives the ranges. All but autostart can also be set while the node runs.
+
+/**:                              # any name, in any namespace
+  ros__parameters:
+    # The roadmap: our YAML, Nav2 Route GeoJSON, an Open-RMF nav graph or LIF.
+    roadmap: ""                   # the file's path; the launch argument of this name overrides it
+    level: ""                     # for a file with several levels
+    vehicle_type: ""              # for a file with several vehicle types
+    closed_edges: [""]            # such as ["dock->a", "17"]; [""] is an empty list
+
+    # The vehicle. The route is the fastest for these figures, so match them to the controller's.
+    max_speed: 2.0                # m/s
+    max_rotation_speed: 1.57      # rad/s
+    pivot_overhead: 0.0           # s lost at each pivot; about max_speed / acceleration
+    min_pivot_angle: 0.1          # rad; a smaller turn is driven through
+
+    # Matching the start and the goal to the roadmap.
+    position_tolerance: 0.1       # m; this near a vertex, a lane or the goal counts as there
+    lane_tolerance: 0.25          # m; this near a lane, and heading along it, counts as on it
+    max_snap_distance: 2.0        # m; a start or goal farther from every lane is refused
+    goal_snap_radius: 0.5         # m; a goal off the lanes moves to a vertex this near
+    allow_turning_round: false    # in the middle of a two-way lane
+    use_goal_orientation: true    # false leaves the last heading free
+
+    # The search and its path.
+    heuristic: auto               # every choice gives a fastest route
+    planning_time_limit: 5.0      # s
+    path_spacing: 0.05            # m between poses
+
+    # How old the AGV's pose may be. 0 turns a limit off.
+    odom_timeout: 1.0             # s
+    transform_timeout: 5.0        # s; raise it if your localisation is silent at rest
+
+    # Working with Nav2.
+    autostart: true               # false under a lifecycle manager
+    use_goal_pose: true           # false when bt_navigator takes the clicks from RViz
+    bond_heartbeat_period: 0.1    # s; 0 sends no heartbeat
+    planner_plugins: [GridBased]  # the names accepted as planner_id
