@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import numpy.typing as npt
 
-from .departure import Departure
+from .common.geometry import Point, format_point, wrap
 from .errors import (
     InvalidRequestError,
     NoRouteError,
@@ -17,18 +17,19 @@ from .errors import (
     PlanningTimeoutError,
     SettingError,
 )
-from .fallback import with_fallback
-from .geometry import Point, format_point, wrap
-from .heuristics import is_worth_preparing, prepare_heuristic
-from .network import Network
-from .obstruction import obstruction
+from .matching.path_validity import invalid_poses
+from .matching.snapper import Snapper
+from .matching.start import Departure
 from .roadmap import Roadmap
 from .route import Route
-from .search import Heuristic, Search
-from .snapping import Place, Snapper, Snapping, Spot, checked_place
+from .search.astar import Heuristic, Search
+from .search.dijkstra_heuristic import with_fallback
+from .search.heuristics import is_worth_preparing, prepare_heuristic
+from .search.network import Network
+from .search.no_route import obstruction
+from .search.trip import Spot, pass_through, reach_goal
+from .snapping import Place, Snapping, checked_place
 from .traffic import Traffic
-from .trip import pass_through, reach_goal
-from .validity import invalid_poses
 from .vehicle import Vehicle
 
 MAX_VIA_POINTS = 1000

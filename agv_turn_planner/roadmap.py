@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
+from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean
-from .geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
 
 ARROW = '->'
 _MOST_HINTS = 8

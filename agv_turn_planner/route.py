@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .common.geometry import ZERO_LENGTH, Floats, format_point
 from .errors import InvalidRequestError, SettingError
-from .geometry import ZERO_LENGTH, Floats, format_point
 
 PATH_SPACING = 0.05  # m; the resolution of Nav2's stock costmap
 MAX_POSES = 200_000  # 10 km at that spacing

@@ -1,14 +1,12 @@
-"""How near is near enough, and which place on the roadmap a goal or via point means."""
+"""How a place is given, and how near is near enough when it is matched to the roadmap."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from .errors import GoalOutsideMapError, InvalidRequestError, PlanningError, SettingError
-from .geometry import MAX_COORDINATE, Point, format_point
-from .lane_index import Foot, LaneIndex
-from .network import LanePoint, Network
-from .settings import check_ranges, setting
+from .common.geometry import Point
+from .common.setting_fields import check_ranges, setting
+from .errors import InvalidRequestError, SettingError
 
 Place: TypeAlias = str | Point
 
@@ -41,13 +39,6 @@ class Snapping:
             )
 
 
-class Spot(NamedTuple):
-    """A goal or via point on the roadmap. Reaching any one of its parts will do."""
-
-    vertices: tuple[int, ...]
-    lane_points: tuple[LanePoint, ...] = ()
-
-
 def checked_place(place: object, role: str) -> Place:
     """Return the place as an id or a pair of finite floats, or raise InvalidRequestError."""
     if isinstance(place, str):
@@ -61,66 +52,3 @@ def checked_place(place: object, role: str) -> Place:
     if not (math.isfinite(x) and math.isfinite(y)):
         raise InvalidRequestError(f'the {role} must have finite coordinates, not ({x}, {y})')
     return x, y
-
-
-class Snapper:
-    """Matches positions to one roadmap."""
-
-    def __init__(self, network: Network, settings: Snapping) -> None:
-        self.network = network
-        self.settings = settings
-        self.index = LaneIndex(network)
-        drift = min(settings.lane_tolerance, settings.max_snap_distance)
-        self.lane_reach = max(settings.position_tolerance, drift)  # m
-
-    def spot(self, place: Place, role: str) -> Spot:
-        """Return what a goal or via point means. Raises GoalOutsideMapError."""
-        if isinstance(place, str):
-            return Spot(tuple(self.network.roadmap.find_vertices(place)))
-        self.check_in_range(place, role, GoalOutsideMapError)
-        if vertices := self.index.vertices_near(place, EXACT):
-            point = self.network.roadmap.position(vertices[0])
-        elif feet := self.index.lanes_near(place, EXACT):
-            point = self.network.point_on(feet[0].place)
-        elif vertices := self.index.vertices_near(place, self.settings.goal_snap_radius):
-            point = self.network.roadmap.position(vertices[0])
-        else:
-            feet = self.lanes_in_reach(place, role, GoalOutsideMapError)
-            point = self.network.point_on(feet[0].place)
-        return self._everything_at(point)
-
-    def lanes_in_reach(self, point: Point, role: str, error: type[PlanningError]) -> list[Foot]:
-        """Return the lanes within max_snap_distance, nearest first; there is at least one."""
-        feet = self.index.lanes_near(point, self.settings.max_snap_distance)
-        if not feet:
-            raise error(self._too_far(point, role))
-        return feet
-
-    def check_in_range(self, point: Point, role: str, error: type[PlanningError]) -> None:
-        """Refuse a point so far out that measuring its distance would overflow."""
-        if max(map(abs, point)) > 2 * MAX_COORDINATE:
-            raise error(self._too_far(point, role))
-
-    def _everything_at(self, point: Point) -> Spot:
-        """Vertices may coincide, and lanes may cross or lie on top of each other.
-
-        A vertex is meant sooner than a lane that runs over it, unless nothing leads to it.
-        """
-        vertices = self.index.vertices_near(point, EXACT)
-        if self.network.lanes_leading_to(vertices):
-            return Spot(tuple(vertices))
-        passing = [
-            place
-            for _, place, _ in self.index.lanes_near(point, EXACT)
-            if self.network.sources[place.lane] not in vertices
-        ]
-        return Spot(tuple(vertices), tuple(passing))
-
-    def _too_far(self, point: Point, role: str) -> str:
-        roadmap = self.network.roadmap
-        low, high = roadmap.positions.min(axis=0).tolist(), roadmap.positions.max(axis=0).tolist()
-        return (
-            f'the {role} {format_point(point)} is more than {self.settings.max_snap_distance:g} m '
-            f'(max_snap_distance) from every lane; the roadmap spans {format_point(low)} to '
-            f'{format_point(high)} in frame {roadmap.frame_id!r}'
-        )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .geometry import ZERO_ANGLE, Floats, Ints, wrap
+from .common.geometry import ZERO_ANGLE, Floats, Ints, wrap
+from .common.setting_fields import check_ranges, setting
 from .roadmap import Pivot, Roadmap
-from .settings import check_ranges, setting
 
 _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the search
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from agv_turn_planner import Roadmap, Vehicle
-from agv_turn_planner.graphs import turn_graph
-from agv_turn_planner.network import Network
+from agv_turn_planner.search.network import Network
+from agv_turn_planner.search.sparse_graphs import turn_graph
 
 
 class Query(NamedTuple):

@@ -2,6 +2,7 @@
 
 import gc
 import math
+import os
 import random
 import sys
 from collections import defaultdict
@@ -16,7 +17,8 @@ from .peers import NetworkxAStar, Query, ScipyDijkstra
 from .rows import Row, timed
 
 VEHICLE = Vehicle(2.0, math.pi / 2)
-WAREHOUSE = Path('../shared/roadmaps/movingai/warehouse-20-40-10-2-2.map')
+PUBLIC_ROADMAPS = Path(os.environ.get('AGV_PUBLIC_ROADMAPS') or '../shared/roadmaps')
+WAREHOUSE = PUBLIC_ROADMAPS / 'movingai' / 'warehouse-20-40-10-2-2.map'
 _QUERIES = 200
 _SAME_TIME = 1e-6  # s
 

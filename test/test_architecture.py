@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -15,18 +16,41 @@ import agv_turn_planner
 PACKAGE = Path(agv_turn_planner.__file__).parent
 FILES = sorted(PACKAGE.rglob('*.py'))
 
-# What each part may use besides itself, the core and the standard library.
+BASE = {'errors', 'common', 'numpy'}
+MODEL = {*BASE, 'motion', 'roadmap', 'vehicle', 'traffic', 'route', 'snapping'}
+CORE = {*MODEL, 'search', 'matching', 'planner'}
+NODE = {*CORE, 'ros', 'ros.runtime', 'ros.pose'}
+
+# What each part may use besides itself and the standard library. Only `ros` may use ROS.
 MAY_USE = {
-    'core': {'numpy', 'scipy'},
-    'checks': {'numpy', 'scipy'},
-    'formats': {'numpy', 'yaml'},
-    'api': {'formats'},
+    'errors': set(),
+    'common': BASE,
+    'motion': {*BASE, 'scipy'},
+    'roadmap': {*BASE, 'motion'},
+    'vehicle': {*BASE, 'motion', 'roadmap'},
+    'route': {*BASE, 'motion', 'vehicle'},
+    'traffic': BASE,
+    'snapping': BASE,
+    'search': {*MODEL, 'scipy'},
+    'matching': {*MODEL, 'search', 'scipy'},
+    'planner': CORE,
+    'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy'},
+    'formats.syntax': {*BASE, 'yaml'},
+    'api': {*CORE, 'formats'},
     '__init__': {'api'},
-    'drawing': {'checks', 'numpy', 'scipy', 'matplotlib'},
-    'study': {'drawing', 'numpy', 'scipy', 'matplotlib', 'tqdm'},
-    'cli': {'checks', 'formats', 'drawing', 'study', 'numpy', 'tqdm'},
+    'checks': {*CORE, 'scipy'},
+    'drawing': {*CORE, 'checks', 'scipy', 'matplotlib'},
+    'study': {*CORE, 'drawing', 'scipy', 'matplotlib', 'tqdm'},
+    'cli': {*CORE, 'formats.syntax', 'checks', 'formats', 'drawing', 'study', 'tqdm'},
     '__main__': {'cli'},
+    'ros': {'ros.runtime', 'ros.planner'},
+    'ros.runtime': {*NODE, 'ros.planner'},
+    'ros.pose': {*NODE, 'ros.planner'},
+    'ros.markers': {*NODE, 'checks', 'ros.planner'},
+    'ros.planner': {*NODE, 'checks', 'formats.syntax', 'formats', 'ros.markers'},
+    'ros.demo': {*NODE, 'ros.planner', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
 }
+ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 
 
 def module_of(file):
@@ -37,8 +61,8 @@ def part_of(module):
     top, _, rest = module.partition('.')
     if top != PACKAGE.name:
         return top
-    name = rest.partition('.')[0]
-    return name if name in MAY_USE or name == 'ros' else 'core'
+    names = rest.split('.')
+    return '.'.join(names[:2]) if PACKAGE.joinpath(*names[:2]).is_dir() else names[0]
 
 
 def imports_of(file):
@@ -53,16 +77,21 @@ def imports_of(file):
 
 @pytest.mark.parametrize('part', MAY_USE)
 def test_imports_point_inward(part):
-    allowed = {part, 'core', *MAY_USE[part], *sys.stdlib_module_names}
+    allowed = {part, *MAY_USE[part], *sys.stdlib_module_names}
     files = [file for file in FILES if part_of(module_of(file)) == part]
     strays = [
         f'{file.name} imports {module}'
         for file in files
         for module in imports_of(file)
         if part_of(module) not in allowed
+        and not (part.split('.')[0] == 'ros' and ROS.fullmatch(part_of(module)))
     ]
     assert files
     assert strays == []
+
+
+def test_every_part_has_its_rule():
+    assert {part_of(module_of(file)) for file in FILES} == set(MAY_USE)
 
 
 @pytest.mark.parametrize(

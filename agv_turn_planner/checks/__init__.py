@@ -2,11 +2,11 @@
 
 from ..roadmap import Roadmap
 from ..vehicle import Vehicle
+from .coordinates import find_close_vertices, find_odd_scale
 from .crossings import find_crossings
 from .finding import Finding
-from .layout import find_close_vertices, find_odd_scale
-from .reach import find_strandings
-from .repeats import find_differing_repeats
+from .reachability import find_strandings
+from .repeated_edges import find_differing_repeats
 
 __all__ = ['Finding', 'check_roadmap']
 

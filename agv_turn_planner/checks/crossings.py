@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..geometry import Ints, format_point
+from ..common.geometry import Ints, format_point
+from ..common.phrases import counted
 from ..roadmap import Roadmap
 from ..snapping import EXACT
-from ..wording import counted
-from .arrays import Complexes, Mask, as_complex, as_rows
+from .arc_lists import components
+from .complex_points import Complexes, Mask, as_complex, as_rows
 from .finding import Finding, as_points, first_few, incomplete
-from .graphs import components
-from .neighbours import nearby_pairs
+from .segment_pairs import nearby_pairs
 
 _DIRECTIONS = 64  # in half a turn; lanes less than one apart lie along each other
 _PAIRS_AT_ONCE = 100_000

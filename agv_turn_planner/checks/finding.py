@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
-from ..geometry import Floats, Ints, Point
+from ..common.geometry import Floats, Ints, Point
 from ..roadmap import Roadmap
 
 _MOST_NAMED = 6

@@ -15,8 +15,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from ..common.console import CommandError, report
 from ..errors import PlanningError, RoadmapError
-from .console import CommandError, report
 
 COMMANDS = ('plan', 'check', 'draw', 'convert', 'study')
 

@@ -9,12 +9,13 @@ from collections import Counter
 import numpy as np
 
 from ..checks import Finding, check_roadmap
-from ..checks.graphs import one_way_edges
+from ..checks.arc_lists import one_way_edges
+from ..common.console import CommandError, print_json
+from ..common.phrases import counted
 from ..errors import RoadmapError
+from ..formats.from_flags import read_roadmap
 from ..roadmap import Roadmap
-from ..wording import counted
-from .console import CommandError, print_json
-from .options import add_roadmap_arguments, add_vehicle_arguments, read_roadmap, read_vehicle
+from .options import add_roadmap_arguments, add_vehicle_arguments, read_vehicle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,10 +3,11 @@
 import argparse
 import os
 
+from ..common.console import CommandError, report
+from ..common.phrases import counted
 from ..formats import save_roadmap
-from ..wording import counted
-from .console import CommandError, report
-from .options import add_roadmap_arguments, read_roadmap
+from ..formats.from_flags import read_roadmap
+from .options import add_roadmap_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 
 from ..checks import check_roadmap
-from .console import CommandError, report
+from ..common.console import CommandError, report
+from ..formats.from_flags import read_roadmap
 from .options import (
     add_roadmap_arguments,
     add_route_arguments,
     plan_route,
-    read_roadmap,
     read_traffic,
     read_vehicle,
 )

@@ -7,18 +7,17 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from ..errors import RoadmapError, UnknownEdgeError
-from ..formats import load_roadmap
-from ..formats.text import spellings
-from ..heuristics import HEURISTICS
+from ..common.console import CommandError, report
+from ..common.setting_fields import settings_of
+from ..errors import UnknownEdgeError
+from ..formats.syntax.encoding import spellings
 from ..planner import Planner
 from ..roadmap import ARROW, Roadmap
 from ..route import Route
-from ..settings import settings_of
+from ..search.heuristics import HEURISTICS
 from ..snapping import Place, Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
-from .console import CommandError, report
 
 
 def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,22 +29,6 @@ def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
     parser.add_argument('--vehicle-type', metavar='ID', help='for a file with several of them')
-
-
-def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap:
-    """Load the roadmap, and print its warnings."""
-    try:
-        roadmap = load_roadmap(
-            arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
-        )
-    except RoadmapError as error:
-        message = re.sub(
-            r'(?<=set )(level|vehicle_type)(?= to )', lambda m: _flag(m[0]), str(error)
-        )
-        raise RoadmapError(message) from None
-    for warning in roadmap.warnings if warn else ():
-        report('warning', warning)
-    return roadmap
 
 
 def add_vehicle_arguments(parser: argparse.ArgumentParser) -> None:

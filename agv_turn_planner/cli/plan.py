@@ -5,10 +5,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..common.console import print_json
+from ..common.phrases import counted, describe_turn, printable
+from ..formats.from_flags import read_roadmap
 from ..route import Route
-from ..wording import counted, describe_turn, printable
-from .console import print_json
-from .options import add_roadmap_arguments, add_route_arguments, plan_route, read_roadmap
+from .options import add_roadmap_arguments, add_route_arguments, plan_route
 
 _MOST_VERTICES_LISTED = 4
 

@@ -12,14 +12,15 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import asdict
 from pathlib import Path
 
+from ..common.console import CommandError, report
+from ..common.phrases import counted, printable
+from ..formats.from_flags import read_roadmap
+from ..study.cases import FULL_INSTANCES, Protocol
 from ..study.metric import sample_pairs
-from ..study.protocol import FULL_INSTANCES, Protocol
+from ..study.time_saved import Trip, compare_routes
 from ..study.workers import usable_cores
-from ..study.worth import Trip, compare_routes
 from ..vehicle import Vehicle
-from ..wording import counted, printable
-from .console import CommandError, report
-from .options import add_vehicle_arguments, read_roadmap, read_vehicle
+from .options import add_vehicle_arguments, read_vehicle
 
 _DEFAULT = Protocol()
 _DEFAULT_FOLDER = 'study-results'
@@ -84,8 +85,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _study_layouts(arguments: argparse.Namespace) -> None:
     # Here, so that the other commands need no matplotlib or tqdm.
+    from ..study.checkpoints import Study
     from ..study.plots import save_plots
-    from ..study.progress import Study
     from ..study.summary import summary
     from ..study.tables import Tables
 

@@ -12,11 +12,11 @@ from ..errors import SettingError
 from ..roadmap import Roadmap
 from ..route import Route
 from ..traffic import Traffic
+from .label_placement import Names
 from .lanes import draw_lanes
-from .names import Names
 from .overlays import draw_closures, draw_findings, draw_routes
-from .places import draw_places
-from .sheet import Sheet
+from .page import Sheet
+from .vertices import draw_places
 
 __all__ = ['draw']
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..checks.arrays import Mask
-from ..checks.graphs import one_way_edges
-from ..geometry import Ints
+from ..checks.arc_lists import one_way_edges
+from ..checks.complex_points import Mask
+from ..common.geometry import Ints
 from ..roadmap import Roadmap
-from .names import MOST_NAMES, Label, Names
-from .sheet import Sheet
+from .label_placement import MOST_NAMES, Label, Names
+from .page import Sheet
 from .symbols import draw_arrowheads
 
 _TWO_WAY, _ONE_WAY, _LIMIT, _LIMIT_TEXT = '#b8c2cc', '#8795a4', '#fbe7b2', '#946200'

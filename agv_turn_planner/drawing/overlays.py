@@ -6,12 +6,12 @@ from itertools import cycle
 import numpy as np
 
 from ..checks import Finding
-from ..geometry import Floats
+from ..common.geometry import Floats
+from ..common.phrases import counted, describe_turn
 from ..roadmap import Roadmap
 from ..route import Route
-from ..wording import counted, describe_turn
-from .names import MARKED, Label, Names
-from .sheet import INK, Sheet
+from .label_placement import MARKED, Label, Names
+from .page import INK, Sheet
 from .symbols import draw_arrowheads, turn_arrow
 
 _ROUTE, _PIVOT = '#2373e6', '#0b2f6b'

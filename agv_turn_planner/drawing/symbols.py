@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.path import Path
 
-from ..checks.arrays import as_rows
-from ..geometry import Floats
-from .sheet import Sheet
+from ..checks.complex_points import as_rows
+from ..common.geometry import Floats
+from .page import Sheet
 
 _DART = np.array([0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j])  # as complex numbers, pointing at +x
 

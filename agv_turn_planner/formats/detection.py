@@ -1,9 +1,9 @@
 """Tells a file's format from its content, and what it is instead if it is no roadmap."""
 
 from . import lif, native, nav2, rmf
-from .draft import Draft, Selection
 from .entry import Entry
-from .report import quote
+from .roadmap_builder import Draft, Selection
+from .syntax.report import quote
 
 _FORMATS = (
     "a roadmap has the top-level keys 'vertices' and 'edges' (our YAML), 'features' (Nav2 "

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from ..geometry import MAX_COORDINATE
-from .keys import fold, index_keys, unknown_keys, unknown_rules
-from .limits import MAX_ID_CHARACTERS
-from .report import OTHER_NAMES, Place, Report, quote
-from .tree import DECIMAL_COMMA, REPEATED
+from ..common.geometry import MAX_COORDINATE
+from .key_spelling import fold, index_keys, unknown_keys, unknown_rules
+from .syntax.limits import MAX_ID_CHARACTERS
+from .syntax.report import OTHER_NAMES, Place, Report, quote
+from .syntax.tree import DECIMAL_COMMA, REPEATED
 
 _Choice = TypeVar('_Choice')
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from ..roadmap import Vertex
 from . import lif_edges
-from .draft import Draft, Selection, choose
 from .entry import Entry
-from .report import quote
+from .roadmap_builder import Draft, Selection, choose
+from .syntax.report import quote
 
 _NODE_RULES = 'vehicleTypeNodeProperties'
 _EDGE_RULES = 'vehicleTypeEdgeProperties'

@@ -3,10 +3,10 @@
 import math
 from itertools import pairwise
 
-from ..geometry import ZERO_LENGTH, Point, wrap
+from ..common.geometry import ZERO_LENGTH, Point, wrap
 from ..roadmap import Edge, Pivot, Vertex
-from .draft import speed
 from .entry import Entry
+from .roadmap_builder import speed
 
 ACTIONS = "'actions' are not run, and their time is not counted"
 

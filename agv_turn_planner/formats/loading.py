@@ -9,11 +9,12 @@ from functools import partial
 
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import detection, json_tree, outline, yaml_tree
-from .draft import Selection
+from . import detection, yaml_prescan
 from .entry import Entry
-from .report import Report
-from .text import expand_home, read_text
+from .roadmap_builder import Selection
+from .syntax import json_tree, yaml_tree
+from .syntax.encoding import expand_home, read_text
+from .syntax.report import Report
 
 _LOGGER = logging.getLogger('agv_turn_planner')
 _MOST_CHARACTERS_PARSED_TWICE = 2_000_000  # past this, a warning gives its entry but no line
@@ -64,7 +65,7 @@ def _parse(text: str, report: Report) -> Entry:
         tree, text = json_tree.parse(text, report)
         report.find_lines = partial(json_tree.find_lines, text)
     else:
-        outline.check_limits(text, report)
+        yaml_prescan.check_limits(text, report)
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
     return Entry(tree, report)

@@ -3,10 +3,10 @@
 import re
 
 from ..roadmap import Edge, Pivot
-from .draft import Draft, duration, speed
 from .entry import Entry
-from .report import quote
-from .tree import DECIMAL_COMMA, BareWithColon
+from .roadmap_builder import Draft, duration, speed
+from .syntax.report import quote
+from .syntax.tree import DECIMAL_COMMA, BareWithColon
 
 VERSION = 1
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}

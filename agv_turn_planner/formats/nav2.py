@@ -3,10 +3,10 @@
 import math
 
 from ..roadmap import Edge
-from .draft import Draft, duration, speed
 from .entry import Entry
-from .report import quote
-from .tree import DECIMAL_COMMA, REPEATED
+from .roadmap_builder import Draft, duration, speed
+from .syntax.report import quote
+from .syntax.tree import DECIMAL_COMMA, REPEATED
 
 _LINES = ('linestring', 'multilinestring')
 _METADATA_KEYS = ('speed_limit', 'abs_speed_limit', 'abs_time_taken', 'penalty', 'class')

@@ -3,10 +3,10 @@
 import math
 
 from ..roadmap import Edge
-from .draft import Draft, Selection, choose, speed
 from .entry import Entry
-from .report import quote
-from .tree import DECIMAL_COMMA
+from .roadmap_builder import Draft, Selection, choose, speed
+from .syntax.report import quote
+from .syntax.tree import DECIMAL_COMMA
 
 _BUILDING_KEYS = ('walls', 'drawing', 'floors', 'measurements', 'elevation')
 _IS_BACKWARD = {'forward': False, 'backward': True}

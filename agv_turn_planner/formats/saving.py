@@ -12,9 +12,9 @@ import numpy as np
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from . import native_writer, nav2_writer
-from .limits import MAX_FILE_BYTES, MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
-from .report import quote
-from .text import expand_home
+from .syntax.encoding import expand_home
+from .syntax.limits import MAX_FILE_BYTES, MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
+from .syntax.report import quote
 
 _WRITERS = {'yaml': native_writer.write, 'geojson': nav2_writer.write}
 _EXTENSIONS = {'.yaml': 'yaml', '.yml': 'yaml', '.geojson': 'geojson', '.json': 'geojson'}

@@ -30,8 +30,8 @@ def _run() -> int:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
-    from .loop import Loop, PromptExecutor
-    from .node import PlannerNode
+    from .planner.node import PlannerNode
+    from .runtime.executor import Loop, PromptExecutor
 
     try:
         # rclpy's own handlers would end the context before the bond could be broken.

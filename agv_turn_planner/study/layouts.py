@@ -7,7 +7,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
-from ..geometry import Floats, Ints
+from ..common.geometry import Floats, Ints
 from ..roadmap import Edge, Roadmap, Vertex
 
 ELEMENT_SIZE = 2.0  # m

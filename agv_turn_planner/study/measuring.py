@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ..roadmap import Roadmap
+from .cases import ARRIVAL_EDGE, Batch, Case, Protocol
 from .metric import SAME_TIME, START_YAW, ArrivalEdge, sample_by_length, sample_pairs
 from .once_per_vertex import OncePerVertex
-from .protocol import ARRIVAL_EDGE, Batch, Case, Protocol
 
 
 class Key(NamedTuple):

@@ -5,10 +5,10 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from ..heuristics import prepare_heuristic
-from ..network import LanePoint, Network
 from ..roadmap import Roadmap
-from ..search import TIE, Approach
+from ..search.astar import TIE, Approach
+from ..search.heuristics import prepare_heuristic
+from ..search.network import LanePoint, Network
 from ..vehicle import Vehicle
 
 _TIE_DIGITS = 7  # of a second

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from .cases import ARRIVAL_EDGE, MAX_SPEEDS, ONCE_PER_VERTEX, ROTATION_SPEEDS, SHAPES
 from .layouts import BLOCKED_SHARE
-from .protocol import ARRIVAL_EDGE, MAX_SPEEDS, ONCE_PER_VERTEX, ROTATION_SPEEDS, SHAPES
 from .tables import LEAST_SAMPLES, METRIC, Row, Tables, select
 
 _SEARCHES = {ONCE_PER_VERTEX: 'Once per vertex (the paper)', ARRIVAL_EDGE: 'Arrival edge (ours)'}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .protocol import ARRIVAL_EDGE, MAX_SPEEDS, ONCE_PER_VERTEX, ROTATION_SPEEDS
+from .cases import ARRIVAL_EDGE, MAX_SPEEDS, ONCE_PER_VERTEX, ROTATION_SPEEDS
 from .tables import METRIC, Row, Tables, select
 
 

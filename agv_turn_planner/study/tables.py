@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 
 from scipy.special import stdtrit
 
+from .cases import ONCE_PER_VERTEX, Case, Protocol
 from .measuring import Tallies, Tally
-from .protocol import ONCE_PER_VERTEX, Case, Protocol
 
 METRIC = 'expansions_per_element'
 LEAST_SAMPLES = 40  # for a route length to appear in Figure 5

@@ -9,12 +9,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
 
 from agv_turn_planner import Planner, load_roadmap
 from agv_turn_planner.cli import main
 
 ROOT = Path(__file__).parents[2]
-SAMPLES = ROOT.parent / 'shared' / 'roadmaps'
 
 #  a - b - '3,4' (whose position is not 3,4)
 #      |
@@ -260,9 +260,11 @@ def test_convert_says_what_geojson_cannot_hold(run):
     assert json.loads(Path('graph').read_text('utf-8'))['type'] == 'FeatureCollection'
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason='the sample roadmaps are absent')
+@needs_public_roadmaps
 def test_check_finds_the_twin_vertices_in_nav2s_depot(run):
-    [finding] = json.loads(run('check --json', SAMPLES / 'nav2/depot.geojson')[1])['findings']
+    [finding] = json.loads(run('check --json', PUBLIC_ROADMAPS / 'nav2/depot.geojson')[1])[
+        'findings'
+    ]
     assert (finding['kind'], finding['vertices']) == ('close_vertices', ['6', '33'])
 
 

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from agv_turn_planner import Planner, load_roadmap
-from agv_turn_planner.ros.settings import DEFAULT_PLANNER_ID, DEFAULTS, Settings
+from agv_turn_planner.ros.planner.settings import DEFAULT_PLANNER_ID, DEFAULTS, Settings
 
 CONFIG = Path(__file__).parents[2] / 'config'
 TREES = sorted(CONFIG.glob('nav2/*/*.xml'))

@@ -3,7 +3,8 @@ import yaml
 from format_samples import SAMPLES, contents, edited
 
 from agv_turn_planner import RoadmapError, load_roadmap
-from agv_turn_planner.formats import json_tree, limits, outline, yaml_tree
+from agv_turn_planner.formats import yaml_prescan
+from agv_turn_planner.formats.syntax import json_tree, limits, yaml_tree
 
 pytestmark = pytest.mark.usefixtures('either_parser')
 
@@ -71,8 +72,8 @@ def parsed(monkeypatch):
         return events(text)
 
     monkeypatch.setattr(yaml_tree, '_events', counting)
-    monkeypatch.setattr(outline, '_QUICKLY_PARSED', 0)
-    monkeypatch.setattr(outline, '_LARGEST_SHARE', 1)
+    monkeypatch.setattr(yaml_prescan, '_QUICKLY_PARSED', 0)
+    monkeypatch.setattr(yaml_prescan, '_LARGEST_SHARE', 1)
     return sizes
 
 
@@ -105,7 +106,7 @@ def test_a_limit_far_into_a_file_is_found_without_parsing_the_rest(refusal, pars
 def test_a_large_file_in_the_wrong_unit_is_refused_by_its_first_coordinate(
     refusal, parsed, monkeypatch
 ):
-    monkeypatch.setattr(outline, '_MOST_SUSPECTS', 3)
+    monkeypatch.setattr(yaml_prescan, '_MOST_SUSPECTS', 3)
     assert 'line 2: 1e+12 is past the limit' in refusal(long_site('  v{0}: [1e12, {0}]\n'))
     assert max(parsed) < 20
 

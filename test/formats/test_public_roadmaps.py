@@ -5,8 +5,9 @@ import math
 import random
 
 import pytest
-from format_samples import REPOSITORY, contents
+from format_samples import contents
 from oracle import fastest_time
+from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
 
 from agv_turn_planner import (
     NoRouteError,
@@ -17,8 +18,7 @@ from agv_turn_planner import (
     save_roadmap,
 )
 
-FOLDER = REPOSITORY.parent / 'shared' / 'roadmaps'
-pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason='the public roadmaps are not here')
+pytestmark = needs_public_roadmaps
 
 # File, level, vehicle type, vertices, and the edges listed less those that must be left out.
 READABLE = [
@@ -47,7 +47,7 @@ READABLE = [
 
 @pytest.mark.parametrize(('name', 'level', 'vehicle_type', 'vertices', 'edges'), READABLE)
 def test_counts_routes_and_round_trip(tmp_path, name, level, vehicle_type, vertices, edges):
-    roadmap = load_roadmap(FOLDER / name, level, vehicle_type)
+    roadmap = load_roadmap(PUBLIC_ROADMAPS / name, level, vehicle_type)
     assert (roadmap.vertex_count, roadmap.edge_count) == (vertices, edges)
 
     save_roadmap(roadmap, tmp_path / 'out.yaml')
@@ -65,9 +65,9 @@ def test_counts_routes_and_round_trip(tmp_path, name, level, vehicle_type, verti
 
 
 def test_names_and_stations_are_places():
-    assert len(load_roadmap(FOLDER / 'lif/kit_robofleet.json').stations) == 17
+    assert len(load_roadmap(PUBLIC_ROADMAPS / 'lif/kit_robofleet.json').stations) == 17
     for name, count in (('rmf/office.yaml', 12), ('rmf/mir.yaml', 13)):
-        ids = load_roadmap(FOLDER / name).ids
+        ids = load_roadmap(PUBLIC_ROADMAPS / name).ids
         assert sum(vertex != str(index) for index, vertex in enumerate(ids)) == count
 
 
@@ -82,4 +82,4 @@ def test_names_and_stations_are_places():
 )
 def test_refusals(name, message):
     with pytest.raises(RoadmapError, match=message):
-        load_roadmap(FOLDER / name)
+        load_roadmap(PUBLIC_ROADMAPS / name)

@@ -3,8 +3,9 @@ import re
 import pytest
 from format_samples import REPOSITORY
 
-from agv_turn_planner.formats import limits, native
-from agv_turn_planner.geometry import MAX_COORDINATE
+from agv_turn_planner.common.geometry import MAX_COORDINATE
+from agv_turn_planner.formats import native
+from agv_turn_planner.formats.syntax import limits
 from agv_turn_planner.planner import MAX_VIA_POINTS
 from agv_turn_planner.route import MAX_POSES
 

@@ -23,7 +23,7 @@ from ros_messages import LONG_TRIP, SQUARE, Outcome, grid, pose, to_pose, write_
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from agv_turn_planner.ros.settings import DEFAULTS
+from agv_turn_planner.ros.planner.settings import DEFAULTS
 
 PATIENCE = 30.0  # s; only a failing test waits this long
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)

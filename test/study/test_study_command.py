@@ -14,8 +14,8 @@ from sketches import sketch
 
 from agv_turn_planner import save_roadmap
 from agv_turn_planner.cli import main
-from agv_turn_planner.study.progress import PROGRESS_FILE, Study
-from agv_turn_planner.study.protocol import Protocol
+from agv_turn_planner.study.cases import Protocol
+from agv_turn_planner.study.checkpoints import PROGRESS_FILE, Study
 from agv_turn_planner.study.tables import Tables
 
 SMALL = Protocol(sizes=(4,), instances=2, pairs=20)

@@ -7,6 +7,7 @@ from oracle import fastest_time
 from sketches import AGV, sketch
 
 from agv_turn_planner import SettingError, Vehicle
+from agv_turn_planner.study.cases import ARRIVAL_EDGE, ONCE_PER_VERTEX, Batch, Case, Protocol
 from agv_turn_planner.study.layouts import arbitrary, rectangular
 from agv_turn_planner.study.measuring import Key, Tally, measure
 from agv_turn_planner.study.metric import (
@@ -17,9 +18,8 @@ from agv_turn_planner.study.metric import (
     sample_pairs,
 )
 from agv_turn_planner.study.once_per_vertex import OncePerVertex
-from agv_turn_planner.study.protocol import ARRIVAL_EDGE, ONCE_PER_VERTEX, Batch, Case, Protocol
 from agv_turn_planner.study.tables import METRIC, Tables, margin_95, select
-from agv_turn_planner.study.worth import compare_routes
+from agv_turn_planner.study.time_saved import compare_routes
 
 
 @pytest.mark.parametrize('heuristic', ['euclidean', 'turn'])

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import yaml
 
-from ...cli.console import CommandError, report
-from ...cli.options import read_roadmap
+from ...common.console import CommandError, report
+from ...common.phrases import counted, printable
 from ...errors import PlanningError, RoadmapError
+from ...formats.from_flags import read_roadmap
 from ...planner import Planner
 from ...route import PATH_SPACING, Route
-from ...wording import counted, printable
 from .processes import STOP_SIGNALS, run_trip
 from .report import Report
 from .trips import Trip, choose_trip, time_beyond_path

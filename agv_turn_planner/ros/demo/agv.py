@@ -27,7 +27,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from ..distributions import read_error
+from ..runtime.distributions import read_error
 from .body import Body, read_pose
 from .drive import Pose
 from .report import Report

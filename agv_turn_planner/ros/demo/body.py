@@ -13,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from ...geometry import Point
+from ...common.geometry import Point
 from ...vehicle import Vehicle
 from .drive import Drive, Pose
 

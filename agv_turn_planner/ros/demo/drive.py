@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...geometry import ZERO_LENGTH, wrap
+from ...common.geometry import ZERO_LENGTH, wrap
 from ...snapping import Snapping
 from ...vehicle import Vehicle
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import yaml
 
-from ...cli.console import CommandError
+from ...common.console import CommandError
 from .isolation import private_environment
 from .report import Report
 

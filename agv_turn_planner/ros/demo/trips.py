@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from ...common.geometry import Ints, Point, wrap
 from ...errors import NoRouteError
-from ...geometry import Ints, Point, wrap
 from ...planner import Planner
 from ...route import Route
-from ...shortest import ShortestRoutes
+from ...study.shortest_route import ShortestRoutes
 from ...vehicle import Vehicle
 
 _LONG_DRIVE = 60.0  # s

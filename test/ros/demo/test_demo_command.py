@@ -10,11 +10,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
 from ros_harness import PATIENCE
 
 from agv_turn_planner.ros.demo.isolation import private_environment
 
-SAMPLES = Path(__file__).parents[4] / 'shared' / 'roadmaps'
 LONG_LANE = 'vertices: {a: [0, 0], b: [20000, 0]}\nedges: [[a, b]]'
 
 
@@ -79,9 +79,9 @@ def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
     assert list(tmp_path.iterdir()) == [picture]
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="Nav2's sample roadmaps are not here")
+@needs_public_roadmaps
 def test_the_agv_drives_a_roadmap_of_nav2s(tmp_path):
-    status, out, _ = run(tmp_path, SAMPLES / 'nav2' / 'depot.geojson')
+    status, out, _ = run(tmp_path, PUBLIC_ROADMAPS / 'nav2' / 'depot.geojson')
     assert status == 0
     assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.02)
     assert 'none made the trip longer' in out

@@ -1,0 +1,132 @@
+"""Which edge can follow which, as a graph that grows in step with the roadmap.
+
+An arc for every allowed turn would grow with the square of a hub's lanes. So the arcs meet in
+helper nodes, and one lane leads to another here exactly when the planner can drive from one to
+the other.
+
+A *spot* is a set of vertices that links join both ways. A *pose* is a spot and a heading, held
+as the complex number spot + heading j, which numpy sorts by spot and then by heading.
+"""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from ..common.geometry import ZERO_ANGLE, Ints
+from ..roadmap import Pivot, Roadmap
+from ..search.astar import NEVER
+from ..vehicle import Vehicle
+from .arc_lists import components
+from .complex_points import Complexes, Mask, marked
+
+_MOST_LINK_STEPS = 300_000
+
+
+class Moves:
+    """The graph, as `tails` and `heads`. Node i, below the edge count, is having driven edge i."""
+
+    def __init__(self, roadmap: Roadmap, vehicle: Vehicle) -> None:
+        self._roadmap = roadmap
+        self._arcs: list[tuple[Ints, Ints]] = []
+        self.size = roadmap.edge_count
+        self.is_exact = True  # or else it allows a few moves too many
+        edges = np.flatnonzero(vehicle.edge_times(roadmap) < NEVER)
+        self.lanes = edges[roadmap.lengths[edges] > 0]
+        self._links = edges[roadmap.lengths[edges] == 0]
+        self._arrival_rules = roadmap.end_pivots & roadmap.pivots[roadmap.targets]
+
+        self._join(edges, self._links)  # a link is crossed with any heading
+        for direction in (int(Pivot.CW), int(Pivot.CCW)):  # either one can make any turn
+            self._join(
+                edges[self._arrival_rules[edges] & direction > 0],
+                self.lanes[roadmap.start_pivots[self.lanes] & direction > 0],
+            )
+        self._drive_through(max(ZERO_ANGLE, vehicle.min_pivot_angle - ZERO_ANGLE))
+        self.tails, self.heads = map(np.concatenate, zip(*self._arcs, strict=True))
+
+    def vertices_in(self, nodes: Mask) -> Mask:
+        """Return the vertices at which the AGV stands in any of these nodes."""
+        roadmap = self._roadmap
+        by_edge = marked(roadmap.targets[nodes[: roadmap.edge_count]], roadmap.vertex_count)
+        spots = self._poses.real[nodes[self._pose_nodes]].astype(np.intp)
+        by_pose: Mask = marked(spots, roadmap.vertex_count)[self._spots]
+        return by_edge | by_pose
+
+    def _new_nodes(self, count: int) -> Ints:
+        self.size += count
+        return np.arange(self.size - count, self.size)
+
+    def _join(self, arriving: Ints, leaving: Ints) -> None:
+        """Let each arriving edge go on to each edge that leaves the same vertex."""
+        gates = self._new_nodes(self._roadmap.vertex_count)
+        self._arcs.append((arriving, gates[self._roadmap.targets[arriving]]))
+        self._arcs.append((gates[self._roadmap.sources[leaving]], leaving))
+
+    def _drive_through(self, widest_bend: float) -> None:
+        """Add the moves that need no pivot. They only matter where there is a rule."""
+        roadmap, lanes, links = self._roadmap, self.lanes, self._links
+        sources, targets, count = roadmap.sources, roadmap.targets, roadmap.vertex_count
+        linked = components(sources[links], targets[links], count, 'weak')
+        ruled = marked(linked[targets[self._arrival_rules != Pivot.ANY]], count)
+        ruled |= marked(linked[sources[roadmap.start_pivots != Pivot.ANY]], count)
+        arriving = lanes[ruled[linked[targets[lanes]]]]
+        leaving = lanes[ruled[linked[sources[lanes]]]]
+
+        self._spots = components(sources[links], targets[links], count, 'strong')
+        steps = self._steps_over_links(self._pose_at(targets, arriving))
+        if steps is None:
+            self._spots, self.is_exact, steps = linked, False, np.zeros((0, 2), complex)
+        arrivals = self._pose_at(targets, arriving)
+        self._poses = np.unique(np.append(arrivals, steps))
+        self._pose_nodes = self._new_nodes(len(self._poses))
+        before, after = self._pose_nodes[np.searchsorted(self._poses, steps.T)]
+        self._arcs.append((before, after))
+        self._arcs.append((arriving, self._pose_nodes[np.searchsorted(self._poses, arrivals)]))
+
+        leaving = leaving[np.argsort(self._pose_at(sources, leaving))]
+        departures = self._pose_at(sources, leaving)
+        tree = self._tree_over(leaving)
+        for lap in (-math.tau, 0.0, math.tau):  # headings wrap round
+            first = np.searchsorted(departures, self._poses + 1j * (lap - widest_bend))
+            past = np.searchsorted(departures, self._poses + 1j * (lap + widest_bend))
+            self._join_to_ranges(self._pose_nodes, tree, first, past)
+
+    def _pose_at(self, ends: Ints, lanes: Ints) -> Complexes:
+        poses: Complexes = self._spots[ends[lanes]] + 1j * self._roadmap.headings[lanes]
+        return poses
+
+    def _steps_over_links(self, arrivals: Complexes) -> 'Complexes | None':
+        """Return rows of (pose, next pose) over one-way links, or None if there are too many."""
+        tails = self._spots[self._roadmap.sources[self._links]]
+        heads = self._spots[self._roadmap.targets[self._links]]
+        tails, heads = tails[tails != heads], heads[tails != heads]
+        onward: dict[float, set[int]] = defaultdict(set)
+        for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+            onward[tail].add(head)
+        seen = set(arrivals[np.isin(arrivals.real, tails)].tolist())
+        poses, steps = list(seen), []
+        for pose in poses:  # which grows as we go
+            following = {complex(spot, pose.imag) for spot in onward[pose.real]}
+            steps += [(pose, after) for after in following]
+            poses += following - seen
+            seen |= following
+            if len(steps) > _MOST_LINK_STEPS:
+                return None
+        return np.array(steps, complex).reshape(-1, 2)
+
+    def _tree_over(self, leaves: Ints) -> Ints:
+        """Return the nodes of a segment tree: the one at i leads to those at 2i and 2i + 1."""
+        tree = np.append(self._new_nodes(len(leaves)), leaves)
+        children = np.arange(2, len(tree))
+        self._arcs.append((tree[children // 2], tree[children]))
+        return tree
+
+    def _join_to_ranges(self, nodes: Ints, tree: Ints, first: Ints, past: Ints) -> None:
+        """Lead each node to a range of the tree's leaves, by two arcs a level at most."""
+        first, past = first + len(tree) // 2, past + len(tree) // 2
+        while (unfinished := first < past).any():
+            nodes, first, past = nodes[unfinished], first[unfinished], past[unfinished]
+            for is_odd, branches in ((first % 2 == 1, first), (past % 2 == 1, past - 1)):
+                self._arcs.append((nodes[is_odd], tree[branches[is_odd]]))
+            first, past = (first + 1) // 2, past // 2

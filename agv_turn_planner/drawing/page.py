@@ -1,0 +1,134 @@
+"""The page: its size and scale, its axes, and the title and legend around them."""
+
+import math
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..common.geometry import ZERO_LENGTH, Floats
+from ..roadmap import Roadmap
+from ..route import Route
+from .label_text import lettering, shortened
+
+INK, FAINT_INK = '#1f2933', '#616e7c'
+
+# Lengths on the page are in points.
+_POINTS_PER_INCH = 72
+_USUAL_SIZE = np.array([760.0, 520.0])
+_LEAST_SIZE = np.array([520.0, 130.0])
+_LONGEST_SIDE = 2400.0
+_MARGIN = np.array([64.0, 40.0])  # room for a name
+_LEAST_LANE = 18.0  # the page grows until a typical lane is this long
+_ROOMY_LANE = 36.0  # on shorter ones, marks shrink
+_LONGEST_CAPTION = 90  # characters
+
+
+class Sheet:
+    """A figure on which a metre has a known length, so that marks can be sized in points."""
+
+    def __init__(self, roadmap: Roadmap, routes: Sequence[Route], file_format: str) -> None:
+        stops = [(point.x, point.y) for route in routes for point in route.waypoints]
+        points = np.vstack([roadmap.positions, np.reshape(stops, (-1, 2))])
+        low, high = points.min(axis=0), points.max(axis=0)
+        span = (high - low).max()
+        extent = np.maximum(high - low, span / 1000 if span > ZERO_LENGTH else 1.0)  # never flat
+        lengths = roadmap.lengths[roadmap.lengths > 0]
+        typical = float(np.median(lengths) if len(lengths) else extent.max())
+        wanted = max((_USUAL_SIZE / extent).min(), _LEAST_LANE / typical)
+
+        self.file_format = file_format
+        self.scale = float(min(wanted, _LONGEST_SIDE / extent.max()))  # points per metre
+        self.size: Floats = np.maximum(extent * self.scale + 2 * _MARGIN, _LEAST_SIZE)
+        self.mark_scale = float(np.clip(typical * self.scale / _ROOMY_LANE, 0.15, 1.0))
+        self.name_size = float(np.clip(typical * self.scale / 8, 7.0, 10.0))
+        self.text_scale = max(1.0, float(self.size.max()) / 1100)  # large pages are seen from afar
+        self._corner: Floats = (low + high - self.size / self.scale) / 2
+        self._legend: list[tuple[Artist, str]] = []
+
+        self._figure = Figure(figsize=tuple(self.size / _POINTS_PER_INCH))
+        FigureCanvasAgg(self._figure)
+        self.axes = self._figure.add_axes((0, 0, 1, 1))
+        self._dress_axes(roadmap.frame_id)
+
+    def on_page(self, positions: npt.ArrayLike) -> Floats:
+        """Return positions as points from the lower left corner."""
+        points: Floats = (np.asarray(positions) - self._corner) * self.scale
+        return points
+
+    def lines(self, begins: Floats, ends: Floats, **style: Any) -> Line2D:
+        """Draw straight lines. As one broken line, many of them stay quick and small."""
+        xs, ys = np.stack([begins, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T
+        return self.axes.plot(xs, ys, solid_capstyle='round', **style)[0]
+
+    def marks(self, positions: npt.ArrayLike, **style: Any) -> Line2D:
+        """Draw the same marker at each position."""
+        return self.axes.plot(*np.reshape(positions, (-1, 2)).T, linestyle='', **style)[0]
+
+    def explain(self, label: str, like: Line2D | None = None, **style: Any) -> None:
+        """Add a line to the legend, beside a sample that looks like something drawn."""
+        sample = Line2D([], [], linestyle='')
+        if like:
+            sample.update_from(like)
+        sample.set(**style)
+        self._legend.append((sample, shortened(label, _LONGEST_CAPTION)))
+
+    def render(self, title: str | None) -> bytes:
+        """Add the title and the legend, and return the file's content."""
+        if title:
+            heading = self.axes.set_title('', loc='left', color=INK, pad=10 * self.text_scale)
+            heading.set(**self._caption(shortened(title, _LONGEST_CAPTION), 14))
+        if self._legend:
+            self._add_legend()
+        content = BytesIO()
+        self._figure.savefig(
+            content,
+            format=self.file_format,
+            dpi=150 if self.size.max() < _LONGEST_SIDE / 2 else 120,
+            bbox_inches='tight',
+            pad_inches=0.2,
+            metadata={'Date': None} if self.file_format == 'svg' else None,
+        )
+        return content.getvalue()
+
+    def _caption(self, text: str, size: float) -> dict[str, Any]:
+        return lettering(text, size * self.text_scale, self.file_format)
+
+    def _dress_axes(self, frame_id: str) -> None:
+        axes = self.axes
+        (left, bottom), (right, top) = self._corner, self._corner + self.size / self.scale
+        axes.set(xlim=(left, right), ylim=(bottom, top), facecolor='#fafbfc')
+        axes.ticklabel_format(useOffset=False, style='plain')
+        axes.tick_params(color='#cbd2d9', labelcolor=FAINT_INK, labelsize=8 * self.text_scale)
+        for spine in axes.spines.values():
+            spine.set_color('#cbd2d9')
+        unit = f'metres in frame {shortened(frame_id, _LONGEST_CAPTION // 2)}'
+        axes.set_xlabel('', loc='right', color=FAINT_INK).set(**self._caption(unit, 8))
+
+    def _add_legend(self) -> None:
+        samples, labels = zip(*self._legend, strict=True)
+        font_size = 10 * self.text_scale
+        column_width = (0.55 * max(map(len, labels)) + 5) * font_size
+        most_columns = max(1, int(self.size[0] // column_width))
+        rows = max(2, math.ceil(len(labels) / most_columns))
+        legend = self.axes.legend(
+            samples,
+            ['.'] * len(labels),  # matplotlib would drop a label that starts with an underscore
+            loc='upper left',
+            bbox_to_anchor=(0, -32 * self.text_scale / self.size[1]),
+            ncol=math.ceil(len(labels) / rows),
+            fontsize=font_size,
+            markerscale=self.text_scale,
+            handlelength=2.6,
+            labelspacing=0.7,
+            borderaxespad=0,
+            frameon=False,
+        )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set(color=INK, **self._caption(label, 10))

@@ -1,0 +1,27 @@
+"""Loads the roadmap that a command's flags name, and speaks of those flags in its errors."""
+
+import argparse
+import re
+
+from ..common.console import report
+from ..errors import RoadmapError
+from ..roadmap import Roadmap
+from .loading import load_roadmap
+
+
+def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap:
+    """Load the roadmap, and print its warnings."""
+    try:
+        roadmap = load_roadmap(
+            arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
+        )
+    except RoadmapError as error:
+        message = re.sub(
+            r'(?<=set )(level|vehicle_type)(?= to )',
+            lambda m: '--' + m[0].replace('_', '-'),
+            str(error),
+        )
+        raise RoadmapError(message) from None
+    for warning in roadmap.warnings if warn else ():
+        report('warning', warning)
+    return roadmap

@@ -1,0 +1,107 @@
+"""A roadmap as a reader puts it together, with the checks that every format needs."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+from unicodedata import normalize
+
+from ..roadmap import Edge, Pivot, Vertex
+from .entry import Entry
+from .syntax.encoding import spellings
+from .syntax.limits import MAX_TRAVEL_TIME, MIN_SPEED
+from .syntax.report import Report, quote
+
+_MOST_CHOICES_LISTED = 30
+
+
+class Selection(NamedTuple):
+    """Which part of a file the user asked for."""
+
+    level: str | None
+    vehicle_type: str | None
+
+
+class Draft:
+    """The vertices, edges and stations read so far."""
+
+    def __init__(self) -> None:
+        self.frame_id = 'map'
+        self.vertices: list[Vertex] = []
+        self.edges: list[Edge] = []
+        self.stations: dict[str, list[str]] = {}
+        self._declared: dict[str, Entry] = {}
+
+    def declare(self, vertex_id: str, entry: Entry) -> str:
+        """Return the id, which `entry` gives to a vertex, after checking that it is new."""
+        first = self._declared.setdefault(vertex_id, entry)
+        if first is not entry:
+            entry.problem(f'the vertex id {quote(vertex_id)} is already used at', first)
+        return vertex_id
+
+    def declares(self, entry: Entry) -> bool:
+        """Tell whether the entry's text is a vertex's id."""
+        return entry.value in self._declared
+
+    def add_vertex(self, vertex_id: str, x: Entry, y: Entry, pivot: Pivot = Pivot.ANY) -> None:
+        """Add a vertex whose id has been declared."""
+        self.vertices.append(Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot))
+
+    def add_station(self, name: Entry, vertex_ids: list[str]) -> None:
+        """Let these vertices serve the station, once all vertices have been declared."""
+        self.stations.setdefault(name.text(), []).extend(vertex_ids)
+        if name.text() in self._declared and vertex_ids != [name.text()]:
+            name.warn("a station has a vertex's id as its name; that name means the vertex")
+
+    def refer(self, entry: Entry, vertex_id: str | None = None) -> str:
+        """Return the id that `entry` names, by default its text, and check that it exists."""
+        vertex_id = vertex_id or entry.text()
+        if vertex_id in self._declared:
+            return vertex_id
+        for spelling in spellings(vertex_id):
+            if spelling in self._declared:
+                return spelling
+        hint = entry.report.suggest(vertex_id, self._declared)
+        entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
+        return vertex_id
+
+
+def speed(entry: Entry, *, zero_means: float | None = None) -> float:
+    """Return a speed limit, which is infinite where there is none.
+
+    Zero or less is a problem, unless the format gives it a meaning.
+    """
+    limit = entry.number(math.inf)
+    if limit <= 0 and zero_means is not None:
+        return zero_means
+    if limit < MIN_SPEED:
+        entry.expect(f'above zero (at least {MIN_SPEED:g}), or left out for no limit')
+    return limit
+
+
+def duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
+    """Return a time in seconds, which is zero where there is none."""
+    seconds = entry.number(0.0)
+    if seconds < 0 and negative_is_not_set:
+        return 0.0
+    if not 0 <= seconds <= MAX_TRAVEL_TIME:
+        entry.expect(f'from 0 to {MAX_TRAVEL_TIME:g} seconds')
+    return seconds
+
+
+def choose(option: str, wanted: str | None, names: Collection[str], report: Report) -> str:
+    """Return the level or the vehicle type to read, or report the ones to choose from."""
+    if wanted and wanted not in names:  # its accents may be encoded the other way
+        alike = (name for name in names if normalize('NFC', name) == normalize('NFC', wanted))
+        wanted = next(alike, wanted)
+    if wanted in names or (wanted is None and len(names) == 1):
+        return wanted or next(iter(names))
+    noun = option.replace('_', ' ')
+    listed = ', '.join(map(quote, list(names)[:_MOST_CHOICES_LISTED])) or 'none'
+    listed += ', ...' if len(names) > _MOST_CHOICES_LISTED else ''
+    if wanted is None:
+        message = f'the file has {len(names)} {noun}s; set {option} to one of {listed}'
+    else:
+        hint = report.suggest(wanted, names)
+        message = f'the file has no {noun} {quote(wanted)}{hint}; it has {listed}'
+    report.add_problem((), message)
+    return ''

@@ -1,0 +1,1 @@
+"""From bytes to a tree of values with their lines, whatever the format of the roadmap."""

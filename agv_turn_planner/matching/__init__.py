@@ -1,0 +1,1 @@
+"""From a pose or a path to places on the roadmap."""

@@ -1,0 +1,85 @@
+"""Finds the vertices and lanes near a point, without looking at the others."""
+
+import math
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..common.array_groups import groups_of
+from ..common.geometry import Floats, Ints, Point
+from ..search.network import LanePoint, Network
+
+_ROUNDING = 1e-7  # m; a point exactly at the radius is within it
+
+
+class Foot(NamedTuple):
+    """The point of a lane that is nearest to a given point."""
+
+    distance: float
+    place: LanePoint
+    overshoot: float  # how far the given point lies past an end of the lane
+
+
+class LaneIndex:
+    """Two k-d trees: one of the vertices, and one of short pieces of the lanes."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        roadmap, lanes = network.roadmap, network.lanes
+        lengths = roadmap.lengths[lanes]
+        # Cutting at about the mean length never makes more than two pieces a lane on average.
+        self._piece_length = 1.01 * float(lengths.mean()) if len(lanes) else 1.0
+        counts = np.ceil(lengths / self._piece_length).astype(np.intp)
+        group, rank = groups_of(counts)
+        self._lane_of_piece = lanes[group]
+        share = ((rank + 0.5) / counts[group])[:, np.newaxis]
+        begin = roadmap.positions[roadmap.sources[self._lane_of_piece]]
+        end = roadmap.positions[roadmap.targets[self._lane_of_piece]]
+        self._pieces = cKDTree(begin + share * (end - begin), balanced_tree=False)
+        self._vertices = cKDTree(roadmap.positions, balanced_tree=False)
+
+    def vertices_near(self, point: Point, radius: float) -> list[int]:
+        """Return the vertices within the radius, nearest first."""
+        xs, ys = self._network.xs, self._network.ys
+        vertices: list[int] = self._vertices.query_ball_point(point, radius + _ROUNDING)
+        return sorted(vertices, key=lambda v: (math.dist(point, (xs[v], ys[v])), v))
+
+    def lanes_near(self, point: Point, radius: float) -> list[Foot]:
+        """Return the nearest point of each lane within the radius, nearest first."""
+        radius += _ROUNDING
+        pieces = self._pieces.query_ball_point(point, radius + self._piece_length / 2)
+        feet = (self.foot(point, lane) for lane in set(self._lane_of_piece[pieces].tolist()))
+        return sorted(foot for foot in feet if foot.distance <= radius)
+
+    def lanes_near_each(self, points: Floats, radius: float) -> tuple[Ints, Ints, Floats]:
+        """Return `lanes_near` for many points, as arrays of point index, lane and distance."""
+        roadmap = self._network.roadmap
+        pieces = self._pieces.query_ball_point(points, radius + self._piece_length / 2)
+        which, _ = groups_of(np.fromiter(map(len, pieces), np.intp))
+        lanes = self._lane_of_piece[np.fromiter(chain.from_iterable(pieces), np.intp)]
+        # One lane may have several pieces near a point.
+        stride = max(roadmap.edge_count, 1)
+        which, lanes = np.divmod(np.unique(which * stride + lanes), stride)
+        begin = roadmap.positions[roadmap.sources[lanes]]
+        spans, gaps = roadmap.positions[roadmap.targets[lanes]] - begin, points[which] - begin
+        share = np.clip((gaps * spans).sum(axis=1) / roadmap.lengths[lanes] ** 2, 0.0, 1.0)
+        distances = np.hypot(*(gaps - share[:, np.newaxis] * spans).T)
+        near = distances <= radius
+        return which[near], lanes[near], distances[near]
+
+    def touches(self, point: Point, radius: float) -> bool:
+        """Say whether any vertex or lane is within the radius."""
+        return bool(self.vertices_near(point, radius) or self.lanes_near(point, radius))
+
+    def foot(self, point: Point, lane: int) -> Foot:
+        """Return the point of one lane that is nearest to the given point."""
+        network = self._network
+        source, heading = network.sources[lane], network.headings[lane]
+        dx, dy = point[0] - network.xs[source], point[1] - network.ys[source]
+        along = dx * math.cos(heading) + dy * math.sin(heading)
+        aside = dy * math.cos(heading) - dx * math.sin(heading)
+        offset = min(max(along, 0.0), network.lengths[lane])
+        overshoot = abs(along - offset)
+        return Foot(math.hypot(overshoot, aside), LanePoint(lane, offset), overshoot)

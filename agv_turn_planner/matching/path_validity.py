@@ -1,0 +1,164 @@
+"""Whether the rest of a path can still be driven. Only its positions count, whoever made it."""
+
+from collections import defaultdict
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from ..common.array_groups import groups_of
+from ..common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point, wrap
+from ..errors import InvalidRequestError
+from ..route import MAX_POSES, PATH_SPACING
+from ..search.network import Network
+from ..snapping import EXACT
+from .snapper import Snapper
+
+_SAME_PASS = 0.5  # m
+_STRAIGHT = 1e-3  # rad
+_MOST_DEVIATION = np.pi / 3  # rad; a smoothed corner is within this of one of its two lanes
+
+
+class _Samples(NamedTuple):
+    """Points close together along a path."""
+
+    points: Floats
+    headings: Floats
+    next_poses: Ints
+    driven: Floats  # m from the path's start
+
+
+def invalid_poses(
+    network: Network, snapper: Snapper, path: npt.ArrayLike, position: Point | None
+) -> list[int]:
+    """Return the poses ahead of the AGV that no open lane leads to."""
+    points = _positions(path)
+    absurd = ~(np.abs(points) <= 2 * MAX_COORDINATE).all(axis=1)
+    if absurd.any() or not len(points):
+        return [int(pose) for pose in np.flatnonzero(absurd)]
+    position = None if position is None else _point(position)
+    nearest = _nearest_pose(points, position) if position else 0
+    samples = _sample(points, nearest)
+    ends_on_roadmap = _is_on_roadmap(snapper, points[-1])
+    if not len(samples.points):
+        return [] if ends_on_roadmap else [len(points) - 1]
+
+    which, lanes, distances = _lanes_under(network, snapper, samples)
+    is_open = ~np.isin(lanes, list(network.closed))
+    valid = np.zeros(len(samples.points), dtype=bool)
+    valid[which[is_open]] = True
+
+    # The planner's own paths may begin with a straight leg to the roadmap...
+    settings = snapper.settings
+    if not _is_on_roadmap(snapper, points[0]):
+        longest = settings.max_snap_distance + 2 * settings.position_tolerance
+        valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
+    # ...and may drive off the closed lane that the AGV is already on.
+    for lane in lanes[(which == 0) & ~is_open].tolist():
+        if _entered(snapper, lane, position, tuple(points[nearest])) > settings.position_tolerance:
+            on_lane = which[lanes == lane]
+            valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
+
+    valid[_past_closed_links(network, which, lanes)] = False
+    valid[-1] &= ends_on_roadmap
+    return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
+
+
+def _positions(path: object) -> Floats:
+    try:
+        rows = np.asarray(path, dtype=float)
+        if not rows.size:
+            return np.zeros((0, 2))
+        if rows.ndim == 2 and rows.shape[1] in (2, 3):
+            return rows[:, :2]
+    except (TypeError, ValueError):
+        pass
+    raise InvalidRequestError('a path must be rows of (x, y), or of (x, y, yaw)')
+
+
+def _point(position: object) -> Point:
+    with suppress(InvalidRequestError):
+        rows = _positions([position])
+        if len(rows) and np.isfinite(rows).all():
+            return rows[0, 0], rows[0, 1]
+    raise InvalidRequestError(f'the position must be a finite (x, y), not {position!r}')
+
+
+def _entered(snapper: Snapper, lane: int, position: Point | None, pose: Point) -> float:
+    """Return how far along a lane the AGV is, or else its nearest pose, which may be metres off."""
+    foot = snapper.index.foot(position or pose, lane)
+    if foot.distance > snapper.lane_reach:
+        foot = snapper.index.foot(pose, lane)
+    return foot.place.offset
+
+
+def _nearest_pose(points: Floats, position: Point) -> int:
+    """Where the path passes the AGV twice, take the first pass, so that nothing goes unchecked."""
+    distances = np.hypot(*(points - position).T)
+    half_step = np.hypot(*np.diff(points, axis=0).T).max(initial=0.0) / 2
+    nearest = int(np.argmax(distances <= distances.min() + min(half_step, _SAME_PASS)))
+    while nearest + 1 < len(points) and distances[nearest + 1] < distances[nearest]:
+        nearest += 1
+    return nearest
+
+
+def _sample(points: Floats, first_pose: int) -> _Samples:
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(*steps.T)
+    spacing = max(1.01 * PATH_SPACING, lengths.sum() / MAX_POSES)
+    counts = np.where(lengths < ZERO_LENGTH, 0, np.ceil(lengths / spacing)).astype(np.intp)
+    counts[:first_pose] = 0
+    step, rank = groups_of(counts)
+    share = (rank + 0.5) / counts[step]
+    return _Samples(
+        points[step] + share[:, np.newaxis] * steps[step],
+        np.arctan2(steps[step, 1], steps[step, 0]),
+        step + 1,
+        np.cumsum(lengths)[step] - (1 - share) * lengths[step],
+    )
+
+
+def _lanes_under(
+    network: Network, snapper: Snapper, samples: _Samples
+) -> tuple[Ints, Ints, Floats]:
+    """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
+    radius = max(snapper.settings.position_tolerance, EXACT)
+    which, lanes, distances = snapper.index.lanes_near_each(samples.points, radius)
+    deviations = np.abs(wrap(network.roadmap.headings[lanes] - samples.headings[which]))
+    distances[deviations > _MOST_DEVIATION] = np.inf
+    least = np.full(len(samples.points), np.inf)
+    np.minimum.at(least, which, distances)
+    under = np.isfinite(distances) & (distances <= least[which] + EXACT)
+    return which[under], lanes[under], distances[under]
+
+
+def _end_of_leg(samples: _Samples, on_lanes: Ints, longest: float) -> int:
+    """Return the first sample past the leg: at its bend, or where it runs straight into a lane."""
+    count = len(samples.points)
+    bends = np.flatnonzero(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT)
+    ends = [bends.min(initial=count), on_lanes.min(initial=count)]
+    return int(max((end for end in ends if end and samples.driven[end - 1] <= longest), default=0))
+
+
+def _past_closed_links(network: Network, which: Ints, lanes: Ints) -> list[int]:
+    """Return the samples whose lanes only a closed link, such as a door, joins to those before."""
+    if all(network.lengths[edge] for edge in network.closed):
+        return []
+    under: dict[int, set[int]] = defaultdict(set)
+    for sample, lane in zip(which.tolist(), lanes.tolist(), strict=True):
+        under[sample].add(lane)
+    blocked = []
+    for sample, here in under.items():
+        before = under.get(sample - 1, here)
+        if before.isdisjoint(here) and not before.isdisjoint(
+            network.lanes_leading_to([network.sources[lane] for lane in here])
+        ):
+            ends = (end for e in before for end in network.across_links(network.arriving_by(e)))
+            if {end.vertex for end in ends}.isdisjoint(network.sources[lane] for lane in here):
+                blocked.append(sample)
+    return blocked
+
+
+def _is_on_roadmap(snapper: Snapper, point: Floats) -> bool:
+    return snapper.index.touches(tuple(point), snapper.settings.position_tolerance)

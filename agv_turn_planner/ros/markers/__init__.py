@@ -1,0 +1,1 @@
+"""What RViz is given to draw."""

@@ -1,0 +1,1 @@
+"""The planner node: its actions, services, parameters and topics."""

@@ -1,0 +1,178 @@
+"""The roadmap in use, its planner and its traffic, and how they change while requests run.
+
+Each change is prepared aside and swapped in whole, so a failed one leaves all as it was.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ...errors import RoadmapError, SettingError
+from ...planner import Planner
+from ...route import Route
+from ...search.heuristics import check_heuristic
+from ...traffic import Traffic
+from ..runtime.executor import Loop
+from ..runtime.log import Log
+from ..runtime.parameters import Parameters
+from .closed_edges import adjusted, edges_named, has_edge
+from .planner_loading import load_planner, prepare_planner
+from .settings import Options, Settings
+
+
+class Snapshot(NamedTuple):
+    """The one whole state that a request sees."""
+
+    planner: Planner
+    traffic: Traffic
+    options: Options
+
+
+class Site:
+    """Keeps the planner in step with the parameters. `on_change` is told of anything to redraw."""
+
+    def __init__(self, parameters: Parameters, loop: Loop, log: Log) -> None:
+        self.on_change: Callable[[], None] = lambda: None
+        self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
+        self.traffic = Traffic(parameters.settings.options.closed_edges)
+        self.file = ''  # of the roadmap in use
+        self.load_error: str | None = None  # why the last load failed, if it did
+        self._parameters = parameters
+        self._loop = loop
+        self._log = log
+        self._is_preparing = False
+        self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
+        self._dormant = Traffic()  # of edges that a reload took away, and another may bring back
+        parameters.on_change = self._apply
+
+    async def load(self) -> None:
+        """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
+        settings = self._parameters.settings
+        try:
+            planner, warnings = await self._loop.in_background(load_planner, settings)
+            self._swap(await self._made_current(planner), settings.options.roadmap)
+        except (RoadmapError, SettingError) as error:
+            self.load_error = str(error)
+            raise RoadmapError(self.load_error) from None
+        roadmap = planner.roadmap
+        self._log.info(
+            f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '
+            f'in frame {roadmap.frame_id!r}'
+        )
+        for warning in warnings:
+            self._log.warning(f'{self.file}: {warning}')
+
+    def unload(self) -> None:
+        """Let go of the roadmap. The traffic stays, since an aisle is still blocked afterwards."""
+        self.planner = None
+        self.on_change()
+
+    async def snapshot(self, check: Callable[[], None] = lambda: None) -> Snapshot | None:
+        """Return the state, once every accepted parameter is part of it; None with no roadmap.
+
+        `check` is called while waiting, and may raise to give up.
+        """
+        while (old := self.planner) and not self._is_current(old):
+            if self._is_preparing:
+                check()
+                await self._loop.pause()
+                continue
+            self._is_preparing = True
+            try:
+                new = await self._made_current(old)
+            finally:
+                self._is_preparing = False
+            if self.planner is old:  # or else a reload has overtaken this
+                self.planner = new
+                self.on_change()
+        options = self._parameters.settings.options
+        return Snapshot(self.planner, self.traffic, options) if self.planner else None
+
+    def still_allows(self, route: Route, planned_on: Snapshot) -> bool:
+        """Say whether a route has escaped every reload and closure since it was asked for."""
+        roadmap = planned_on.planner.roadmap
+        if not self.planner or self.planner.roadmap is not roadmap:
+            return False
+        newly_closed = edges_named(roadmap, {*self.traffic.closed} - {*planned_on.traffic.closed})
+        return newly_closed.isdisjoint(waypoint.edge for waypoint in route.waypoints)
+
+    def adjust(
+        self, close: Sequence[str], reopen: Sequence[str], times: Mapping[str, float]
+    ) -> None:
+        """Close, open and slow edges, all or none. Raises a PlanningError."""
+        if not self.planner:
+            raise SettingError('no roadmap is loaded; configure the node first')
+        roadmap = self.planner.roadmap
+        edges_named(roadmap, times)
+        closed = self._parameters.settings.options.closed_edges
+        closed = adjusted(roadmap, closed, close, reopen)
+        times = {**self.traffic.travel_times, **times}
+        self._set_traffic(closed, {name: seconds for name, seconds in times.items() if seconds})
+
+    def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
+        self.traffic = Traffic(closed, times)
+        if closed != self._parameters.settings.options.closed_edges:
+            dormant = self._dormant
+            self._parameters.set('closed_edges', closed)
+            self._dormant = dormant  # only a client's list replaces those too
+        self._note_traffic()
+
+    def _apply(self, settings: Settings, names: Collection[str]) -> None:
+        """Take new settings, or raise a PlanningError. A planner for them is made afterwards."""
+        closed = frozenset(settings.options.closed_edges)
+        if self.planner:
+            check_heuristic(settings.options.heuristic, self.planner.roadmap)
+            edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
+            self._loop.soon(self.snapshot)
+        if 'closed_edges' in names:
+            self._dormant = Traffic((), self._dormant.travel_times)
+        if closed != self.traffic.closed:
+            self.traffic = Traffic(closed, self.traffic.travel_times)
+            self._note_traffic()
+
+    def _note_traffic(self) -> None:
+        if not self.planner:
+            return
+        closed = frozenset(self.traffic.closed)
+        changes = {'closed': closed - self._once_closed, 'opened': self._once_closed - closed}
+        for verb, names in changes.items():
+            if names:
+                self._log.info(f'{verb} {_listed(names)}')
+        self._once_closed = closed
+        self.on_change()
+
+    def _is_current(self, planner: Planner) -> bool:
+        settings = self._parameters.settings
+        wanted = settings.vehicle, settings.snapping, settings.options.heuristic
+        return (planner.vehicle, planner.snapping, planner.heuristic) == wanted
+
+    async def _made_current(self, planner: Planner) -> Planner:
+        while not self._is_current(planner):  # a parameter may change again meanwhile
+            settings = self._parameters.settings
+            planner = await self._loop.in_background(prepare_planner, planner.roadmap, settings)
+        return planner
+
+    def _swap(self, planner: Planner, file: str) -> None:
+        """A closure may outlive its edge, but one that never had an edge is a typo.
+
+        It holds again if the edge returns, or one reload of half a file would open closed aisles.
+        """
+        listed, dormant = self._parameters.settings.options.closed_edges, self._dormant
+        closed = (*listed, *sorted(dormant.closed))
+        times = {**dormant.travel_times, **self.traffic.travel_times}
+        gone = {name for name in (*closed, *times) if not has_edge(planner.roadmap, name)}
+        if typos := gone.intersection(listed) - self._once_closed:
+            raise SettingError(f'closed_edges names edges that {file} lacks: {_listed(typos)}')
+        if lost := gone.difference(dormant.closed, dormant.travel_times):
+            self._log.warning(f'{file} no longer has these closed or slow edges: {_listed(lost)}')
+        self.planner, self.file, self.load_error = planner, file, None
+        self._dormant = Traffic(
+            gone.intersection(closed), {name: times[name] for name in gone.intersection(times)}
+        )
+        self._set_traffic(
+            tuple(name for name in closed if name not in gone),
+            {name: seconds for name, seconds in times.items() if name not in gone},
+        )
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ', '.join(map(repr, sorted(names)))

@@ -1,0 +1,71 @@
+"""From the node's settings to a planner. This is slow, and never runs on the ROS thread.
+
+Parsers and scipy keep the interpreter for a time that grows with the roadmap. Where that would
+delay an acknowledgement, the work goes to another process.
+"""
+
+from typing import NamedTuple
+
+from ...checks import check_roadmap
+from ...errors import RoadmapError
+from ...formats import load_roadmap
+from ...formats.syntax.encoding import expand_home
+from ...planner import Planner
+from ...roadmap import Roadmap
+from ..runtime.subprocess_runner import call_aside
+from .settings import Settings
+
+# Up to these, no step keeps the interpreter for more than a few milliseconds.
+SMALL_FILE = 250_000  # bytes
+FEW_EDGES = 10_000
+
+
+class _Version(NamedTuple):
+    size: int = 0
+    changed: int = 0
+
+
+def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
+    """Return a planner for the roadmap file, and its warnings.
+
+    Raises RoadmapError, or SettingError for a heuristic that does not suit the roadmap.
+    """
+    file = settings.options.roadmap
+    if not file:
+        raise RoadmapError('no roadmap was given; set the parameter roadmap to the path of a file')
+    if _version(file).size <= SMALL_FILE:
+        return _load(settings)
+    try:
+        return call_aside(_load, settings)
+    except OSError as error:
+        raise RoadmapError(f'{file}: {error}') from None
+
+
+def prepare_planner(roadmap: Roadmap, settings: Settings) -> Planner:
+    """Return a planner for a roadmap that is already loaded, or for a copy of it."""
+    if roadmap.edge_count <= FEW_EDGES:
+        return _planner(roadmap, settings)
+    return call_aside(_planner, roadmap, settings)
+
+
+def _load(settings: Settings) -> tuple[Planner, list[str]]:
+    options = settings.options
+    version = _version(options.roadmap)
+    roadmap = load_roadmap(options.roadmap, options.level, options.vehicle_type)
+    if _version(options.roadmap) != version:  # the first half of a file may be a roadmap too
+        raise RoadmapError(f'{options.roadmap}: the file changed while it was read; try again')
+    findings = [finding.message for finding in check_roadmap(roadmap, settings.vehicle)]
+    return _planner(roadmap, settings), [*roadmap.warnings, *findings]
+
+
+def _planner(roadmap: Roadmap, settings: Settings) -> Planner:
+    heuristic = settings.options.heuristic
+    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
+
+
+def _version(file: str) -> _Version:
+    try:
+        status = expand_home(file).stat()
+    except (OSError, ValueError):
+        return _Version()  # reading it will say why
+    return _Version(status.st_size, status.st_mtime_ns)

@@ -1,0 +1,142 @@
+"""One request from end to end: its poses into the roadmap's frame, the search, and the Path."""
+
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from ...common.geometry import Point
+from ...errors import PlanningTimeoutError
+from ...planner import MAX_VIA_POINTS
+from ...roadmap import Roadmap
+from ...route import Route
+from ..pose.robot_pose import Locator
+from ..pose.transforms import Rigid
+from ..runtime.executor import Loop
+from .active_roadmap import Site, Snapshot
+from .error_codes import NoGoalsError, PoseError, UnknownPlannerError
+from .goal_queue import Ticket
+from .path_message import path_message
+from .settings import DEFAULT_PLANNER_ID, Options
+
+_LONG_SEARCH = 0.02  # s
+_NAP = 20e-6  # s
+_POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
+
+
+class Request(NamedTuple):
+    """What a client asked for, as PoseStamped messages."""
+
+    poses: Sequence[Any]  # the via points, and then the goal
+    start: Any = None  # None for where the AGV is
+    planner_id: str = ''
+
+
+class Answer(NamedTuple):
+    """A route, ready to send."""
+
+    route: Route
+    roadmap: Roadmap
+    path: Path
+    seconds: float  # of real time that it took
+
+
+class _Trip(NamedTuple):
+    start: Point
+    start_yaw: float | None
+    via: list[Point]
+    goal: Point
+    goal_yaw: float | None
+
+
+class Planning:
+    """Answers requests on the site as it is."""
+
+    def __init__(self, site: Site, locator: Locator, loop: Loop, clock: Any) -> None:
+        self._site = site
+        self._locator = locator
+        self._loop = loop
+        self._clock = clock
+
+    async def answer(self, request: Request, ticket: Ticket) -> Answer:
+        """Return a route that holds at this moment. Raises a PlanningError."""
+        began = time.monotonic()
+        while True:
+            snapshot = await self._site.snapshot(ticket.check)
+            ticket.check()
+            assert snapshot, 'a node that gives up its roadmap first withdraws its requests'
+            _check(request, snapshot.options)
+            frame = snapshot.planner.roadmap.frame_id
+            trip = await self._trip(request, frame, snapshot.options, ticket)
+            header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
+            try:
+                route, path = await self._loop.in_background(_plan, snapshot, trip, header, ticket)
+            finally:
+                ticket.check()  # which knows why, as the search does not
+            seconds = time.monotonic() - began
+            if self._site.still_allows(route, snapshot):
+                return Answer(route, snapshot.planner.roadmap, path, seconds)
+            if seconds > snapshot.options.planning_time_limit:
+                raise PlanningTimeoutError('closures or reloads kept overtaking the search')
+
+    async def _trip(self, request: Request, frame: str, options: Options, ticket: Ticket) -> _Trip:
+        place = self._locator.place
+        goal = place(
+            request.poses[-1], frame, 'the goal', with_heading=options.use_goal_orientation
+        )
+        # One more than the most is enough for the planner to refuse them.
+        via = [
+            place(pose, frame, f'via point {number}', with_heading=False).point
+            for number, pose in enumerate(request.poses[:-1][: MAX_VIA_POINTS + 1], 1)
+        ]
+        if request.start is None:
+            start = await self._agv(frame, ticket)
+        else:
+            start = place(request.start, frame, 'the start', with_heading=True)
+        return _Trip(start.point, start.yaw('the start'), via, goal.point, goal.yaw('the goal'))
+
+    async def _agv(self, frame: str, ticket: Ticket) -> Rigid:
+        deadline = time.monotonic() + _POSE_WAIT
+        while True:
+            try:
+                return self._locator.agv(frame)
+            except PoseError:
+                if time.monotonic() > deadline:
+                    raise
+            await self._loop.pause()
+            ticket.check()
+
+
+def _check(request: Request, options: Options) -> None:
+    known = dict.fromkeys([DEFAULT_PLANNER_ID, *options.planner_plugins])
+    if request.planner_id and request.planner_id not in known:
+        raise UnknownPlannerError(
+            f'there is no planner {request.planner_id!r}; leave planner_id empty, '
+            f'use {" or ".join(map(repr, known))}, or add the name to planner_plugins'
+        )
+    if not request.poses:
+        raise NoGoalsError('the list of goals is empty')
+
+
+def _plan(snapshot: Snapshot, trip: _Trip, header: Header, ticket: Ticket) -> tuple[Route, Path]:
+    planner, traffic, options = snapshot
+    long_from = time.monotonic() + _LONG_SEARCH
+
+    def is_withdrawn() -> bool:
+        # The ROS thread gets the interpreter much sooner when it is given than when it must ask.
+        if time.monotonic() > long_from:
+            time.sleep(_NAP)
+        return ticket.is_withdrawn()
+
+    try:
+        route = planner.plan(
+            **trip._asdict(),
+            traffic=traffic,
+            time_limit=options.planning_time_limit,
+            cancelled=is_withdrawn,
+        )
+    except PlanningTimeoutError as error:
+        raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
+    return route, path_message(route.poses(options.path_spacing), header)

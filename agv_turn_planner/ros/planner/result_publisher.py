@@ -1,0 +1,87 @@
+"""What others learn of a request: the log line, the `plan` topic and the markers."""
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.node import Node
+
+from ...common.geometry import format_point
+from ...common.phrases import counted
+from ...errors import PlanningCancelledError, PlanningError
+from ..markers.marker_publisher import Canvas
+from ..markers.route_markers import route_markers
+from ..runtime.log import Log
+from .error_codes import code_name
+from .request_handler import Answer, Request
+
+_MARKER_DELAY = 0.1  # s; drawing takes longer than planning, so a rush of routes is drawn once
+
+
+class Outcomes:
+    """Reports each request once. `last` and `last_failed` are for the diagnostics."""
+
+    def __init__(self, node: Node, log: Log) -> None:
+        self.last = 'no request yet'
+        self.last_failed = False
+        self._log = log
+        # With a limit of their own, or a flood of bad requests would hide every other complaint.
+        self._refusals = Log(node.get_logger().name)
+        self._plans = node.create_publisher(Path, 'plan', 1)
+        self._canvas = Canvas(node, 'pivot_markers', log, _MARKER_DELAY)
+
+    def report(self, request: Request, outcome: Answer | Exception) -> None:
+        """Tell of a request that has ended."""
+        if isinstance(outcome, PlanningCancelledError):
+            self._log.info(f'dropped the request {_aim(request)}: {outcome}')
+        elif isinstance(outcome, Exception):
+            self.clear_markers()
+            self.last = f'{code_name(outcome)} on the request {_aim(request)}: {explain(outcome)}'
+            self.last_failed = True
+            self._refusals.warning(self.last)
+        else:
+            route, roadmap, path, _ = outcome
+            if self._plans.get_subscription_count():
+                self._plans.publish(path)
+            self._canvas.draw(lambda: route_markers(route, roadmap))
+            self.last, self.last_failed = _summary(outcome), False
+            self._log.info(self.last)
+
+    def reject(self, state: str) -> None:
+        """Tell of a request that came while the node was not active."""
+        self._refusals.warning(f'rejected a request: the node is {state}, not active')
+
+    def detached(self, error: Exception) -> Exception:
+        """Return the error without its traceback, which holds a whole search. Log a bug's first."""
+        if not isinstance(error, PlanningError):
+            self._log.fault(error)
+        error.__context__ = None
+        return error.with_traceback(None)
+
+    def clear_markers(self) -> None:
+        """Take the last route off the screen."""
+        self._canvas.draw(list)
+
+
+def explain(error: Exception) -> str:
+    """Return the message for a client."""
+    return str(error) if isinstance(error, PlanningError) else f'internal error: {error!r}'
+
+
+def _aim(request: Request) -> str:
+    if not request.poses:
+        return 'with no goal'
+    start = 'the AGV' if request.start is None else _where(request.start)
+    return f'from {start} to {_where(request.poses[-1])}'
+
+
+def _where(stamped: PoseStamped) -> str:
+    position = stamped.pose.position
+    return format_point((position.x, position.y))
+
+
+def _summary(answer: Answer) -> str:
+    route = answer.route
+    return (
+        f'route from {route.waypoints[0].name} to {route.waypoints[-1].name}: '
+        f'{route.travel_time:.2f} s, {route.length:.1f} m, '
+        f'{counted(len(route.pivots), "pivot")}, planned in {answer.seconds * 1000:.1f} ms'
+    )

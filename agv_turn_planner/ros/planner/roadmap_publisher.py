@@ -1,0 +1,44 @@
+"""Keeps `roadmap_markers` showing the site as it is, around the AGV."""
+
+import math
+
+from rclpy.node import Node
+
+from ...common.geometry import Point
+from ..markers.marker_publisher import Canvas
+from ..markers.roadmap_markers import is_drawn_whole, roadmap_markers
+from ..pose.robot_pose import Locator
+from ..runtime.log import Log
+from .active_roadmap import Site
+from .error_codes import PoseError
+
+_DELAY = 0.2  # s; a fleet manager may change edges much faster than anyone can watch
+_FOLLOWING_DISTANCE = 5.0  # m
+
+
+class RoadmapView:
+    """Redraws when the site changes, and on a large roadmap also when the AGV has moved on."""
+
+    def __init__(self, node: Node, site: Site, locator: Locator, log: Log) -> None:
+        self._site = site
+        self._locator = locator
+        self._canvas = Canvas(node, 'roadmap_markers', log, _DELAY)
+        self._focus: Point | None = None
+        site.on_change = self._redraw
+
+    def follow_agv(self) -> None:
+        """Look where the AGV is. Call this now and then."""
+        planner = self._site.planner
+        if not planner or is_drawn_whole(planner.roadmap):
+            return
+        try:
+            point = self._locator.agv(planner.roadmap.frame_id).point
+        except PoseError:
+            return
+        if not self._focus or math.dist(point, self._focus) > _FOLLOWING_DISTANCE:
+            self._focus = point
+            self._redraw()
+
+    def _redraw(self) -> None:
+        planner, traffic, focus = self._site.planner, self._site.traffic, self._focus
+        self._canvas.draw(lambda: roadmap_markers(planner, traffic, focus) if planner else [])

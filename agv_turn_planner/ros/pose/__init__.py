@@ -1,0 +1,1 @@
+"""Where the AGV's pose comes from: odometry and TF, to a pose that can be trusted."""

@@ -1,0 +1,1 @@
+"""The A*, its states and its heuristics, whole trips, and why there is no route."""
