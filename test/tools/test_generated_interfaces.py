@@ -18,6 +18,15 @@ JAZZY_HASHES = {
     'nav2_msgs/action/ComputePathThroughPoses': (
         'bb3cde2342f7eadfe65ed4dff5253edc37e44ae14a3fcee77272d7fef552440c'
     ),
+    'nav2_msgs/action/ComputeRoute': (
+        'a9b4edd14db3c113801ee8bad9b15fdc25aff0655f587fac6d8a672d6cf9af60'
+    ),
+    'nav2_msgs/action/FollowPath': (
+        '9d95513552fb578cfb933d7e0160273911269cbdf4b348f1acb87d8a903b13cf'
+    ),
+    'nav2_msgs/msg/SpeedLimit': (
+        '83d8e4e842559f4d9a988b19d31b162216ec738536389f98438d1a166f91845a'
+    ),
     'nav2_msgs/srv/IsPathValid': (
         '0949cf401a29b88bd6e2a8cd8c1df0ccd9374ca4e51557266eaab2b0a9db5778'
     ),
