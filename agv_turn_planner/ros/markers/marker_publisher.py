@@ -10,23 +10,23 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import MarkerArray
 
 from ..runtime.log import Log
-from .marker_shapes import Shape, serialized
+from .marker_shapes import ArrayMarker, serialized
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-class Canvas:
+class MarkerPublisher:
     """Shows the latest picture, whole. Of those that come within `delay` seconds, only the last."""
 
     def __init__(self, node: Node, topic: str, log: Log, delay: float) -> None:
         self._publisher = node.create_publisher(MarkerArray, topic, _LATCHED)
         self._log = log
         self._delay = delay
-        self._picture: Callable[[], Sequence[Shape]] = list
+        self._picture: Callable[[], Sequence[ArrayMarker]] = list
         self._is_outdated = Event()
         Thread(target=self._keep_drawing, daemon=True).start()
 
-    def draw(self, picture: Callable[[], Sequence[Shape]]) -> None:
+    def draw(self, picture: Callable[[], Sequence[ArrayMarker]]) -> None:
         """Replace all markers with those that `picture` will return."""
         self._picture = picture
         self._is_outdated.set()

@@ -18,7 +18,7 @@ Colour: TypeAlias = tuple[float, float, float]
 _PLACEHOLDER = (-1.25e300, 2.5e300, -5e300)  # farther out than any roadmap
 
 
-class Shape(NamedTuple):
+class ArrayMarker(NamedTuple):
     """A marker, and the (x, y) rows of its points if it has any."""
 
     marker: Marker
@@ -43,7 +43,7 @@ class Layer(NamedTuple):
         at: Point = (0.0, 0.0),
         points: 'npt.ArrayLike | None' = None,
         text: str = '',
-    ) -> Shape:
+    ) -> ArrayMarker:
         """Return a marker. Its stamp is zero, so RViz places it by the latest transform."""
         marker = Marker(ns=self.namespace, id=number, type=kind, text=text)
         marker.header.frame_id = self.frame
@@ -51,9 +51,9 @@ class Layer(NamedTuple):
         position.x, position.y, position.z = float(at[0]), float(at[1]), self.height
         scale.x = scale.y = scale.z = size * self.unit
         color.r, color.g, color.b, color.a = *colour, 1.0
-        return Shape(marker, None if points is None else np.reshape(points, (-1, 2)))
+        return ArrayMarker(marker, None if points is None else np.reshape(points, (-1, 2)))
 
-    def label(self, text: str, size: float, colour: Colour, number: int, at: Point) -> Shape:
+    def label(self, text: str, size: float, colour: Colour, number: int, at: Point) -> ArrayMarker:
         """Return a text marker with a word to a line, since RViz draws a space metres wide."""
         lines = text.replace(' ', '\n')
         return self.shape(Marker.TEXT_VIEW_FACING, size, colour, number=number, at=at, text=lines)
@@ -65,7 +65,7 @@ def unit_for(roadmap: Roadmap) -> float:
     return float(np.clip(np.median(lengths) / 2, 0.5, 2.5)) if len(lengths) else 1.0
 
 
-def serialized(shapes: Sequence[Shape]) -> bytes:
+def serialized(shapes: Sequence[ArrayMarker]) -> bytes:
     """Return the MarkerArray that clears a display and draws the shapes, as it goes on the wire.
 
     A marker is serialized with one placeholder for its points, which they then replace. A point

@@ -11,8 +11,7 @@ from ...common.geometry import Floats, Ints, Point
 from ...planner import Planner
 from ...roadmap import Roadmap
 from ...traffic import Traffic
-from ..planner.closed_edges import edges_named
-from .marker_shapes import Colour, Layer, Shape, arrowheads, unit_for
+from .marker_shapes import ArrayMarker, Colour, Layer, arrowheads, unit_for
 
 # Mid tones, which show on RViz's dark ground and on a white map alike.
 _LANE: Colour = (0.45, 0.55, 0.65)
@@ -37,7 +36,7 @@ def is_drawn_whole(roadmap: Roadmap) -> bool:
     return roadmap.vertex_count <= _MOST_LABELS and roadmap.edge_count <= _MOST_ARROWS
 
 
-def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[Shape]:
+def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[ArrayMarker]:
     """Return the lanes, arrows and vertices nearest the focus, and all closed and slow edges."""
     roadmap = planner.roadmap
     lanes, unit = _lanes(roadmap), unit_for(roadmap)
@@ -58,7 +57,7 @@ def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> 
     ]
     for over_lanes, colour, edges in (
         (layer('slow', 0.03), _SLOW, _slow_edges(planner, traffic)),
-        (layer('closed', 0.05), _CLOSED, edges_named(roadmap, traffic.closed)),
+        (layer('closed', 0.05), _CLOSED, _closed_edges(roadmap, traffic)),
     ):
         indices = np.array(sorted(edges), dtype=np.intp)
         points = np.vstack([_segments(roadmap, indices), _arrows(roadmap, indices, 0.4 * unit)])
@@ -86,6 +85,10 @@ def _lanes(roadmap: Roadmap) -> _Lanes:
         np.flatnonzero(is_lane & (one_way | (roadmap.sources < roadmap.targets))),
         np.flatnonzero(is_lane & one_way),
     )
+
+
+def _closed_edges(roadmap: Roadmap, traffic: Traffic) -> set[int]:
+    return {edge for name in traffic.closed for edge in roadmap.find_edges(name)}
 
 
 def _slow_edges(planner: Planner, traffic: Traffic) -> set[int]:

@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker
 from ...common.geometry import Floats
 from ...roadmap import Roadmap
 from ...route import Route, Waypoint
-from .marker_shapes import Colour, Layer, Shape, arrowheads, unit_for
+from .marker_shapes import ArrayMarker, Colour, Layer, arrowheads, unit_for
 
 _LEFT: Colour = (1.0, 0.55, 0.0)
 _RIGHT: Colour = (0.85, 0.3, 0.9)
@@ -18,7 +18,7 @@ _ARC_STEP = math.radians(10)
 _LABEL_DISTANCE = 1.1
 
 
-def route_markers(route: Route, roadmap: Roadmap) -> list[Shape]:
+def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
     """Return one marker in `pivots` for each vertex passed, and a label for each pivot."""
     frame, unit = roadmap.frame_id, unit_for(roadmap)
     at_vertices = Layer(frame, 'pivots', 0.1, unit)

@@ -42,7 +42,7 @@ class PlannerNode(Node):
         locator = Locator(self, parameters)
         self._site = site = Site(parameters, loop, log)
         view = RoadmapView(self, site, locator, log)
-        self._outcomes = outcomes = Outcomes(self, log)
+        self._outcomes = outcomes = Outcomes(self, log, view.results)
         self._heartbeat = Heartbeat(self, lambda: parameters.settings.options.bond_heartbeat_period)
         self._loading = MutuallyExclusiveCallbackGroup()  # transitions and reloads take turns
         self._lifecycle = lifecycle = Lifecycle(self, log, self._perform, self._loading)

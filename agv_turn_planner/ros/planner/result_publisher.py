@@ -7,33 +7,31 @@ from rclpy.node import Node
 from ...common.geometry import format_point
 from ...common.phrases import counted
 from ...errors import PlanningCancelledError, PlanningError
-from ..markers.marker_publisher import Canvas
-from ..markers.route_markers import route_markers
+from ..markers.result_display import ResultDisplay
 from ..runtime.log import Log
 from .error_codes import code_name
 from .request_handler import Answer, Request
-
-_MARKER_DELAY = 0.1  # s; drawing takes longer than planning, so a rush of routes is drawn once
 
 
 class Outcomes:
     """Reports each request once. `last` and `last_failed` are for the diagnostics."""
 
-    def __init__(self, node: Node, log: Log) -> None:
+    def __init__(self, node: Node, log: Log, display: ResultDisplay) -> None:
         self.last = 'no request yet'
         self.last_failed = False
         self._log = log
         # With a limit of their own, or a flood of bad requests would hide every other complaint.
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
-        self._canvas = Canvas(node, 'pivot_markers', log, _MARKER_DELAY)
+        self._display = display
 
     def report(self, request: Request, outcome: Answer | Exception) -> None:
         """Tell of a request that has ended."""
         if isinstance(outcome, PlanningCancelledError):
             self._log.info(f'dropped the request {_aim(request)}: {outcome}')
         elif isinstance(outcome, Exception):
-            self.clear_markers()
+            goal = request.poses[-1] if request.poses else None
+            self._display.show_failure(explain(outcome), goal)
             self.last = f'{code_name(outcome)} on the request {_aim(request)}: {explain(outcome)}'
             self.last_failed = True
             self._refusals.warning(self.last)
@@ -41,13 +39,15 @@ class Outcomes:
             route, roadmap, path, _ = outcome
             if self._plans.get_subscription_count():
                 self._plans.publish(path)
-            self._canvas.draw(lambda: route_markers(route, roadmap))
+            self._display.show_route(route, roadmap)
             self.last, self.last_failed = _summary(outcome), False
             self._log.info(self.last)
 
     def reject(self, state: str) -> None:
         """Tell of a request that came while the node was not active."""
-        self._refusals.warning(f'rejected a request: the node is {state}, not active')
+        reason = f'the node is {state}, not active'
+        self._display.show_failure(reason, None)
+        self._refusals.warning(f'rejected a request: {reason}')
 
     def detached(self, error: Exception) -> Exception:
         """Return the error without its traceback, which holds a whole search. Log a bug's first."""
@@ -58,7 +58,7 @@ class Outcomes:
 
     def clear_markers(self) -> None:
         """Take the last route off the screen."""
-        self._canvas.draw(list)
+        self._display.clear()
 
 
 def explain(error: Exception) -> str:

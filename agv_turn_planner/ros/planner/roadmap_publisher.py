@@ -5,7 +5,8 @@ import math
 from rclpy.node import Node
 
 from ...common.geometry import Point
-from ..markers.marker_publisher import Canvas
+from ..markers.marker_publisher import MarkerPublisher
+from ..markers.result_display import ResultDisplay
 from ..markers.roadmap_markers import is_drawn_whole, roadmap_markers
 from ..pose.robot_pose import Locator
 from ..runtime.log import Log
@@ -20,9 +21,10 @@ class RoadmapView:
     """Redraws when the site changes, and on a large roadmap also when the AGV has moved on."""
 
     def __init__(self, node: Node, site: Site, locator: Locator, log: Log) -> None:
+        self.results = ResultDisplay(node, log)
         self._site = site
         self._locator = locator
-        self._canvas = Canvas(node, 'roadmap_markers', log, _DELAY)
+        self._markers = MarkerPublisher(node, 'roadmap_markers', log, _DELAY)
         self._focus: Point | None = None
         site.on_change = self._redraw
 
@@ -41,4 +43,5 @@ class RoadmapView:
 
     def _redraw(self) -> None:
         planner, traffic, focus = self._site.planner, self._site.traffic, self._focus
-        self._canvas.draw(lambda: roadmap_markers(planner, traffic, focus) if planner else [])
+        self.results.roadmap = planner.roadmap if planner else None
+        self._markers.draw(lambda: roadmap_markers(planner, traffic, focus) if planner else [])
