@@ -46,7 +46,7 @@ MAY_USE = {
     'ros': {'ros.runtime', 'ros.planner'},
     'ros.runtime': {*NODE, 'ros.planner'},
     'ros.pose': {*NODE, 'ros.planner'},
-    'ros.markers': {*CORE, 'checks', 'ros.runtime'},
+    'ros.markers': {*CORE, 'checks', 'formats', 'ros.runtime', 'yaml'},
     'ros.planner': {*NODE, 'checks', 'formats.syntax', 'formats', 'ros.markers'},
     'ros.demo': {*NODE, 'ros.planner', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
 }
