@@ -14,18 +14,21 @@ from .errors import (
     UnknownPlaceError,
 )
 from .formats import load_roadmap, save_roadmap
+from .motion.nurbs import Nurbs
 from .planner import Planner
-from .roadmap import Edge, Pivot, Roadmap, Vertex
+from .roadmap import Drive, Edge, Pivot, Roadmap, Vertex
 from .route import Route, Waypoint
 from .snapping import Snapping
 from .traffic import Traffic
 from .vehicle import Vehicle
 
 __all__ = [
+    'Drive',
     'Edge',
     'GoalOutsideMapError',
     'InvalidRequestError',
     'NoRouteError',
+    'Nurbs',
     'Pivot',
     'Planner',
     'PlanningCancelledError',

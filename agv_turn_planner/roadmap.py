@@ -1,65 +1,27 @@
-"""The roadmap: a directed graph of straight lanes in the plane."""
+"""The roadmap: a directed graph of lanes in the plane."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from enum import IntFlag
 from functools import cached_property
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any, TypeVar
 
 import numpy as np
 import numpy.typing as npt
 
+from .common.array_groups import Adjacency
 from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
+from .elements import Drive, Edge, Pivot, Vertex
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean
+from .motion.nurbs import ShapeError
+from .motion.shapes import Line, Shape, make_shape
+
+__all__ = ['ARROW', 'Drive', 'Edge', 'Pivot', 'Roadmap', 'Vertex']
 
 ARROW = '->'
 _MOST_HINTS = 8
-
-
-class Pivot(IntFlag):
-    """The directions in which the AGV may pivot. Rules that meet at a vertex combine with &."""
-
-    NONE = 0
-    CW = 1
-    CCW = 2
-    ANY = 3
-
-
-class Vertex(NamedTuple):
-    """A place where lanes meet, in metres."""
-
-    id: str
-    x: float
-    y: float
-    pivot: Pivot = Pivot.ANY
-
-
-class Edge(NamedTuple):
-    """A one-way, straight lane between two vertex ids."""
-
-    source: str
-    target: str
-    max_speed: float = math.inf  # m/s
-    travel_time: float = 0.0  # s; the edge takes at least this long
-    id: str | None = None  # need not be unique
-    start_pivot: Pivot = Pivot.ANY  # at the source, onto this edge
-    end_pivot: Pivot = Pivot.ANY  # at the target, after this edge
-    speed_factor: float = 1.0  # the share of its top speed at which any vehicle may drive
-
-
-class Adjacency:
-    """The edges at each vertex: `adjacency[vertex]` is a sequence of edge indices."""
-
-    def __init__(self, edges: Ints, vertex_of_edge: Ints, vertex_count: int) -> None:
-        vertices = vertex_of_edge[edges]
-        self.edges: Ints = edges[np.argsort(vertices, kind='stable')]
-        self.counts: Ints = np.bincount(vertices, minlength=vertex_count)
-        self.starts: Ints = np.concatenate(([0], np.cumsum(self.counts)))
-        self._edges, self._starts = self.edges.data, self.starts.data
-
-    def __getitem__(self, vertex: int) -> Sequence[int]:
-        return self._edges[self._starts[vertex] : self._starts[vertex + 1]]
+_Element = TypeVar('_Element', Vertex, Edge)
 
 
 class Roadmap:
@@ -103,11 +65,12 @@ class Roadmap:
     def vertices(self) -> Iterator[Vertex]:
         """Yield the vertices in the order given."""
         xs, ys = self.positions.T.tolist()
-        return map(Vertex, self.ids, xs, ys, map(Pivot, self.pivots.tolist()))
+        plain = map(Vertex, self.ids, xs, ys, map(Pivot, self.pivots.tolist()))
+        return _with_keywords(plain, {vertex: {'yaw': yaw} for vertex, yaw in self.yaws.items()})
 
     def edges(self) -> Iterator[Edge]:
         """Yield the edges in the order given."""
-        return map(
+        plain = map(
             Edge,
             map(self.ids.__getitem__, self.sources.tolist()),
             map(self.ids.__getitem__, self.targets.tolist()),
@@ -118,6 +81,13 @@ class Roadmap:
             map(Pivot, self.end_pivots.tolist()),
             self.speed_factors.tolist(),
         )
+        return _with_keywords(plain, self._edge_keywords)
+
+    def shape(self, edge: int) -> Shape:
+        """Return the line that the edge with this index follows."""
+        if edge in self.curves:
+            return self.curves[edge]
+        return Line(self.position(self.sources[edge]), self.position(self.targets[edge]))
 
     def position(self, vertex: int) -> Point:
         """Return where the vertex with this index is."""
@@ -192,6 +162,10 @@ class Roadmap:
                 f'vertex {stray.id!r} is at ({stray.x}, {stray.y}); '
                 f'coordinates must be within {MAX_COORDINATE:g} m of the origin'
             )
+        self.yaws = {n: vertex.yaw for n, vertex in enumerate(vertices) if vertex.yaw is not None}
+        for vertex, yaw in self.yaws.items():
+            if not (isinstance(yaw, Real) and math.isfinite(yaw)):
+                raise RoadmapError(f'vertex {self.ids[vertex]!r} has yaw {yaw!r}; give radians')
 
     def _without_self_loops(self, edges: list[Edge]) -> list[Edge]:
         loops = [edge for edge in edges if edge.source == edge.target]
@@ -225,10 +199,51 @@ class Roadmap:
                 'be above zero, a factor in (0, 1], and a time finite and not negative'
             )
 
+        special = {n: edge for n, edge in enumerate(edges) if edge.keywords}
+        self._edge_keywords = {n: dict(edge.keywords) for n, edge in special.items()}
+        self._store_driving_rules(special)
+        self._store_shapes(special)
+
+    def _store_driving_rules(self, special: Mapping[int, Edge]) -> None:
+        for n, edge in special.items():
+            if edge.drive not in (Drive.FORWARD, Drive.BACKWARD, Drive.EITHER):
+                raise RoadmapError(
+                    f'edge {self.edge_name(n)} has drive {edge.drive!r}; choose Drive.FORWARD, '
+                    'Drive.BACKWARD or Drive.EITHER'
+                )
+            if not (isinstance(edge.max_rotation_speed, Real) and edge.max_rotation_speed > 0):
+                raise RoadmapError(
+                    f'edge {self.edge_name(n)} has max_rotation_speed '
+                    f'{edge.max_rotation_speed!r}; a speed must be above zero'
+                )
+
+        def column(name: str, dtype: type) -> 'npt.NDArray[Any]':
+            values: npt.NDArray[Any] = np.full(self.edge_count, getattr(Edge, name), dtype)
+            values[list(special)] = [getattr(edge, name) for edge in special.values()]
+            return _frozen(values, dtype)
+
+        self.drives = column('drive', np.int8)
+        self.max_rotation_speeds: Floats = column('max_rotation_speed', float)
+        self.rotation_allowed = column('rotation_allowed', bool)
+
+    def _store_shapes(self, special: Mapping[int, Edge]) -> None:
         dx, dy = (self.positions[self.targets] - self.positions[self.sources]).T
-        lengths = np.hypot(dx, dy)
+        lengths, headings, end_headings = np.hypot(dx, dy), np.arctan2(dy, dx), np.arctan2(dy, dx)
+        self.curves: dict[int, Shape] = {}
+        for n, edge in special.items():
+            if edge.radius or edge.curve:
+                ends = self.position(self.sources[n]), self.position(self.targets[n])
+                try:
+                    shape = make_shape(*ends, edge.radius, edge.curve)
+                except (ShapeError, TypeError) as error:
+                    raise RoadmapError(f'edge {self.edge_name(n)}: {error}') from None
+                if shape.length >= ZERO_LENGTH:
+                    self.curves[n], lengths[n] = shape, shape.length
+                    headings[n], end_headings[n] = shape.start_heading, shape.end_heading
         self.lengths: Floats = _frozen(np.where(lengths < ZERO_LENGTH, 0.0, lengths), float)
-        self.headings: Floats = _frozen(np.arctan2(dy, dx), float)
+        # Directions of travel, at each end of an edge.
+        self.headings: Floats = _frozen(headings, float)
+        self.end_headings: Floats = _frozen(end_headings, float) if self.curves else self.headings
 
     def _check_stations(self) -> None:
         for name, vertex_ids in self.stations.items():
@@ -243,6 +258,14 @@ class Roadmap:
             [missing] = error.args
             hint = did_you_mean(str(missing), self.ids)
             raise RoadmapError(f'{user} names the unknown vertex {missing!r}{hint}') from None
+
+
+def _with_keywords(
+    plain: Iterator[_Element], keywords: Mapping[int, Mapping[str, Any]]
+) -> Iterator[_Element]:
+    if not keywords:
+        return plain
+    return (each._replace(**keywords[n]) if n in keywords else each for n, each in enumerate(plain))
 
 
 def _frozen(values: npt.ArrayLike, dtype: type) -> 'npt.NDArray[Any]':

@@ -33,10 +33,9 @@ class Snapping:
 
     def __post_init__(self) -> None:
         check_ranges(self)
-        if self.allow_turning_round not in (False, True):
-            raise SettingError(
-                f'allow_turning_round must be True or False, not {self.allow_turning_round!r}'
-            )
+        for name in ('allow_turning_round',):
+            if (value := getattr(self, name)) not in (False, True):
+                raise SettingError(f'{name} must be True or False, not {value!r}')
 
 
 def checked_place(place: object, role: str) -> Place:

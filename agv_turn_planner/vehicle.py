@@ -14,7 +14,7 @@ _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the
 
 @dataclass(frozen=True)
 class Vehicle:
-    """An AGV that drives forward along a lane, and pivots on the spot to change direction."""
+    """An AGV that drives along a lane, and pivots on the spot to change direction."""
 
     max_speed: float = setting(2.0, 0.001, 100.0, 'm/s', 'Top driving speed')
     max_rotation_speed: float = setting(1.57, 0.001, 1e6, 'rad/s', 'Top turning speed')
@@ -23,6 +23,18 @@ class Vehicle:
     )
     min_pivot_angle: float = setting(
         0.1, 0.0, math.pi, 'rad', 'Smallest turn that is a pivot; a smaller one is driven through'
+    )
+    max_acceleration: float = setting(
+        0.0, 0.0, 1000.0, 'm/s²', 'Limit on speeding up; 0 is no limit'
+    )
+    max_deceleration: float = setting(
+        0.0, 0.0, 1000.0, 'm/s²', 'Limit on braking; 0 is the same as max_acceleration'
+    )
+    max_rotation_acceleration: float = setting(
+        0.0, 0.0, 1000.0, 'rad/s²', 'Limit on speeding up and braking a pivot; 0 is no limit'
+    )
+    max_reverse_speed: float = setting(
+        0.0, 0.0, 100.0, 'm/s', 'Top speed when backing up; 0 is never backing up'
     )
 
     def __post_init__(self) -> None:

@@ -17,7 +17,7 @@ PACKAGE = Path(agv_turn_planner.__file__).parent
 FILES = sorted(PACKAGE.rglob('*.py'))
 
 BASE = {'errors', 'common', 'numpy'}
-MODEL = {*BASE, 'motion', 'roadmap', 'vehicle', 'traffic', 'route', 'snapping'}
+MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'route', 'snapping'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 NODE = {*CORE, 'ros', 'ros.runtime', 'ros.pose'}
 
@@ -26,7 +26,8 @@ MAY_USE = {
     'errors': set(),
     'common': BASE,
     'motion': {*BASE, 'scipy'},
-    'roadmap': {*BASE, 'motion'},
+    'elements': {*BASE, 'motion'},
+    'roadmap': {*BASE, 'motion', 'elements'},
     'vehicle': {*BASE, 'motion', 'roadmap'},
     'route': {*BASE, 'motion', 'vehicle'},
     'traffic': BASE,

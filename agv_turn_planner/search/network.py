@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.array_groups import Adjacency
 from ..common.geometry import Floats, Point
-from ..roadmap import Adjacency, Pivot, Roadmap
+from ..roadmap import Pivot, Roadmap
 from ..traffic import Traffic
 from ..vehicle import Vehicle
 

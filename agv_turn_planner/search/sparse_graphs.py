@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..common.array_groups import groups_of
+from ..common.array_groups import Adjacency, groups_of
 from ..common.geometry import Floats, Ints
-from ..roadmap import Adjacency
 from .astar import NEVER
 from .network import Network
 
