@@ -1,12 +1,12 @@
-"""Finds what would strand an AGV on a roadmap, and what looks like a slip of the pen."""
+"""Finds what would strand an AGV on a roadmap, and what looks like a mistake."""
 
 from ..roadmap import Roadmap
 from ..vehicle import Vehicle
-from .coordinates import find_close_vertices, find_odd_scale
+from .coordinates import find_close_vertices, find_wrong_units
 from .crossings import find_crossings
 from .finding import Finding
-from .reachability import find_strandings
-from .repeated_edges import find_differing_repeats
+from .reachability import find_reachability_faults
+from .repeated_edges import find_repeated_edges
 
 __all__ = ['Finding', 'check_roadmap']
 
@@ -28,9 +28,9 @@ def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Find
     if not roadmap.lengths.any():
         return [Finding('error', 'no_lanes', 'no lanes: no edge joins two different positions')]
     return [
-        *find_odd_scale(roadmap),
-        *find_strandings(roadmap, vehicle or Vehicle()),
-        *find_differing_repeats(roadmap),
+        *find_wrong_units(roadmap),
+        *find_reachability_faults(roadmap, vehicle or Vehicle()),
+        *find_repeated_edges(roadmap),
         *find_crossings(roadmap),
         *find_close_vertices(roadmap),
     ]

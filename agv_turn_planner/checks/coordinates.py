@@ -50,7 +50,7 @@ def find_close_vertices(roadmap: Roadmap) -> Iterator[Finding]:
         yield at_vertices(roadmap, 'close_vertices', message, np.unique(pairs))
 
 
-def find_odd_scale(roadmap: Roadmap) -> Iterator[Finding]:
+def find_wrong_units(roadmap: Roadmap) -> Iterator[Finding]:
     """Yield a warning if the roadmap is far too large or too small for a site in metres."""
     positions = roadmap.positions
     lane = float(np.median(roadmap.lengths[roadmap.lengths > 0]))

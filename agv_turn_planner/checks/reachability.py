@@ -15,10 +15,10 @@ from ..vehicle import Vehicle
 from .arc_lists import components, reachable
 from .complex_points import Mask, marked
 from .finding import Finding, as_points, at_vertices, first_few, incomplete
-from .transitions import Moves
+from .transitions import TransitionGraph
 
 
-def find_strandings(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
+def find_reachability_faults(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
     """Yield a finding for each way in which an AGV can be stranded here."""
     sources, targets = roadmap.sources, roadmap.targets
     parts = components(sources, targets, roadmap.vertex_count, 'weak')
@@ -26,10 +26,10 @@ def find_strandings(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
     if len(sizes) > 1:
         yield _disconnected(roadmap, parts, sizes)
 
-    moves = Moves(roadmap, vehicle)
-    reached, returning = _from_and_to_circuits(moves, parts[sources], len(sizes))
-    visited, safe = moves.vertices_in(reached), moves.vertices_in(reached & returning)
-    lanes = marked(moves.lanes, roadmap.edge_count)
+    graph = TransitionGraph(roadmap, vehicle)
+    reached, returning = _from_and_to_circuits(graph, parts[sources], len(sizes))
+    visited, safe = graph.vertices_in(reached), graph.vertices_in(reached & returning)
+    lanes = marked(graph.lanes, roadmap.edge_count)
     driven, stuck = reached[: roadmap.edge_count], ~returning[: roadmap.edge_count]
 
     def listed(vertices: Mask) -> str:
@@ -53,23 +53,27 @@ def find_strandings(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
         )
     if (barred := lanes & ~driven & safe[sources] & visited[targets]).any():
         yield _on_lanes(roadmap, 'unreachable_lane', 'that pivot rules keep the AGV off', barred)
-    if not moves.is_exact:
+    if not graph.is_exact:
         yield incomplete('there are so many one-way zero-length edges that traps may be missed')
 
 
-def _from_and_to_circuits(moves: Moves, part_of_edge: Ints, part_count: int) -> tuple[Mask, Mask]:
+def _from_and_to_circuits(
+    graph: TransitionGraph, part_of_edge: Ints, part_count: int
+) -> tuple[Mask, Mask]:
     """Return the nodes that can be reached from a circuit, and those that lead back to one."""
-    tails, heads, lanes = moves.tails, moves.heads, moves.lanes
-    loops = components(tails, heads, moves.size, 'strong')[lanes]
+    tails, heads, lanes = graph.tails, graph.heads, graph.lanes
+    loops = components(tails, heads, graph.size, 'strong')[lanes]
     lane_counts = np.bincount(loops)[loops]
     best_first = np.argsort(-lane_counts, kind='stable')[: np.count_nonzero(lane_counts > 1)]
     parts, firsts = np.unique(part_of_edge[lanes[best_first]], return_index=True)
-    circuits = marked(lanes[best_first[firsts]], moves.size)
+    circuits = marked(lanes[best_first[firsts]], graph.size)
 
     # With no circuit, an edge may be where the AGV begins, and any lane ahead is a way on.
-    adrift = marked(np.flatnonzero(~marked(parts, part_count)[part_of_edge]), moves.size)
-    ways_on = marked(tails[(adrift & marked(lanes, moves.size))[heads]], moves.size)
-    return reachable(tails, heads, circuits | adrift), reachable(heads, tails, circuits | ways_on)
+    without_circuit = marked(np.flatnonzero(~marked(parts, part_count)[part_of_edge]), graph.size)
+    ways_on = marked(tails[(without_circuit & marked(lanes, graph.size))[heads]], graph.size)
+    return reachable(tails, heads, circuits | without_circuit), reachable(
+        heads, tails, circuits | ways_on
+    )
 
 
 def _disconnected(roadmap: Roadmap, parts: Ints, sizes: Ints) -> Finding:

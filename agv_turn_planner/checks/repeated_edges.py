@@ -9,7 +9,7 @@ from ..roadmap import Roadmap
 from .finding import Finding, as_points, first_few
 
 
-def find_differing_repeats(roadmap: Roadmap) -> Iterator[Finding]:
+def find_repeated_edges(roadmap: Roadmap) -> Iterator[Finding]:
     """Yield the repeated edges that differ. A route takes the faster, so a limit may be void."""
     ends = roadmap.sources * roadmap.vertex_count + roadmap.targets
     _, firsts, group = np.unique(ends, return_index=True, return_inverse=True)

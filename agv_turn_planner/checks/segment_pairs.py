@@ -27,14 +27,14 @@ class _Pieces(NamedTuple):
 
 
 def nearby_pairs(
-    begins: Complexes, ends: Complexes, families: Ints, reach: float
+    begins: Complexes, ends: Complexes, groups: Ints, reach: float
 ) -> tuple[Ints, Ints, bool]:
     """Return both segments of each pair that may come within reach, and whether that is all.
 
-    Segments of one family are never paired, which keeps the lanes of a hub from crowding.
+    Segments of one group are never paired, which keeps the lanes of a hub from crowding.
     """
-    by_family = np.argsort(families, kind='stable')
-    pieces = _Pieces(by_family, begins[by_family], (ends - begins)[by_family])
+    by_group = np.argsort(groups, kind='stable')
+    pieces = _Pieces(by_group, begins[by_group], (ends - begins)[by_group])
     cell_size = 2 * (float(np.abs(pieces.steps).mean()) + reach)
     allowance = _PIECES_PER_SEGMENT * len(begins) + _SPARE_PIECES
     found = []
@@ -44,8 +44,8 @@ def nearby_pairs(
         cells, members = _in_cells(pieces, cell_size, reach / 2)
         segments = pieces.segments[members]
         new_cell = np.diff(cells, prepend=cells[0] - 1) != 0
-        new_family = new_cell | (np.diff(families[segments], prepend=-1) != 0)
-        first_partner = _end_of_run(new_family)
+        new_group = new_cell | (np.diff(groups[segments], prepend=-1) != 0)
+        first_partner = _end_of_run(new_group)
         partners = _end_of_run(new_cell) - first_partner
 
         cell = np.cumsum(new_cell) - 1
@@ -53,7 +53,7 @@ def nearby_pairs(
         crowded &= partners[crowded].sum() > _FEW_PAIRS
         kept = marked(members[crowded], len(pieces.segments))
         gives_up = _FINER * kept.sum() > allowance or cell_size / _FINER < 2 * reach
-        # On giving up, a sample still shows that a tangle is one.
+        # On giving up, a sample still shows that there are many crossings.
         sample = min(_PAIRS_PER_PIECE, max(1, _FEW_PAIRS // len(cells))) if gives_up else 0
         entry, rank = groups_of(np.where(crowded, np.minimum(partners, sample), partners))
         found.append((segments[entry], segments[first_partner[entry] + rank]))

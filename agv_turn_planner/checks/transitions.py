@@ -4,8 +4,8 @@ An arc for every allowed turn would grow with the square of a hub's lanes. So th
 helper nodes, and one lane leads to another here exactly when the planner can drive from one to
 the other.
 
-A *spot* is a set of vertices that links join both ways. A *pose* is a spot and a heading, held
-as the complex number spot + heading j, which numpy sorts by spot and then by heading.
+A *cluster* is a set of vertices that links join both ways. A *pose* is a cluster and a heading,
+held as the complex number cluster + heading j, which numpy sorts by cluster and then by heading.
 """
 
 import math
@@ -23,7 +23,7 @@ from .complex_points import Complexes, Mask, marked
 _MOST_LINK_STEPS = 300_000
 
 
-class Moves:
+class TransitionGraph:
     """The graph, as `tails` and `heads`. Node i, below the edge count, is having driven edge i."""
 
     def __init__(self, roadmap: Roadmap, vehicle: Vehicle) -> None:
@@ -49,8 +49,8 @@ class Moves:
         """Return the vertices at which the AGV stands in any of these nodes."""
         roadmap = self._roadmap
         by_edge = marked(roadmap.targets[nodes[: roadmap.edge_count]], roadmap.vertex_count)
-        spots = self._poses.real[nodes[self._pose_nodes]].astype(np.intp)
-        by_pose: Mask = marked(spots, roadmap.vertex_count)[self._spots]
+        clusters = self._poses.real[nodes[self._pose_nodes]].astype(np.intp)
+        by_pose: Mask = marked(clusters, roadmap.vertex_count)[self._clusters]
         return by_edge | by_pose
 
     def _new_nodes(self, count: int) -> Ints:
@@ -59,9 +59,9 @@ class Moves:
 
     def _join(self, arriving: Ints, leaving: Ints) -> None:
         """Let each arriving edge go on to each edge that leaves the same vertex."""
-        gates = self._new_nodes(self._roadmap.vertex_count)
-        self._arcs.append((arriving, gates[self._roadmap.targets[arriving]]))
-        self._arcs.append((gates[self._roadmap.sources[leaving]], leaving))
+        junctions = self._new_nodes(self._roadmap.vertex_count)
+        self._arcs.append((arriving, junctions[self._roadmap.targets[arriving]]))
+        self._arcs.append((junctions[self._roadmap.sources[leaving]], leaving))
 
     def _drive_through(self, widest_bend: float) -> None:
         """Add the moves that need no pivot. They only matter where there is a rule."""
@@ -73,10 +73,10 @@ class Moves:
         arriving = lanes[ruled[linked[targets[lanes]]]]
         leaving = lanes[ruled[linked[sources[lanes]]]]
 
-        self._spots = components(sources[links], targets[links], count, 'strong')
+        self._clusters = components(sources[links], targets[links], count, 'strong')
         steps = self._steps_over_links(self._pose_at(targets, arriving))
         if steps is None:
-            self._spots, self.is_exact, steps = linked, False, np.zeros((0, 2), complex)
+            self._clusters, self.is_exact, steps = linked, False, np.zeros((0, 2), complex)
         arrivals = self._pose_at(targets, arriving)
         self._poses = np.unique(np.append(arrivals, steps))
         self._pose_nodes = self._new_nodes(len(self._poses))
@@ -93,13 +93,13 @@ class Moves:
             self._join_to_ranges(self._pose_nodes, tree, first, past)
 
     def _pose_at(self, ends: Ints, lanes: Ints) -> Complexes:
-        poses: Complexes = self._spots[ends[lanes]] + 1j * self._roadmap.headings[lanes]
+        poses: Complexes = self._clusters[ends[lanes]] + 1j * self._roadmap.headings[lanes]
         return poses
 
     def _steps_over_links(self, arrivals: Complexes) -> 'Complexes | None':
         """Return rows of (pose, next pose) over one-way links, or None if there are too many."""
-        tails = self._spots[self._roadmap.sources[self._links]]
-        heads = self._spots[self._roadmap.targets[self._links]]
+        tails = self._clusters[self._roadmap.sources[self._links]]
+        heads = self._clusters[self._roadmap.targets[self._links]]
         tails, heads = tails[tails != heads], heads[tails != heads]
         onward: dict[float, set[int]] = defaultdict(set)
         for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
@@ -107,7 +107,7 @@ class Moves:
         seen = set(arrivals[np.isin(arrivals.real, tails)].tolist())
         poses, steps = list(seen), []
         for pose in poses:  # which grows as we go
-            following = {complex(spot, pose.imag) for spot in onward[pose.real]}
+            following = {complex(cluster, pose.imag) for cluster in onward[pose.real]}
             steps += [(pose, after) for after in following]
             poses += following - seen
             seen |= following

@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
     try:
         try:
-            words = _with_negatives(sys.argv[1:] if argv is None else argv)
+            words = _join_negative_values(sys.argv[1:] if argv is None else argv)
             _check_via_count(words)
             arguments = _parser().parse_args(words)
             arguments.run(arguments)
@@ -84,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _with_negatives(words: Sequence[str]) -> list[str]:
+def _join_negative_values(words: Sequence[str]) -> list[str]:
     """Join `--to -3,4` into `--to=-3,4`, or argparse would take the value for a flag."""
     joined: list[str] = []
     for word in words:

@@ -163,20 +163,20 @@ def _angle(text: str) -> float:
 
 
 def _yaw(text: str) -> float:
-    return _doubt_radians(_angle(text), text, 'a yaw')
+    return _warn_if_degrees(_angle(text), text, 'a yaw')
 
 
 def _turning_speed(text: str) -> float:
     per_second = text.lower().removesuffix('/s')
     try:
-        return _doubt_radians(_angle(per_second), per_second, 'a turning speed')
+        return _warn_if_degrees(_angle(per_second), per_second, 'a turning speed')
     except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(
             f'{text!r} is not a turning speed, such as 1.57 or 90deg/s'
         ) from None
 
 
-def _doubt_radians(angle: float, text: str, what: str) -> float:
+def _warn_if_degrees(angle: float, text: str, what: str) -> float:
     """Return the angle, with a warning if it has no unit and is over a full turn."""
     if re.search(r'[\d.]$', text) and round(abs(angle), 1) > round(math.tau, 1):
         report('warning', f'{what} of {text} is read as radians; for degrees, write {text}deg')

@@ -12,11 +12,11 @@ from ..errors import SettingError
 from ..roadmap import Roadmap
 from ..route import Route
 from ..traffic import Traffic
-from .label_placement import Names
+from .label_placement import LabelPlacer
 from .lanes import draw_lanes
 from .overlays import draw_closures, draw_findings, draw_routes
-from .page import Sheet
-from .vertices import draw_places
+from .page import Page
+from .vertices import draw_vertices
 
 __all__ = ['draw']
 
@@ -45,14 +45,14 @@ def draw(
         raise SettingError(f'{path}: the name of a picture must end in .png or .svg')
     with matplotlib.style.context(['default', _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings('ignore', 'Glyph|Matplotlib currently')  # the viewer draws SVG's
-        sheet = Sheet(roadmap, [route for _, route in routes], file_format)
-        names = Names(sheet, roadmap.positions)
+        page = Page(roadmap, [route for _, route in routes], file_format)
+        labels = LabelPlacer(page, roadmap.positions)
         # In order of importance: the first to ask for room, or for a line of the legend, gets it.
-        draw_routes(sheet, names, routes)
-        draw_closures(sheet, names, roadmap, traffic.closed if traffic else ())
-        draw_findings(sheet, names, roadmap, findings)
-        draw_places(sheet, names, roadmap, findings)
-        draw_lanes(sheet, names, roadmap)
-        names.write()
-        picture = sheet.render(title)
+        draw_routes(page, labels, routes)
+        draw_closures(page, labels, roadmap, traffic.closed if traffic else ())
+        draw_findings(page, labels, roadmap, findings)
+        draw_vertices(page, labels, roadmap, findings)
+        draw_lanes(page, labels, roadmap)
+        labels.write()
+        picture = page.render(title)
     path.write_bytes(picture)

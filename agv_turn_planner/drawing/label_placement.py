@@ -11,10 +11,10 @@ from scipy.spatial import cKDTree
 
 from ..common.array_groups import groups_of
 from ..common.geometry import Floats, Ints, Point
-from .label_text import lettering, shortened
-from .page import INK, Sheet
+from .label_text import shortened, text_properties
+from .page import DARK, Page
 
-MOST_NAMES = 400  # more would hide the lanes
+MOST_LABELS = 400  # more would hide the lanes
 _LONGEST_NAME = 28  # characters
 _CELL = 2.0  # points
 _MOST_SAMPLES = 2_000_000  # along all the lines of one call
@@ -38,14 +38,14 @@ class Label(NamedTuple):
     kind: Literal['name', 'limit', 'route'] = 'name'  # the legend counts the names left out
 
 
-class Names:
+class LabelPlacer:
     """Collects labels in order of importance, and what they should keep clear of."""
 
-    def __init__(self, sheet: Sheet, vertices: Floats) -> None:
-        self._sheet = sheet
-        self._tree = cKDTree(sheet.on_page(vertices), balanced_tree=False)
+    def __init__(self, page: Page, vertices: Floats) -> None:
+        self._page = page
+        self._tree = cKDTree(page.to_points(vertices), balanced_tree=False)
         self._labels: dict[tuple[str, Point], Label] = {}
-        self._costs = np.zeros(np.ceil(sheet.size / _CELL).astype(int) + 1)
+        self._costs = np.zeros(np.ceil(page.size / _CELL).astype(int) + 1)
 
     def add(self, label: Label) -> None:
         """Ask for a label, unless the same was asked for before."""
@@ -60,7 +60,7 @@ class Names:
 
     def avoid_lines(self, begins: Floats, ends: Floats, cost: float) -> None:
         """Let texts cross these lines only for want of a better place."""
-        lengths = np.hypot(*(ends - begins).T) * self._sheet.scale
+        lengths = np.hypot(*(ends - begins).T) * self._page.scale
         counts = (lengths / max(_CELL, lengths.sum() / _MOST_SAMPLES)).astype(int) + 1
         line, rank = groups_of(counts)
         share = (rank / counts[line])[:, np.newaxis]
@@ -69,29 +69,29 @@ class Names:
     def write(self) -> None:
         """Write the labels that fit, and say in the legend how many names did not."""
         labels = list(self._labels.values())
-        written = [label for label in labels[:MOST_NAMES] if self._write(label)]
+        written = [label for label in labels[:MOST_LABELS] if self._write(label)]
         named = [label.position for label in written if label.kind == 'name']
         if missed := sum(label.kind == 'name' for label in labels) - len(named):
-            dots = self._sheet.marks(named, marker='o', ms=3.5, mew=0, color=INK, zorder=4.5)
-            self._sheet.explain(f'named vertex (no room for {missed:,} more)', dots)
+            dots = self._page.marks(named, marker='o', ms=3.5, mew=0, color=DARK, zorder=4.5)
+            self._page.add_to_legend(f'named vertex (no room for {missed:,} more)', dots)
 
     def _cells(self, positions: Floats) -> Ints:
-        return (self._sheet.on_page(positions) / _CELL).astype(np.intp)
+        return (self._page.to_points(positions) / _CELL).astype(np.intp)
 
     def _raise_cost(self, cells: Ints, cost: float) -> None:
         where = tuple(np.clip(cells, 0, np.array(self._costs.shape) - 1).T)
         self._costs[where] = np.maximum(self._costs[where], cost)
 
     def _write(self, label: Label) -> bool:
-        sheet = self._sheet
-        style = lettering(shortened(label.text, _LONGEST_NAME), label.size, sheet.file_format)
+        page = self._page
+        style = text_properties(shortened(label.text, _LONGEST_NAME), label.size, page.file_format)
         width, _, _ = text_to_path.get_text_width_height_descent(
             style['text'], style['fontproperties'], ismath=False
         )
         half = np.array([width + 2, label.size + 1]) / 2
         sides = np.array(_SIDES)
         shifts = np.vstack([sides * (half + gap) for gap in label.gap + _EXTRA_GAPS])
-        centres = sheet.on_page(label.position) + shifts
+        centres = page.to_points(label.position) + shifts
         boxes = [self._box(centre - half, centre + half) for centre in centres]
         costs = np.array([_TAKEN if box is None else box.sum() for box in boxes])
         best = int(np.argmin(costs + _SIDE_COSTS + self._confusion(label, centres, half)))
@@ -99,16 +99,16 @@ class Names:
         if box is None or costs[best] >= (_TAKEN if label.kind == 'route' else MARKED):
             return False
         box[:] = _TAKEN
-        text = Text(*(label.position + shifts[best] / sheet.scale), color=label.colour, **style)
+        text = Text(*(label.position + shifts[best] / page.scale), color=label.colour, **style)
         text.set(ha='center', va='center_baseline', zorder=20, in_layout=False)
-        if costs[best] and sheet.file_format == 'png':  # it would turn SVG's text into shapes
+        if costs[best] and page.file_format == 'png':  # it would turn SVG's text into shapes
             text.set_path_effects([withStroke(linewidth=2, foreground='white')])
-        sheet.axes.add_artist(text)
+        page.axes.add_artist(text)
         return True
 
     def _confusion(self, label: Label, centres: Floats, half: Floats) -> Floats:
         """Return a cost for each centre at which the text could pass for another vertex's."""
-        own = self._sheet.on_page(label.position)
+        own = self._page.to_points(label.position)
         near = self._tree.data[self._tree.query_ball_point(own, 2 * (half[0] + _CONFUSING_GAP))]
         others = near[np.abs(near - own).max(axis=1) > 1]
         gaps = np.abs(others - centres[:, np.newaxis]) - half
@@ -116,7 +116,7 @@ class Names:
         return costs
 
     def _box(self, low: Floats, high: Floats) -> 'Floats | None':
-        if (low < 0).any() or (high > self._sheet.size).any():
+        if (low < 0).any() or (high > self._page.size).any():
             return None
         (left, bottom), (right, top) = (low / _CELL).astype(int), (high / _CELL).astype(int)
         return self._costs[left : right + 1, bottom : top + 1]

@@ -19,7 +19,7 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f'{text[: most // 2]}…{text[1 - most // 2 :]}'
 
 
-def lettering(text: str, size: float, file_format: str) -> dict[str, Any]:
+def text_properties(text: str, size: float, file_format: str) -> dict[str, Any]:
     """Return the properties of a matplotlib Text that shows this text, at a size in points.
 
     In a PNG, a character that no installed font has is spelt out: empty boxes all look alike.

@@ -10,8 +10,8 @@ from ..common.geometry import Floats
 from ..common.phrases import counted, describe_turn
 from ..roadmap import Roadmap
 from ..route import Route
-from .label_placement import MARKED, Label, Names
-from .page import INK, Sheet
+from .label_placement import MARKED, Label, LabelPlacer
+from .page import DARK, Page
 from .symbols import draw_arrowheads, turn_arrow
 
 _ROUTE, _PIVOT = '#2373e6', '#0b2f6b'
@@ -30,67 +30,67 @@ _PIVOT_RADIUS = 17.0  # points
 _LEAST_ARROWED = 24.0  # points; a shorter drive has no room for an arrow
 
 
-def draw_routes(sheet: Sheet, names: Names, routes: Sequence[tuple[str, Route]]) -> None:
+def draw_routes(page: Page, labels: LabelPlacer, routes: Sequence[tuple[str, Route]]) -> None:
     """Draw the first route boldly, and the others dashed over it, so shared stretches show."""
     if not routes:
         return
     (label, route), *comparisons = routes
-    scale = sheet.text_scale
+    scale = page.text_scale
     points = _points(route)
-    [line] = sheet.axes.plot(*points.T, color=_ROUTE, lw=5.5 * scale, zorder=7)
+    [line] = page.axes.plot(*points.T, color=_ROUTE, lw=5.5 * scale, zorder=7)
     line.set(solid_capstyle='round', solid_joinstyle='round')
-    sheet.explain(_summary(label, route), line)
-    sheet.marks(points, marker='o', ms=3.6 * sheet.mark_scale, mew=0, color=_PIVOT, zorder=7)
-    _draw_directions(sheet, points)
-    _draw_ends(sheet, names, route)
-    _draw_pivots(sheet, names, route)
+    page.add_to_legend(_summary(label, route), line)
+    page.marks(points, marker='o', ms=3.6 * page.mark_scale, mew=0, color=_PIVOT, zorder=7)
+    _draw_directions(page, points)
+    _draw_ends(page, labels, route)
+    _draw_pivots(page, labels, route)
 
     for (label, other), colour in zip(comparisons, cycle(_COMPARISONS)):
-        [line] = sheet.axes.plot(*_points(other).T, color=colour, lw=2.2 * scale, zorder=8)
+        [line] = page.axes.plot(*_points(other).T, color=colour, lw=2.2 * scale, zorder=8)
         line.set_dashes((2.6, 1.4))
         dot = {'marker': 'o', 'ms': 6.5 * scale, 'mfc': 'white', 'mew': 1.6 * scale}
-        sheet.marks([(at.x, at.y) for at in other.pivots], color=colour, zorder=9, **dot)
-        sheet.explain(_summary(label, other), line, **{**dot, 'ms': 6.5})
+        page.marks([(at.x, at.y) for at in other.pivots], color=colour, zorder=9, **dot)
+        page.add_to_legend(_summary(label, other), line, **{**dot, 'ms': 6.5})
     for _, each in routes:
-        names.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=MARKED)
+        labels.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=MARKED)
 
 
-def draw_closures(sheet: Sheet, names: Names, roadmap: Roadmap, closed: Iterable[str]) -> None:
+def draw_closures(page: Page, labels: LabelPlacer, roadmap: Roadmap, closed: Iterable[str]) -> None:
     """Draw each closed edge in red, with a cross near the end at which the AGV would enter."""
     edges = sorted({edge for name in closed for edge in roadmap.find_edges(name)})
     if not edges:
         return
     begins, ends = _ends(roadmap, edges)
     crosses = begins + _CLOSED_AT * (ends - begins)
-    sheet.lines(begins, ends, color=_CLOSED, alpha=0.45, lw=2.6 * sheet.mark_scale, zorder=6)
-    size = 11 * sheet.text_scale
-    marks = sheet.marks(crosses, marker='X', ms=size, color=_CLOSED, mec='white', zorder=12)
+    page.lines(begins, ends, color=_CLOSED, alpha=0.45, lw=2.6 * page.mark_scale, zorder=6)
+    size = 11 * page.text_scale
+    marks = page.marks(crosses, marker='X', ms=size, color=_CLOSED, mec='white', zorder=12)
     label = f'{counted(len(edges), "closed edge")} (the cross is at the way in)'
-    sheet.explain(label, marks, markersize=11)
-    names.avoid_marks(crosses, size / 2)
+    page.add_to_legend(label, marks, markersize=11)
+    labels.avoid_marks(crosses, size / 2)
 
 
 def draw_findings(
-    sheet: Sheet, names: Names, roadmap: Roadmap, findings: Sequence[Finding]
+    page: Page, labels: LabelPlacer, roadmap: Roadmap, findings: Sequence[Finding]
 ) -> None:
     """Mark each finding's places in a colour and shape of its own."""
     styles = cycle(_FINDING_MARKS)
     for finding in findings:
         headline = finding.message.partition(':')[0]
         if not finding.positions:
-            sheet.explain(headline, marker='$!$', color=_FINDING_MARKS[0][0], markersize=9)
+            page.add_to_legend(headline, marker='$!$', color=_FINDING_MARKS[0][0], markersize=9)
             continue
         colour, marker = next(styles)
         ends = _ends(roadmap, list(finding.edges))
-        sheet.lines(*ends, color=colour, alpha=0.25, lw=6 * sheet.mark_scale, zorder=1.5)
+        page.lines(*ends, color=colour, alpha=0.25, lw=6 * page.mark_scale, zorder=1.5)
         # A few marks must stand out on a large page, and many must not bury it.
-        size = max(21 * sheet.mark_scale, 15.0 if len(finding.positions) <= 100 else 0.0)
-        marks = sheet.marks(
+        size = max(21 * page.mark_scale, 15.0 if len(finding.positions) <= 100 else 0.0)
+        marks = page.marks(
             finding.positions, marker=marker, ms=size, color=colour, mfc='none', zorder=13
         )
         marks.set_markeredgewidth(max(0.6, min(1.6, size / 9)))
-        sheet.explain(headline, marks, markersize=10, markeredgewidth=1.4)
-        names.avoid_marks(finding.positions, 0.4 * size, cost=3.0)
+        page.add_to_legend(headline, marks, markersize=10, markeredgewidth=1.4)
+        labels.avoid_marks(finding.positions, 0.4 * size, cost=3.0)
 
 
 def _ends(roadmap: Roadmap, edges: list[int]) -> tuple[Floats, Floats]:
@@ -106,41 +106,41 @@ def _summary(label: str, route: Route) -> str:
     return f'{label}: {route.travel_time:.1f} s ({route.length:.1f} m, {pivots})'
 
 
-def _draw_directions(sheet: Sheet, points: Floats) -> None:
+def _draw_directions(page: Page, points: Floats) -> None:
     steps = np.diff(points, axis=0)
-    lengths = np.hypot(*steps.T) * sheet.scale
-    spacing = _LEAST_ARROWED * sheet.text_scale
+    lengths = np.hypot(*steps.T) * page.scale
+    spacing = _LEAST_ARROWED * page.text_scale
     arrowed = np.diff(np.cumsum(lengths) // spacing, prepend=0) > 0
     headings = np.arctan2(steps[:, 1], steps[:, 0])
     middles = points[:-1] + steps / 2
-    draw_arrowheads(sheet, middles[arrowed], headings[arrowed], 5.5 * sheet.text_scale, 'white', 9)
+    draw_arrowheads(page, middles[arrowed], headings[arrowed], 5.5 * page.text_scale, 'white', 9)
 
 
-def _draw_ends(sheet: Sheet, names: Names, route: Route) -> None:
-    scale = sheet.text_scale
+def _draw_ends(page: Page, labels: LabelPlacer, route: Route) -> None:
+    scale = page.text_scale
     for role, point, marker, size in (
         ('start', route.waypoints[0], 'o', 12),
         ('goal', route.waypoints[-1], '*', 20),
     ):
         position = point.x, point.y
-        sheet.marks(position, marker=marker, ms=size * scale, color=INK, mec='white', zorder=11)
-        names.avoid_marks(position, 6 * scale)
-        names.add(Label(role, position, INK, 11 * scale, gap=9 * scale, kind='route'))
+        page.marks(position, marker=marker, ms=size * scale, color=DARK, mec='white', zorder=11)
+        labels.avoid_marks(position, 6 * scale)
+        labels.add(Label(role, position, DARK, 11 * scale, gap=9 * scale, kind='route'))
 
 
-def _draw_pivots(sheet: Sheet, names: Names, route: Route) -> None:
+def _draw_pivots(page: Page, labels: LabelPlacer, route: Route) -> None:
     """Each arrow sweeps as the AGV's nose does: from the heading in to the heading out."""
-    scale = sheet.text_scale
+    scale = page.text_scale
     for pivot in route.pivots:
         position = pivot.x, pivot.y
         arrow = turn_arrow(pivot.heading - pivot.turn, pivot.turn)
         size = 2 * 1.33 * _PIVOT_RADIUS * scale
-        sheet.marks(position, marker=arrow, ms=size, color=_PIVOT, mec='white', mew=0.4, zorder=10)
-        sheet.marks(
+        page.marks(position, marker=arrow, ms=size, color=_PIVOT, mec='white', mew=0.4, zorder=10)
+        page.marks(
             position, marker='o', ms=9 * scale, color=_PIVOT, mfc='white', mew=2 * scale, zorder=10
         )
-        names.avoid_marks(position, 5 * scale)
-        outline = np.asarray(arrow.vertices)[1:] * _PIVOT_RADIUS * scale / sheet.scale
-        names.avoid_marks(outline + position, 0)
+        labels.avoid_marks(position, 5 * scale)
+        outline = np.asarray(arrow.vertices)[1:] * _PIVOT_RADIUS * scale / page.scale
+        labels.avoid_marks(outline + position, 0)
         text = describe_turn(pivot.turn)
-        names.add(Label(text, position, _PIVOT, 9.5 * scale, gap=9 * scale, kind='route'))
+        labels.add(Label(text, position, _PIVOT, 9.5 * scale, gap=9 * scale, kind='route'))

@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 from ..common.geometry import ZERO_LENGTH, Floats
 from ..roadmap import Roadmap
 from ..route import Route
-from .label_text import lettering, shortened
+from .label_text import shortened, text_properties
 
-INK, FAINT_INK = '#1f2933', '#616e7c'
+DARK, GREY = '#1f2933', '#616e7c'
 
 # Lengths on the page are in points.
 _POINTS_PER_INCH = 72
@@ -26,11 +26,11 @@ _LEAST_SIZE = np.array([520.0, 130.0])
 _LONGEST_SIDE = 2400.0
 _MARGIN = np.array([64.0, 40.0])  # room for a name
 _LEAST_LANE = 18.0  # the page grows until a typical lane is this long
-_ROOMY_LANE = 36.0  # on shorter ones, marks shrink
+_FULL_SIZE_LANE = 36.0  # on shorter ones, marks shrink
 _LONGEST_CAPTION = 90  # characters
 
 
-class Sheet:
+class Page:
     """A figure on which a metre has a known length, so that marks can be sized in points."""
 
     def __init__(self, roadmap: Roadmap, routes: Sequence[Route], file_format: str) -> None:
@@ -46,7 +46,7 @@ class Sheet:
         self.file_format = file_format
         self.scale = float(min(wanted, _LONGEST_SIDE / extent.max()))  # points per metre
         self.size: Floats = np.maximum(extent * self.scale + 2 * _MARGIN, _LEAST_SIZE)
-        self.mark_scale = float(np.clip(typical * self.scale / _ROOMY_LANE, 0.15, 1.0))
+        self.mark_scale = float(np.clip(typical * self.scale / _FULL_SIZE_LANE, 0.15, 1.0))
         self.name_size = float(np.clip(typical * self.scale / 8, 7.0, 10.0))
         self.text_scale = max(1.0, float(self.size.max()) / 1100)  # large pages are seen from afar
         self._corner: Floats = (low + high - self.size / self.scale) / 2
@@ -55,9 +55,9 @@ class Sheet:
         self._figure = Figure(figsize=tuple(self.size / _POINTS_PER_INCH))
         FigureCanvasAgg(self._figure)
         self.axes = self._figure.add_axes((0, 0, 1, 1))
-        self._dress_axes(roadmap.frame_id)
+        self._style_axes(roadmap.frame_id)
 
-    def on_page(self, positions: npt.ArrayLike) -> Floats:
+    def to_points(self, positions: npt.ArrayLike) -> Floats:
         """Return positions as points from the lower left corner."""
         points: Floats = (np.asarray(positions) - self._corner) * self.scale
         return points
@@ -71,7 +71,7 @@ class Sheet:
         """Draw the same marker at each position."""
         return self.axes.plot(*np.reshape(positions, (-1, 2)).T, linestyle='', **style)[0]
 
-    def explain(self, label: str, like: Line2D | None = None, **style: Any) -> None:
+    def add_to_legend(self, label: str, like: Line2D | None = None, **style: Any) -> None:
         """Add a line to the legend, beside a sample that looks like something drawn."""
         sample = Line2D([], [], linestyle='')
         if like:
@@ -82,7 +82,7 @@ class Sheet:
     def render(self, title: str | None) -> bytes:
         """Add the title and the legend, and return the file's content."""
         if title:
-            heading = self.axes.set_title('', loc='left', color=INK, pad=10 * self.text_scale)
+            heading = self.axes.set_title('', loc='left', color=DARK, pad=10 * self.text_scale)
             heading.set(**self._caption(shortened(title, _LONGEST_CAPTION), 14))
         if self._legend:
             self._add_legend()
@@ -98,18 +98,18 @@ class Sheet:
         return content.getvalue()
 
     def _caption(self, text: str, size: float) -> dict[str, Any]:
-        return lettering(text, size * self.text_scale, self.file_format)
+        return text_properties(text, size * self.text_scale, self.file_format)
 
-    def _dress_axes(self, frame_id: str) -> None:
+    def _style_axes(self, frame_id: str) -> None:
         axes = self.axes
         (left, bottom), (right, top) = self._corner, self._corner + self.size / self.scale
         axes.set(xlim=(left, right), ylim=(bottom, top), facecolor='#fafbfc')
         axes.ticklabel_format(useOffset=False, style='plain')
-        axes.tick_params(color='#cbd2d9', labelcolor=FAINT_INK, labelsize=8 * self.text_scale)
+        axes.tick_params(color='#cbd2d9', labelcolor=GREY, labelsize=8 * self.text_scale)
         for spine in axes.spines.values():
             spine.set_color('#cbd2d9')
         unit = f'metres in frame {shortened(frame_id, _LONGEST_CAPTION // 2)}'
-        axes.set_xlabel('', loc='right', color=FAINT_INK).set(**self._caption(unit, 8))
+        axes.set_xlabel('', loc='right', color=GREY).set(**self._caption(unit, 8))
 
     def _add_legend(self) -> None:
         samples, labels = zip(*self._legend, strict=True)
@@ -131,4 +131,4 @@ class Sheet:
             frameon=False,
         )
         for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set(color=INK, **self._caption(label, 10))
+            text.set(color=DARK, **self._caption(label, 10))

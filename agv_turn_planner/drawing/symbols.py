@@ -8,19 +8,21 @@ from matplotlib.path import Path
 
 from ..checks.complex_points import as_rows
 from ..common.geometry import Floats
-from .page import Sheet
+from .page import Page
 
-_DART = np.array([0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j])  # as complex numbers, pointing at +x
+_ARROWHEAD = np.array(
+    [0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j]
+)  # as complex numbers, pointing at +x
 
 
 def draw_arrowheads(
-    sheet: Sheet, positions: Floats, headings: Floats, size: float, colour: str, zorder: float
+    page: Page, positions: Floats, headings: Floats, size: float, colour: str, zorder: float
 ) -> None:
-    """Draw a dart, `size` points long, at each position."""
-    outlines = np.exp(1j * headings)[:, np.newaxis] * _DART * size / sheet.scale
+    """Draw an arrowhead, `size` points long, at each position."""
+    outlines = np.exp(1j * headings)[:, np.newaxis] * _ARROWHEAD * size / page.scale
     corners = positions[:, np.newaxis] + as_rows(outlines)
-    darts = PolyCollection(list(corners), facecolors=colour, linewidths=0, zorder=zorder)
-    sheet.axes.add_collection(darts, autolim=False)
+    arrowheads = PolyCollection(list(corners), facecolors=colour, linewidths=0, zorder=zorder)
+    page.axes.add_collection(arrowheads, autolim=False)
 
 
 def turn_arrow(heading: float, turn: float) -> Path:

@@ -193,7 +193,7 @@ def star(count, pivot):
 def test_a_hub_is_checked_in_full_without_an_arc_for_every_turn(pivot):
     hub = star(3000, pivot)
     assert check_roadmap(hub) == []
-    assert len(transitions.Moves(hub, Vehicle()).tails) < 20 * hub.edge_count
+    assert len(transitions.TransitionGraph(hub, Vehicle()).tails) < 20 * hub.edge_count
 
 
 def test_too_many_one_way_links_are_owned_up_to(monkeypatch):

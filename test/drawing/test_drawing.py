@@ -13,8 +13,8 @@ from matplotlib.image import imread
 from agv_turn_planner import Edge, Pivot, Planner, Roadmap, SettingError, Vehicle, Vertex
 from agv_turn_planner.checks import check_roadmap
 from agv_turn_planner.drawing import draw, lanes, overlays
-from agv_turn_planner.drawing.label_placement import MOST_NAMES
-from agv_turn_planner.drawing.label_text import lettering
+from agv_turn_planner.drawing.label_placement import MOST_LABELS
+from agv_turn_planner.drawing.label_text import text_properties
 from agv_turn_planner.drawing.symbols import turn_arrow
 from agv_turn_planner.traffic import Traffic
 
@@ -118,9 +118,9 @@ def test_an_id_is_text_whatever_is_in_it(tmp_path):
 def test_a_png_spells_out_only_what_no_font_has(tmp_path, recwarn):
     draw(chain(ODD_IDS), tmp_path / 'odd.png', title='倉')
     assert [warning for warning in recwarn if warning.category is UserWarning] == []
-    assert lettering('Склад', 8, 'png')['text'] == 'Склад'
-    assert lettering('⌖', 8, 'png')['text'] == '⌖'  # from another of matplotlib's fonts
-    assert lettering('a\U0010fffd', 8, 'png')['text'] == r'a\U0010fffd'
+    assert text_properties('Склад', 8, 'png')['text'] == 'Склад'
+    assert text_properties('⌖', 8, 'png')['text'] == '⌖'  # from another of matplotlib's fonts
+    assert text_properties('a\U0010fffd', 8, 'png')['text'] == r'a\U0010fffd'
 
 
 def test_a_large_roadmap_names_its_findings_and_says_what_it_left_out(tmp_path):
@@ -132,7 +132,7 @@ def test_a_large_roadmap_names_its_findings_and_says_what_it_left_out(tmp_path):
     shown = texts(tmp_path, roadmap, findings=check_roadmap(roadmap))
     named = shown & set(roadmap.ids)
     assert 'end_9' in named
-    assert len(named) <= MOST_NAMES
+    assert len(named) <= MOST_LABELS
     assert f'named vertex (no room for {len(vertices) - len(named)} more)' in shown
 
 
