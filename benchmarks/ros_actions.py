@@ -29,7 +29,7 @@ from std_srvs.srv import Trigger
 from agv_turn_planner import Planner, Roadmap, save_roadmap
 from agv_turn_planner.planner import MAX_VIA_POINTS
 from agv_turn_planner.ros.demo.isolation import private_environment
-from agv_turn_planner.ros.planner.action_servers import RESULT_LIFETIME
+from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
 from agv_turn_planner.study.layouts import rectangular
 
 from .rows import Row, summary, table_line

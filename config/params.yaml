@@ -28,7 +28,8 @@
     planning_time_limit: 5.0      # s
     path_spacing: 0.05            # m between poses
 
-    # How old the AGV's pose may be. 0 turns a limit off.
+    # Where the AGV's pose comes from, and how old it may be. 0 turns a limit off.
+    robot_base_frame: base_link   # in TF; "" takes the pose from odometry alone
     odom_timeout: 1.0             # s
     transform_timeout: 5.0        # s; raise it if your localisation is silent at rest
 

@@ -1,71 +1,13 @@
-"""The planner_node executable: start, spin, and stop promptly whatever is going on."""
+"""The planner_node executable."""
 
-import gc
-import os
-import signal
-import sys
-from collections.abc import Callable
 from typing import NoReturn
 
-_GRACE = 1.0  # s from a signal until the process ends, tidy or not
+from .runtime.executable import run_node
 
 
 def main() -> NoReturn:
     """Run the node. Exit 0 on SIGINT or SIGTERM, and 1 with one message if it cannot start."""
-    _on_stop_signal(lambda: _exit(0))
-    try:
-        status = _run()
-    except ImportError as error:
-        print(
-            f'planner_node needs ROS 2 with nav2_msgs, tf2_msgs and bond, but {error.name} cannot '
-            f'be imported ({error}); source your ROS install, or run `make setup`',
-            file=sys.stderr,
-        )
-        status = 1
-    _exit(status)
-
-
-def _run() -> int:
-    # Imported here, so that a missing package costs the user one line and no traceback.
-    import rclpy
-    from rclpy.signals import SignalHandlerOptions
-
-    from .planner.node import PlannerNode
-    from .runtime.executor import Loop, PromptExecutor
-
-    try:
-        # rclpy's own handlers would end the context before the bond could be broken.
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        loop = Loop(PromptExecutor())
-        node = PlannerNode(loop)
-    except Exception as error:  # rclpy has no one class for bad arguments or parameter files
-        print(f'planner_node cannot start: {error}', file=sys.stderr)
-        return 1
-
-    _on_stop_signal(lambda: loop.stop(0))
-    gc.freeze()  # or each full collection would stall the node to visit all that was imported
-    status = loop.spin(node, node.log)
-    node.leave()
-    rclpy.try_shutdown()
-    return status
-
-
-def _on_stop_signal(stop: Callable[[], None]) -> None:
-    def handle(*_: object) -> None:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: None)  # a terminal and ros2 launch each send one
-        signal.signal(signal.SIGALRM, lambda *_: _exit(0))
-        signal.setitimer(signal.ITIMER_REAL, _GRACE)
-        stop()
-
-    signal.signal(signal.SIGINT, handle)
-    signal.signal(signal.SIGTERM, handle)
-
-
-def _exit(status: int) -> NoReturn:
-    """End at once: a thread may be deep in a load, and freeing a large roadmap takes seconds."""
-    sys.stderr.flush()
-    os._exit(status)
+    run_node('planner_node', 'agv_turn_planner.ros.planner.node:PlannerNode')
 
 
 if __name__ == '__main__':

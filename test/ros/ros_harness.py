@@ -2,7 +2,6 @@
 
 import fcntl
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -57,9 +56,6 @@ __all__ = [
     'to_pose',
 ]
 
-# rclpy writes this when `Client.get_discovered` probes before DDS can carry the answer.
-_EARLY_PROBE = re.compile(r'^.*RuntimeWarning: failed to send response.*\n(  .*\n)?', re.MULTILINE)
-
 
 @contextmanager
 def private_ros():
@@ -112,7 +108,7 @@ class Process:
     @property
     def log(self):
         """All that it has written, or all since a test borrowed it."""
-        return _EARLY_PROBE.sub('', self._log_file.read_text())[self.log_start :]
+        return self._log_file.read_text()[self.log_start :]
 
     @property
     def is_alive(self):

@@ -5,69 +5,72 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from rclpy.clock import Clock
+from rclpy.action import CancelResponse, GoalResponse
 from rclpy.node import Node
 
 from ..runtime import distributions
-from ..runtime.executor import Loop
+from ..runtime.action_server import create_action_server
+from ..runtime.executor import EventLoop
 from ..runtime.lifecycle import Lifecycle
 from ..runtime.parameters import Parameters
 from .error_codes import code_name
-from .goal_queue import Line, Ticket
-from .request_handler import Answer, Planning, Request
-from .result_publisher import Outcomes, explain
+from .goal_queue import GoalQueue, QueuedGoal
+from .request_handler import Answer, Request, RequestHandler
+from .result_publisher import ResultPublisher, explain
+from .settings import Settings
 
-RESULT_LIFETIME = 10  # s, as in Nav2; with rclpy's 900, each goal makes the next one slower
 
-
-class Requests:
+class ActionServers:
     """Takes requests in turn, and sees that each one ends exactly once."""
 
     def __init__(
-        self, lifecycle: Lifecycle, planning: Planning, outcomes: Outcomes, loop: Loop
+        self,
+        lifecycle: Lifecycle,
+        handler: RequestHandler,
+        results: ResultPublisher,
+        loop: EventLoop,
     ) -> None:
         self._lifecycle = lifecycle
-        self._planning = planning
-        self._outcomes = outcomes
+        self._handler = handler
+        self._results = results
         self._loop = loop
-        self._tickets: dict[object, Ticket] = {}
+        self._queued: dict[object, QueuedGoal] = {}
 
-    def serve(self, node: Node, parameters: Parameters) -> None:
+    def serve(self, node: Node, parameters: Parameters[Settings]) -> None:
         """Offer the actions, and listen for clicks."""
         self._serve(node, ComputePathToPose, 'compute_path_to_pose', distributions.poses_to_pose)
         self._serve(
             node, ComputePathThroughPoses, 'compute_path_through_poses', distributions.poses_through
         )
-        clicks = Line()
+        clicks = GoalQueue()
 
         def hear_click(pose: PoseStamped) -> None:
-            if parameters.settings.options.use_goal_pose and self._admits():
+            if parameters.settings.options.use_goal_pose and self._admits(pose):
                 key = object()
-                self._tickets[key] = Ticket(self._loop)
+                self._queued[key] = QueuedGoal(self._loop)
                 self._loop.soon(self._answer, key, clicks, Request([pose]))
 
         node.create_subscription(PoseStamped, 'goal_pose', hear_click, 1)
 
     def withdraw_all(self, reason: str) -> None:
         """End every request that has not ended."""
-        for ticket in self._tickets.values():
-            ticket.withdraw(reason)
+        for queued in self._queued.values():
+            queued.withdraw(reason)
 
     def _serve(
         self, node: Node, action: Any, name: str, poses_of: Callable[[Any], Sequence[Any]]
     ) -> None:
-        line, clock = Line(), node.get_clock()
+        queue, clock = GoalQueue(), node.get_clock()
 
         def accepted(handle: Any) -> None:
-            self._tickets[_key(handle)] = Ticket(self._loop)
+            self._queued[_key(handle)] = QueuedGoal(self._loop)
             handle.execute()
 
         async def execute(handle: Any) -> Any:
             goal, began = handle.request, clock.now()
             start = goal.start if goal.use_start else None
             request = Request(poses_of(goal), start, goal.planner_id)
-            outcome = await self._answer(_key(handle), line, request)
+            outcome = await self._answer(_key(handle), queue, request)
             result = action.Result()
             if handle.is_cancel_requested:
                 handle.canceled()
@@ -80,56 +83,38 @@ class Requests:
                 handle.abort()
             return result
 
-        ActionServer(
-            _InRealTime(node),
+        create_action_server(
+            node,
             action,
             name,
             execute_callback=execute,
             goal_callback=lambda _: GoalResponse.ACCEPT if self._admits() else GoalResponse.REJECT,
             handle_accepted_callback=accepted,
             cancel_callback=self._cancel,
-            result_timeout=RESULT_LIFETIME,
         )
 
-    def _admits(self) -> bool:
+    def _admits(self, click: PoseStamped | None = None) -> bool:
         if not self._lifecycle.is_active:
-            self._outcomes.reject(self._lifecycle.state)
+            self._results.reject(self._lifecycle.state, click)
         return self._lifecycle.is_active
 
     def _cancel(self, handle: Any) -> CancelResponse:
-        if ticket := self._tickets.get(_key(handle)):
-            ticket.withdraw('its client canceled it')
-        return CancelResponse.ACCEPT if ticket else CancelResponse.REJECT
+        if queued := self._queued.get(_key(handle)):
+            queued.withdraw('its client canceled it')
+        return CancelResponse.ACCEPT if queued else CancelResponse.REJECT
 
-    async def _answer(self, key: object, line: Line, request: Request) -> Answer | Exception:
-        ticket = self._tickets[key]
+    async def _answer(self, key: object, queue: GoalQueue, request: Request) -> Answer | Exception:
+        queued = self._queued[key]
         outcome: Answer | Exception
         try:
-            async with line.turn(ticket):
-                outcome = await self._planning.answer(request, ticket)
+            async with queue.running(queued):
+                outcome = await self._handler.answer(request, queued)
         except Exception as error:
-            outcome = self._outcomes.detached(error)
-        del self._tickets[key]
-        self._loop.soon(self._outcomes.report, request, outcome)  # the client's result goes first
+            outcome = self._results.detached(error)
+        del self._queued[key]
+        self._loop.soon(self._results.report, request, outcome)  # the client's result goes first
         return outcome
 
 
 def _key(handle: Any) -> bytes:
     return bytes(handle.goal_id.uuid)
-
-
-class _InRealTime:
-    """A node as its action servers see it.
-
-    They free results by the node's clock, so a paused simulation would make them keep every one.
-    """
-
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._clock = Clock()
-
-    def get_clock(self) -> Clock:
-        return self._clock
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._node, name)

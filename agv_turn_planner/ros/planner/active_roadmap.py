@@ -1,6 +1,6 @@
 """The roadmap in use, its planner and its traffic, and how they change while requests run.
 
-Each change is prepared aside and swapped in whole, so a failed one leaves all as it was.
+Each change is prepared in the background and swapped in whole, so a failed one changes nothing.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -11,7 +11,7 @@ from ...planner import Planner
 from ...route import Route
 from ...search.heuristics import check_heuristic
 from ...traffic import Traffic
-from ..runtime.executor import Loop
+from ..runtime.executor import EventLoop
 from ..runtime.log import Log
 from ..runtime.parameters import Parameters
 from .closed_edges import adjusted, edges_named, has_edge
@@ -27,10 +27,10 @@ class Snapshot(NamedTuple):
     options: Options
 
 
-class Site:
+class ActiveRoadmap:
     """Keeps the planner in step with the parameters. `on_change` is told of anything to redraw."""
 
-    def __init__(self, parameters: Parameters, loop: Loop, log: Log) -> None:
+    def __init__(self, parameters: Parameters[Settings], loop: EventLoop, log: Log) -> None:
         self.on_change: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
         self.traffic = Traffic(parameters.settings.options.closed_edges)

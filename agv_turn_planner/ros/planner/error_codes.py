@@ -8,10 +8,7 @@ from ...errors import (
     PlanningTimeoutError,
     StartOutsideMapError,
 )
-
-
-class PoseError(PlanningError):
-    """Odometry or a transform is missing, stale or unsound."""
+from ..pose.pose_error import PoseError
 
 
 class UnknownPlannerError(PlanningError):

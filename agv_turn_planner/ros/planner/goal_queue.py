@@ -1,29 +1,29 @@
-"""Whose turn it is: one request runs and one waits, as in each of planner_server's actions."""
+"""The queue of an action: one request runs and one waits, as in planner_server."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from ...errors import PlanningCancelledError
-from ..runtime.executor import Loop
+from ..runtime.executor import EventLoop
 
 
-class Ticket:
-    """One request's place in line."""
+class QueuedGoal:
+    """One request's place in a GoalQueue."""
 
-    def __init__(self, loop: Loop) -> None:
+    def __init__(self, loop: EventLoop) -> None:
         self._loop = loop
         self._withdrawn_because: str | None = None
-        self.called = loop.future()  # done once it need wait no longer
+        self.wait_over = loop.future()  # done once it need wait no longer
 
-    def call(self) -> None:
-        """End the wait."""
-        if not self.called.done():
-            self._loop.resolve(self.called)
+    def end_wait(self) -> None:
+        """Let the request go on, to run or to end."""
+        if not self.wait_over.done():
+            self._loop.resolve(self.wait_over)
 
     def withdraw(self, reason: str) -> None:
         """Make the request end with no route, whether it waits or runs."""
         self._withdrawn_because = self._withdrawn_because or reason
-        self.call()
+        self.end_wait()
 
     def is_withdrawn(self) -> bool:
         """Say whether to stop. Any thread may ask."""
@@ -35,31 +35,31 @@ class Ticket:
             raise PlanningCancelledError(self._withdrawn_because)
 
 
-class Line:
+class GoalQueue:
     """A newer request takes the place of the one that waits, and lets the one that runs finish."""
 
     def __init__(self) -> None:
-        self._running: Ticket | None = None
-        self._waiting: Ticket | None = None
+        self._running: QueuedGoal | None = None
+        self._waiting: QueuedGoal | None = None
 
     @asynccontextmanager
-    async def turn(self, ticket: Ticket) -> AsyncIterator[None]:
-        """Wait until the ticket may run. Raises PlanningCancelledError if it never may."""
-        ticket.check()
+    async def running(self, queued: QueuedGoal) -> AsyncIterator[None]:
+        """Wait until the goal may run. Raises PlanningCancelledError if it never may."""
+        queued.check()
         if self._running is None:
-            self._running = ticket
+            self._running = queued
         else:
             if self._waiting:
                 self._waiting.withdraw('a newer request took its place')
-            self._waiting = ticket
-            await ticket.called
+            self._waiting = queued
+            await queued.wait_over
         try:
-            ticket.check()
+            queued.check()
             yield
         finally:
-            if self._waiting is ticket:
+            if self._waiting is queued:
                 self._waiting = None
-            elif self._running is ticket:
+            elif self._running is queued:
                 self._running, self._waiting = self._waiting, None
                 if self._running:
-                    self._running.call()
+                    self._running.end_wait()

@@ -12,7 +12,7 @@ from ...formats import load_roadmap
 from ...formats.syntax.encoding import expand_home
 from ...planner import Planner
 from ...roadmap import Roadmap
-from ..runtime.subprocess_runner import call_aside
+from ..runtime.subprocess_runner import run_in_subprocess
 from .settings import Settings
 
 # Up to these, no step keeps the interpreter for more than a few milliseconds.
@@ -36,7 +36,7 @@ def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
     if _version(file).size <= SMALL_FILE:
         return _load(settings)
     try:
-        return call_aside(_load, settings)
+        return run_in_subprocess(_load, settings)
     except OSError as error:
         raise RoadmapError(f'{file}: {error}') from None
 
@@ -45,7 +45,7 @@ def prepare_planner(roadmap: Roadmap, settings: Settings) -> Planner:
     """Return a planner for a roadmap that is already loaded, or for a copy of it."""
     if roadmap.edge_count <= FEW_EDGES:
         return _planner(roadmap, settings)
-    return call_aside(_planner, roadmap, settings)
+    return run_in_subprocess(_planner, roadmap, settings)
 
 
 def _load(settings: Settings) -> tuple[Planner, list[str]]:

@@ -12,13 +12,14 @@ from ...errors import PlanningTimeoutError
 from ...planner import MAX_VIA_POINTS
 from ...roadmap import Roadmap
 from ...route import Route
-from ..pose.robot_pose import Locator
-from ..pose.transforms import Rigid
-from ..runtime.executor import Loop
-from .active_roadmap import Site, Snapshot
-from .error_codes import NoGoalsError, PoseError, UnknownPlannerError
-from .goal_queue import Ticket
+from ..pose.pose_error import PoseError
+from ..pose.pose_listener import PoseListener, RobotPose
+from ..runtime.executor import EventLoop
+from .active_roadmap import ActiveRoadmap, Snapshot
+from .error_codes import NoGoalsError, UnknownPlannerError
+from .goal_queue import QueuedGoal
 from .path_message import path_message
+from .request_poses import RequestPoses
 from .settings import DEFAULT_PLANNER_ID, Options
 
 _LONG_SEARCH = 0.02  # s
@@ -51,38 +52,43 @@ class _Trip(NamedTuple):
     goal_yaw: float | None
 
 
-class Planning:
-    """Answers requests on the site as it is."""
+class RequestHandler:
+    """Answers requests on the roadmap as it is."""
 
-    def __init__(self, site: Site, locator: Locator, loop: Loop, clock: Any) -> None:
-        self._site = site
-        self._locator = locator
+    def __init__(
+        self, active: ActiveRoadmap, poses: PoseListener, loop: EventLoop, clock: Any
+    ) -> None:
+        self._active = active
+        self._poses = poses
+        self._request_poses = RequestPoses(poses)
         self._loop = loop
         self._clock = clock
 
-    async def answer(self, request: Request, ticket: Ticket) -> Answer:
+    async def answer(self, request: Request, queued: QueuedGoal) -> Answer:
         """Return a route that holds at this moment. Raises a PlanningError."""
         began = time.monotonic()
         while True:
-            snapshot = await self._site.snapshot(ticket.check)
-            ticket.check()
+            snapshot = await self._active.snapshot(queued.check)
+            queued.check()
             assert snapshot, 'a node that gives up its roadmap first withdraws its requests'
             _check(request, snapshot.options)
             frame = snapshot.planner.roadmap.frame_id
-            trip = await self._trip(request, frame, snapshot.options, ticket)
+            trip = await self._trip(request, frame, snapshot.options, queued)
             header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
             try:
-                route, path = await self._loop.in_background(_plan, snapshot, trip, header, ticket)
+                route, path = await self._loop.in_background(_plan, snapshot, trip, header, queued)
             finally:
-                ticket.check()  # which knows why, as the search does not
+                queued.check()  # which knows why, as the search does not
             seconds = time.monotonic() - began
-            if self._site.still_allows(route, snapshot):
+            if self._active.still_allows(route, snapshot):
                 return Answer(route, snapshot.planner.roadmap, path, seconds)
             if seconds > snapshot.options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
 
-    async def _trip(self, request: Request, frame: str, options: Options, ticket: Ticket) -> _Trip:
-        place = self._locator.place
+    async def _trip(
+        self, request: Request, frame: str, options: Options, queued: QueuedGoal
+    ) -> _Trip:
+        place = self._request_poses.goal
         goal = place(
             request.poses[-1], frame, 'the goal', with_heading=options.use_goal_orientation
         )
@@ -91,22 +97,24 @@ class Planning:
             place(pose, frame, f'via point {number}', with_heading=False).point
             for number, pose in enumerate(request.poses[:-1][: MAX_VIA_POINTS + 1], 1)
         ]
+        start_yaw: float | None
         if request.start is None:
-            start = await self._agv(frame, ticket)
+            start, start_yaw, *_ = await self._agv(frame, queued)
         else:
-            start = place(request.start, frame, 'the start', with_heading=True)
-        return _Trip(start.point, start.yaw('the start'), via, goal.point, goal.yaw('the goal'))
+            given = self._request_poses.start(request.start, frame)
+            start, start_yaw = given.point, given.yaw('the start')
+        return _Trip(start, start_yaw, via, goal.point, goal.yaw('the goal'))
 
-    async def _agv(self, frame: str, ticket: Ticket) -> Rigid:
+    async def _agv(self, frame: str, queued: QueuedGoal) -> RobotPose:
         deadline = time.monotonic() + _POSE_WAIT
         while True:
             try:
-                return self._locator.agv(frame)
+                return self._poses.pose(frame)
             except PoseError:
                 if time.monotonic() > deadline:
                     raise
             await self._loop.pause()
-            ticket.check()
+            queued.check()
 
 
 def _check(request: Request, options: Options) -> None:
@@ -120,7 +128,9 @@ def _check(request: Request, options: Options) -> None:
         raise NoGoalsError('the list of goals is empty')
 
 
-def _plan(snapshot: Snapshot, trip: _Trip, header: Header, ticket: Ticket) -> tuple[Route, Path]:
+def _plan(
+    snapshot: Snapshot, trip: _Trip, header: Header, queued: QueuedGoal
+) -> tuple[Route, Path]:
     planner, traffic, options = snapshot
     long_from = time.monotonic() + _LONG_SEARCH
 
@@ -128,7 +138,7 @@ def _plan(snapshot: Snapshot, trip: _Trip, header: Header, ticket: Ticket) -> tu
         # The ROS thread gets the interpreter much sooner when it is given than when it must ask.
         if time.monotonic() > long_from:
             time.sleep(_NAP)
-        return ticket.is_withdrawn()
+        return queued.is_withdrawn()
 
     try:
         route = planner.plan(

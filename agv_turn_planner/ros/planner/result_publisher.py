@@ -13,7 +13,7 @@ from .error_codes import code_name
 from .request_handler import Answer, Request
 
 
-class Outcomes:
+class ResultPublisher:
     """Reports each request once. `last` and `last_failed` are for the diagnostics."""
 
     def __init__(self, node: Node, log: Log, display: ResultDisplay) -> None:
@@ -43,10 +43,10 @@ class Outcomes:
             self.last, self.last_failed = _summary(outcome), False
             self._log.info(self.last)
 
-    def reject(self, state: str) -> None:
+    def reject(self, state: str, click: PoseStamped | None) -> None:
         """Tell of a request that came while the node was not active."""
         reason = f'the node is {state}, not active'
-        self._display.show_failure(reason, None)
+        self._display.show_failure(reason, click)
         self._refusals.warning(f'rejected a request: {reason}')
 
     def detached(self, error: Exception) -> Exception:

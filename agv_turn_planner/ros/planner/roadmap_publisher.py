@@ -1,4 +1,4 @@
-"""Keeps `roadmap_markers` showing the site as it is, around the AGV."""
+"""Keeps `roadmap_markers` showing the roadmap as it is, around the AGV."""
 
 import math
 
@@ -8,33 +8,33 @@ from ...common.geometry import Point
 from ..markers.marker_publisher import MarkerPublisher
 from ..markers.result_display import ResultDisplay
 from ..markers.roadmap_markers import is_drawn_whole, roadmap_markers
-from ..pose.robot_pose import Locator
+from ..pose.pose_error import PoseError
+from ..pose.pose_listener import PoseListener
 from ..runtime.log import Log
-from .active_roadmap import Site
-from .error_codes import PoseError
+from .active_roadmap import ActiveRoadmap
 
 _DELAY = 0.2  # s; a fleet manager may change edges much faster than anyone can watch
 _FOLLOWING_DISTANCE = 5.0  # m
 
 
 class RoadmapView:
-    """Redraws when the site changes, and on a large roadmap also when the AGV has moved on."""
+    """Redraws when the roadmap changes, and on a large roadmap also when the AGV has moved on."""
 
-    def __init__(self, node: Node, site: Site, locator: Locator, log: Log) -> None:
+    def __init__(self, node: Node, active: ActiveRoadmap, poses: PoseListener, log: Log) -> None:
         self.results = ResultDisplay(node, log)
-        self._site = site
-        self._locator = locator
+        self._active = active
+        self._poses = poses
         self._markers = MarkerPublisher(node, 'roadmap_markers', log, _DELAY)
         self._focus: Point | None = None
-        site.on_change = self._redraw
+        active.on_change = self._redraw
 
     def follow_agv(self) -> None:
         """Look where the AGV is. Call this now and then."""
-        planner = self._site.planner
+        planner = self._active.planner
         if not planner or is_drawn_whole(planner.roadmap):
             return
         try:
-            point = self._locator.agv(planner.roadmap.frame_id).point
+            point = self._poses.pose(planner.roadmap.frame_id).point
         except PoseError:
             return
         if not self._focus or math.dist(point, self._focus) > _FOLLOWING_DISTANCE:
@@ -42,6 +42,6 @@ class RoadmapView:
             self._redraw()
 
     def _redraw(self) -> None:
-        planner, traffic, focus = self._site.planner, self._site.traffic, self._focus
+        planner, traffic, focus = self._active.planner, self._active.traffic, self._focus
         self.results.roadmap = planner.roadmap if planner else None
         self._markers.draw(lambda: roadmap_markers(planner, traffic, focus) if planner else [])

@@ -11,20 +11,20 @@ from std_srvs.srv import Trigger
 from ...common.geometry import Floats, Point
 from ...errors import PlanningError, RoadmapError
 from ...planner import Planner
-from ..pose.robot_pose import Locator
-from ..pose.transforms import Rigid
+from ..pose.pose_error import PoseError
+from ..pose.pose_listener import PoseListener
+from ..pose.transforms import Transform
 from ..runtime import distributions
 from ..runtime.log import Log
-from .active_roadmap import Site
-from .error_codes import PoseError
+from .active_roadmap import ActiveRoadmap
 
 
 class Services:
-    """Converts each call, and hands it to the site."""
+    """Converts each call, and hands it to the roadmap."""
 
-    def __init__(self, site: Site, locator: Locator, log: Log) -> None:
-        self._site = site
-        self._locator = locator
+    def __init__(self, active: ActiveRoadmap, poses: PoseListener, log: Log) -> None:
+        self._active = active
+        self._poses = poses
         self._log = log
 
     def serve(self, node: Node, loading: CallbackGroup) -> None:
@@ -41,7 +41,7 @@ class Services:
     def _is_path_valid(self, request: Any, response: Any) -> Any:
         response.is_valid = False
         distributions.set_success(response, False)
-        if not (planner := self._site.planner) or not request.path.poses:
+        if not (planner := self._active.planner) or not request.path.poses:
             return response
         try:
             response.invalid_pose_indices = self._invalid_poses(planner, request)
@@ -56,10 +56,10 @@ class Services:
         frame = planner.roadmap.frame_id
         points = self._points(request.path, frame)
         try:
-            position = self._locator.agv(frame).point
+            position = self._poses.pose(frame).point
         except PoseError:
             position = None  # so all of the path may be ahead
-        invalid = planner.invalid_poses(points, position, self._site.traffic)
+        invalid = planner.invalid_poses(points, position, self._active.traffic)
         lookahead, first_only = distributions.validity_limits(request)
         if invalid and lookahead:
             invalid = _within(lookahead, invalid, points, position)
@@ -69,28 +69,30 @@ class Services:
         source = path.header.frame_id or path.poses[0].header.frame_id
         if not source:
             raise PoseError(f"the path has an empty frame_id; the roadmap's frame is {frame!r}")
-        transform = self._locator.transform(frame, source)
+        transform = self._poses.transform(frame, source)
         positions = (stamped.pose.position for stamped in path.poses)
-        if transform == Rigid():
+        if transform == Transform():
             return np.array([(p.x, p.y) for p in positions])
-        return np.array([transform.then(Rigid((p.x, p.y, p.z), None)).point for p in positions])
+        return np.array(
+            [transform.compose(Transform((p.x, p.y, p.z), None)).point for p in positions]
+        )
 
     async def _reload(self, _: Any, response: Any) -> Any:
-        if not self._site.planner:
+        if not self._active.planner:
             response.message = 'the node is not configured; configuring it reads the roadmap'
             return response
         try:
-            await self._site.load()
+            await self._active.load()
         except RoadmapError as error:
             response.message = str(error)
             self._log.error(f'keeping the roadmap in use, since the reload failed: {error}')
         else:
-            response.success, response.message = True, f'loaded {self._site.file}'
+            response.success, response.message = True, f'loaded {self._active.file}'
         return response
 
     def _adjust_edges(self, request: Any, response: Any) -> Any:
         try:
-            self._site.adjust(
+            self._active.adjust(
                 close=list(map(str, request.closed_edges)),
                 reopen=list(map(str, request.opened_edges)),
                 times={str(edge.edgeid): edge.cost for edge in request.adjust_edges},

@@ -1,70 +1,143 @@
-"""The latest transform of each frame. A planner needs no history, so it needs no tf2 buffer."""
+"""The tree of frames, with each transform's last ten seconds, as in tf2."""
 
+from bisect import bisect_right
+from collections import deque
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...errors import InvalidRequestError
-from ..planner.error_codes import PoseError
-from .message_age import Receipt
-from .transforms import Rigid
+from .message_age import CLOCKS_DISAGREE, MessageTimes
+from .pose_error import PoseError
+from .raw_messages import StampedPose
+from .transforms import Transform
+
+HISTORY = 10.0  # s
+_MOST_SAMPLES = 10_000  # of one frame
 
 
-class _Link(NamedTuple):
-    parent: str
-    transform: Any  # read only when it is needed: most of /tf is wheels and sensors
-    receipt: Receipt | None  # None for a static transform
+class Link(NamedTuple):
+    """A frame in its parent."""
+
+    samples: deque[StampedPose]  # oldest first; checked only when used, as most never are
+    times: MessageTimes | None  # of the newest sample; None for a static transform
+
+    @property
+    def parent(self) -> str:
+        return self.samples[-1].parent
+
+    @property
+    def name(self) -> str:
+        return f'the transform {self.parent!r} -> {self.samples[-1].child!r}'
 
 
-class Frames:
-    """A tree of frames. `staleness` says what is wrong with the age of a transform, if anything."""
+class TfTree:
+    """`staleness` says what is wrong with the age of a transform, if anything."""
 
-    def __init__(self, staleness: Callable[[Receipt], str | None]) -> None:
+    def __init__(self, staleness: Callable[[MessageTimes], str | None]) -> None:
         self._staleness = staleness
-        self._links: dict[str, _Link] = {}
+        self._links: dict[str, Link] = {}
 
-    def store(self, stamped: Any, receipt: Receipt | None) -> None:
-        """Keep a TransformStamped, in place of its frame's last one under whichever parent."""
-        parent, child = _plain(stamped.header.frame_id), _plain(stamped.child_frame_id)
-        if parent and child and parent != child:  # tf2 ignores the others too
-            self._links[child] = _Link(parent, stamped.transform, receipt)
+    def store(self, sample: StampedPose, times: MessageTimes | None) -> None:
+        """Keep a transform, unless a newer one of its frame has overtaken it."""
+        stamp, parent, child, _ = sample
+        if not parent or not child or parent == child:  # tf2 ignores these too
+            return
+        held = self._links.get(child)
+        if held and held.times and times:
+            samples = held.samples
+            if stamp > held.times.stamp and times.jumps == held.times.jumps:
+                if parent == samples[-1].parent:
+                    samples.append(sample)
+                    while samples[1].stamp < stamp - HISTORY:
+                        samples.popleft()
+                    self._links[child] = Link(samples, times)
+                    return
+            elif self._has_overtaken(held.times, times):
+                return
+            elif stamp == held.times.stamp and parent == samples[-1].parent:
+                samples[-1] = sample
+                self._links[child] = Link(samples, times)
+                return
+        self._links[child] = Link(deque([sample], _MOST_SAMPLES), times)
 
-    def lookup(self, target: str, source: str) -> Rigid:
-        """Return the frame `source` as seen from `target`. Raises PoseError."""
-        target, source = _plain(target), _plain(source)
+    def lookup(self, target: str, source: str, stamp: float | None = None) -> Transform:
+        """Return the frame `source` as seen from `target`, now or at a stamp. Raises PoseError."""
         if source == target:
-            return Rigid()
+            return Transform()
         missing = f'no transform from frame {source!r} to frame {target!r}'
-        above_source, source_fault = self._ancestors(source, missing)
-        above_target, target_fault = self._ancestors(target, missing)
+        above_source, source_fault = self._climb(source, stamp, missing)
+        above_target, target_fault = self._climb(target, stamp, missing)
         for frame, source_there in above_source.items():
             if frame in above_target:
-                return above_target[frame].inverse().then(source_there)
+                return above_target[frame].inverse().compose(source_there)
         fault = source_fault or target_fault or 'nothing on /tf or /tf_static joins them'
         raise PoseError(f'{missing}: {fault}')
 
-    def _ancestors(self, frame: str, missing: str) -> tuple[dict[str, Rigid], str | None]:
+    def ancestors(self, frame: str) -> list[str]:
+        """Return the frame and those above it, however old their transforms are."""
+        frames = [frame]
+        while (link := self._links.get(frames[-1])) and link.parent not in frames:
+            frames.append(link.parent)
+        return frames
+
+    def moving_link(self, target: str, source: str) -> Link | None:
+        """Return the first transform that is not static, on the way up from `source`."""
+        above_target = self.ancestors(target)
+        for frame in self.ancestors(source):
+            if frame in above_target:
+                break
+            if (link := self._links.get(frame)) and link.times:
+                return link
+        return None
+
+    def _has_overtaken(self, held: MessageTimes, new: MessageTimes) -> bool:
+        """A stamp from before a jump back, or from another clock, must not block the rest."""
+        if new.jumps != held.jumps:
+            return new.jumps < held.jumps
+        is_believable = held.stamp - held.arrival < CLOCKS_DISAGREE and not self._staleness(held)
+        return 0 < new.stamp < held.stamp and is_believable
+
+    def _climb(
+        self, frame: str, stamp: float | None, missing: str
+    ) -> tuple[dict[str, Transform], str | None]:
         """Return the frame as seen from itself and each ancestor, and why the climb ended early.
 
         A stale link counts as none, so a loop heals once its cause stops being published.
         """
-        seen_from = {frame: Rigid()}
+        seen_from = {frame: Transform()}
         while link := self._links.get(frame):
-            name = f'the transform {link.parent!r} -> {frame!r}'
-            if link.receipt and (stale := self._staleness(link.receipt)):
-                return seen_from, f'{name} {stale}'
+            if link.times and (stale := self._staleness(link.times)):
+                return seen_from, f'{link.name} {stale}'
             if link.parent in seen_from:
                 loop = ' -> '.join(map(repr, [link.parent, *reversed(seen_from)]))
                 raise PoseError(f'{missing}: TF has a loop, {loop}')
             try:
-                step = Rigid.read(name, link.transform.translation, link.transform.rotation)
-            except InvalidRequestError as error:
+                step = _transform_at(link, stamp)
+            except PoseError as error:
                 return seen_from, str(error)
-            if step.rotation is None:
-                return seen_from, f'{name} has an orientation of all zeros'
-            seen_from[link.parent] = step.then(seen_from[frame])
+            seen_from[link.parent] = step.compose(seen_from[frame])
             frame = link.parent
         return seen_from, None
 
 
-def _plain(frame: str) -> str:
-    return frame.removeprefix('/')  # as ROS 1 wrote frames
+def checked_transform(name: str, sample: StampedPose) -> Transform:
+    """Return the transform of a message, if it is sound. Raises PoseError."""
+    try:
+        transform = Transform.from_numbers(name, sample.numbers[:3], sample.numbers[3:])
+    except InvalidRequestError as error:
+        raise PoseError(str(error)) from None
+    if transform.rotation is None:
+        raise PoseError(f'{name} has an orientation of all zeros')
+    return transform
+
+
+def _transform_at(link: Link, stamp: float | None) -> Transform:
+    samples = link.samples
+    if stamp is None or not link.times or stamp >= samples[-1].stamp:
+        return checked_transform(link.name, samples[-1])
+    if stamp < samples[0].stamp:
+        raise PoseError(f'{link.name} is not known from as long ago as the stamp')
+    index = bisect_right(samples, stamp, key=lambda sample: sample.stamp)
+    before, after = samples[index - 1], samples[index]
+    share = (stamp - before.stamp) / (after.stamp - before.stamp)
+    return checked_transform(link.name, before).towards(checked_transform(link.name, after), share)

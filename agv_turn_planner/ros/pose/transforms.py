@@ -1,6 +1,7 @@
-"""Rigid motions in space. A tilted frame must not change which way a pose faces on the floor."""
+"""Rigid transforms in space. A tilted frame must not change which way a pose faces on the floor."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ...common.geometry import Point
@@ -12,21 +13,27 @@ _Quaternion: TypeAlias = tuple[float, float, float, float]  # x, y, z, w
 _LEAST_LEVEL = 1e-6  # a direction with less of itself in the floor's plane has no heading
 
 
-class Rigid(NamedTuple):
+class Transform(NamedTuple):
     """A pose in a frame, or a frame in its parent. `rotation` is None when it was not given."""
 
     translation: _Vector = (0.0, 0.0, 0.0)
     rotation: _Quaternion | None = (0.0, 0.0, 0.0, 1.0)
 
     @classmethod
-    def read(cls, what: str, position: Any, orientation: Any = None) -> 'Rigid':
+    def read(cls, what: str, position: Any, orientation: Any = None) -> 'Transform':
         """Take a message's position and quaternion, of any length. Raises InvalidRequestError."""
-        translation = position.x, position.y, position.z
+        turn = orientation
+        parts = (0.0,) * 4 if turn is None else (turn.x, turn.y, turn.z, turn.w)
+        return cls.from_numbers(what, (position.x, position.y, position.z), parts)
+
+    @classmethod
+    def from_numbers(
+        cls, what: str, position: Sequence[float], parts: Sequence[float]
+    ) -> 'Transform':
+        """Take x, y, z and a quaternion's parts, as `read` does."""
+        translation = position[0], position[1], position[2]
         if not all(map(math.isfinite, translation)):
             raise InvalidRequestError(f'{what} has a position that is not finite: {translation}')
-        if orientation is None:
-            return cls(translation, None)
-        parts = orientation.x, orientation.y, orientation.z, orientation.w
         if not all(map(math.isfinite, parts)):
             raise InvalidRequestError(f'{what} has an orientation that is not finite: {parts}')
         if not (largest := max(map(abs, parts))):
@@ -49,20 +56,30 @@ class Rigid(NamedTuple):
             raise InvalidRequestError(f'{what} faces straight up or down, so it has no heading')
         return math.atan2(y, x)
 
-    def then(self, inner: 'Rigid') -> 'Rigid':
+    def compose(self, inner: 'Transform') -> 'Transform':
         """Return `inner`, which is given in this frame, in this frame's parent."""
         assert self.rotation is not None
         moved = _rotated(self.rotation, inner.translation)
         x, y, z = (a + b for a, b in zip(self.translation, moved, strict=True))
-        return Rigid((x, y, z), inner.rotation and _product(self.rotation, inner.rotation))
+        return Transform((x, y, z), inner.rotation and _product(self.rotation, inner.rotation))
 
-    def inverse(self) -> 'Rigid':
+    def towards(self, other: 'Transform', share: float) -> 'Transform':
+        """Return the transform that is this share of the way to another, which is near."""
+        assert self.rotation and other.rotation
+        # A quaternion and its negative are the same rotation.
+        dot = sum(a * b for a, b in zip(self.rotation, other.rotation, strict=True))
+        begin = *self.translation, *self.rotation
+        end = *other.translation, *(math.copysign(1, dot) * part for part in other.rotation)
+        mixed = [a + share * (b - a) for a, b in zip(begin, end, strict=True)]
+        return Transform.from_numbers('a transform', mixed[:3], mixed[3:])
+
+    def inverse(self) -> 'Transform':
         """Return the parent, as seen from this frame."""
         assert self.rotation is not None
         x, y, z, w = self.rotation
         back = -x, -y, -z, w
         x, y, z = _rotated(back, self.translation)
-        return Rigid((-x, -y, -z), back)
+        return Transform((-x, -y, -z), back)
 
 
 def _product(first: _Quaternion, second: _Quaternion) -> _Quaternion:

@@ -31,9 +31,10 @@ def poses_through(goal: Any) -> Sequence[Any]:
 
 
 def set_error(result: Any, code_name: str, message: str) -> None:
-    """Say why an action failed. Humble's results have no room for it."""
+    """Say why an action failed. Some results have no room for a message, or even a code."""
     if hasattr(result, 'error_code'):
         result.error_code = getattr(result, code_name)
+    if hasattr(result, 'error_msg'):
         result.error_msg = message
 
 

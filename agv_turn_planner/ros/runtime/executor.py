@@ -39,7 +39,7 @@ class PromptExecutor(SingleThreadedExecutor):
         return ready
 
 
-class Loop:
+class EventLoop:
     """Spins a single-threaded executor."""
 
     def __init__(self, executor: Executor) -> None:

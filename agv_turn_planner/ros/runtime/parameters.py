@@ -1,37 +1,43 @@
-"""The node's ROS parameters: declared with their ranges, and changed all or not at all."""
+"""A node's ROS parameters: declared with their ranges, and changed all or not at all."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from difflib import get_close_matches
+from typing import Generic, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from ...common.setting_fields import Setting
 from ...errors import PlanningError, SettingError
-from ..planner.settings import DEFAULTS, DESCRIPTIONS, NUMBERS, Settings
+from .settings import NodeSettings
 
 _TYPO_SIMILARITY = 0.85  # high, since a file may hold planner_server's parameters, or any node's
 
+_Settings = TypeVar('_Settings', bound=NodeSettings)
 
-class Parameters:
+
+class Parameters(Generic[_Settings]):
     """Keeps `settings` equal to the parameters.
 
     `on_change` sees new settings before they count, with the names of the parameters that were
     set, and may refuse them with a PlanningError.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, defaults: _Settings) -> None:
         """Declare the parameters. Raises SettingError for a bad value from a file."""
         self._node = node
         # rclpy has no public view of these. Declaring would check them too, in its own words.
         self._given = {name: each.value for name, each in node._parameter_overrides.items()}
-        self.settings = Settings().changed(self._given)
-        self.on_change: Callable[[Settings, Collection[str]], None] = lambda *_: None
-        for part in vars(self.settings).values():
-            for name, value in vars(part).items():
-                node.declare_parameter(name, value, _descriptor(name), ignore_override=True)
-                if value == ():
-                    self.set(name, value)
+        self.settings = defaults.changed(self._given)
+        self._names = defaults.values().keys()
+        self.on_change: Callable[[_Settings, Collection[str]], None] = lambda *_: None
+        descriptions, numbers = defaults.descriptions(), defaults.numbers()
+        for name, value in self.settings.values().items():
+            descriptor = _descriptor(name, descriptions.get(name, ''), numbers.get(name))
+            node.declare_parameter(name, value, descriptor, ignore_override=True)
+            if value == ():
+                self.set(name, value)
         node.add_on_set_parameters_callback(self._change)
 
     def set(self, name: str, value: object) -> None:
@@ -46,12 +52,12 @@ class Parameters:
 
     def typos(self) -> Iterator[str]:
         """Describe each parameter that was given, is not ours, and is spelt much like one."""
-        for name in sorted(self._given.keys() - DEFAULTS.keys()):
-            for meant in get_close_matches(name, DEFAULTS, n=1, cutoff=_TYPO_SIMILARITY):
+        for name in sorted(self._given.keys() - self._names):
+            for meant in get_close_matches(name, self._names, n=1, cutoff=_TYPO_SIMILARITY):
                 yield f'there is no parameter {name!r} (did you mean {meant!r}?)'
 
     def _change(self, parameters: Iterable[Parameter]) -> SetParametersResult:
-        values = {each.name: each.value for each in parameters if each.name in DEFAULTS}
+        values = {each.name: each.value for each in parameters if each.name in self._names}
         try:
             if unset := [name for name, value in values.items() if value is None]:
                 raise SettingError(f'{unset[0]} needs a value')  # rclpy would delete it
@@ -63,11 +69,11 @@ class Parameters:
         return SetParametersResult(successful=True)
 
 
-def _descriptor(name: str) -> ParameterDescriptor:
+def _descriptor(name: str, description: str, about: Setting | None) -> ParameterDescriptor:
     # With fixed types, ROS would refuse a speed of 2 and an empty list.
-    descriptor = ParameterDescriptor(description=DESCRIPTIONS[name], dynamic_typing=True)
+    descriptor = ParameterDescriptor(description=description, dynamic_typing=True)
     descriptor.read_only = name == 'autostart'
-    if about := NUMBERS.get(name):
+    if about:
         descriptor.description += f' ({about.unit})'
         descriptor.floating_point_range = [
             FloatingPointRange(from_value=about.low, to_value=about.high)

@@ -23,7 +23,7 @@ _Result = TypeVar('_Result')
 _CHILD = f'import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()'
 
 
-def call_aside(function: Callable[..., _Result], *arguments: object) -> _Result:
+def run_in_subprocess(function: Callable[..., _Result], *arguments: object) -> _Result:
     """Return the function's result, or raise its RoadmapError or PlanningError.
 
     Raises OSError if the process cannot start, or ends with no result.

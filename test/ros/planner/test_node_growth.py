@@ -12,24 +12,23 @@ import yaml
 from rclpy.parameter import Parameter
 from ros_harness import SQUARE, Client, through_poses, to_pose
 
-from agv_turn_planner.ros.planner import action_servers
 from agv_turn_planner.ros.planner.node import PlannerNode
-from agv_turn_planner.ros.runtime import log
-from agv_turn_planner.ros.runtime.executor import Loop
+from agv_turn_planner.ros.runtime import action_server, log
+from agv_turn_planner.ros.runtime.executor import EventLoop
 
-PER_GOAL = ('ServerGoalHandle', 'Ticket', 'Answer', 'NoRouteError', 'Search')
+PER_GOAL = ('ServerGoalHandle', 'QueuedGoal', 'Answer', 'NoRouteError', 'Search')
 
 
 @pytest.fixture
 def in_process(ros, tmp_path, monkeypatch):
     """A node whose objects the test can count, in a simulation that never starts."""
-    monkeypatch.setattr(action_servers, 'RESULT_LIFETIME', 1)
+    monkeypatch.setattr(action_server, 'RESULT_LIFETIME', 1)
     roadmap = tmp_path / 'square.yaml'
     roadmap.write_text(yaml.safe_dump(SQUARE))
     client = Client('/in_process')
     values = [Parameter('roadmap', value=str(roadmap)), Parameter('use_sim_time', value=True)]
     node = PlannerNode(
-        Loop(client.executor),
+        EventLoop(client.executor),
         namespace=client.namespace,
         parameter_overrides=values,
         cli_args=['--ros-args', '-r', '/clock:=clock'],
@@ -37,7 +36,7 @@ def in_process(ros, tmp_path, monkeypatch):
     client.executor.add_node(node)
     yield client
     client.close()
-    node.leave()
+    node.close()
 
 
 def test_all_that_a_goal_held_is_freed_even_while_simulated_time_stands_still(in_process):

@@ -13,7 +13,7 @@ from sketches import random_roadmap, random_vehicle, time_or_infinity
 
 from agv_turn_planner import Planner, Traffic, Vehicle
 from agv_turn_planner.ros.planner.planner_loading import FEW_EDGES, SMALL_FILE
-from agv_turn_planner.ros.runtime.subprocess_runner import call_aside
+from agv_turn_planner.ros.runtime.subprocess_runner import run_in_subprocess
 from agv_turn_planner.search.heuristics import HEURISTICS
 
 
@@ -40,7 +40,9 @@ def test_a_planner_with_any_heuristic_is_exact_after_crossing_between_processes(
         goal: fastest_time(roadmap, vehicle, roadmap.ids[0], goal, start_yaw=1.0, closed=closed)
         for goal in roadmap.ids
     }
-    for planner in call_aside(list, [Planner(roadmap, vehicle, name) for name in HEURISTICS]):
+    for planner in run_in_subprocess(
+        list, [Planner(roadmap, vehicle, name) for name in HEURISTICS]
+    ):
         for goal, seconds in expected.items():
             request = {'start_yaw': 1.0, 'traffic': Traffic(closed)}
             found = time_or_infinity(planner, roadmap.ids[0], goal, **request)

@@ -10,10 +10,11 @@ from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
 from rclpy.parameter import Parameter
 from ros_harness import HAS_DYNAMIC_EDGES, SQUARE
 
-from agv_turn_planner.ros.planner.settings import DEFAULTS, DESCRIPTIONS, NUMBERS, Settings
+from agv_turn_planner.ros.planner.settings import DEFAULTS, Settings
 
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / 'docs' / 'node.md').read_text()
+DESCRIPTIONS, NUMBERS = Settings().descriptions(), Settings().numbers()
 ROS_OWN = {'use_sim_time', 'start_type_description_service'}
 
 

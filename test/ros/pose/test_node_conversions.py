@@ -7,9 +7,11 @@ from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message, serialize_message
 from ros_harness import pose
 from scipy.spatial.transform import Rotation
+from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.planner.path_message import path_message
-from agv_turn_planner.ros.pose.tf_tree import Frames
+from agv_turn_planner.ros.pose.raw_messages import read_transforms
+from agv_turn_planner.ros.pose.tf_tree import TfTree
 
 
 def test_a_path_arrives_as_the_one_that_the_constructors_make():
@@ -23,7 +25,7 @@ def test_a_path_arrives_as_the_one_that_the_constructors_make():
 @pytest.mark.parametrize('seed', range(5))
 def test_a_lookup_across_a_tilted_tree_equals_the_product_of_its_matrices(seed):
     rng = np.random.default_rng(seed)
-    frames, in_root = Frames(lambda _: None), [np.eye(4)]
+    frames, in_root = TfTree(lambda _: None), [np.eye(4)]
     for child in range(1, 8):
         parent, shift, quaternion = rng.integers(child), rng.normal(size=3), rng.normal(size=4)
         stamped = TransformStamped(child_frame_id=f'/{child}')
@@ -31,7 +33,7 @@ def test_a_lookup_across_a_tilted_tree_equals_the_product_of_its_matrices(seed):
         translation, rotation = stamped.transform.translation, stamped.transform.rotation
         translation.x, translation.y, translation.z = shift.tolist()
         rotation.x, rotation.y, rotation.z, rotation.w = quaternion.tolist()
-        frames.store(stamped, None)
+        frames.store(*read_transforms(serialize_message(TFMessage(transforms=[stamped]))), None)
         step = np.eye(4)
         step[:3, :3], step[:3, 3] = Rotation.from_quat(quaternion).as_matrix(), shift
         in_root.append(in_root[parent] @ step)

@@ -15,7 +15,7 @@ from rclpy.qos import qos_profile_sensor_data
 from ros_harness import LATCHED, pose
 from rosgraph_msgs.msg import Clock
 
-from agv_turn_planner.ros.pose.message_age import Ages
+from agv_turn_planner.ros.pose.message_age import MessageClock
 
 GOAL = (10, 0, 0)
 
@@ -175,12 +175,12 @@ def test_a_message_that_the_jump_back_overtook_is_from_before_it(monkeypatch):
     monkeypatch.setattr(time, 'monotonic', lambda: real_time)
     real_time, clock = 0.0, ROSClock()
     clock._set_ros_time_is_active(True)
-    ages = Ages(clock)
+    ages = MessageClock(clock)
     for seconds in (100, 50):
         clock.set_ros_time_override(rclpy.time.Time(seconds=seconds, clock_type=clock.clock_type))
 
     def staleness(stamp):
-        return ages.staleness(ages.receipt(Time(sec=stamp)), 1.0, 'odom_timeout')
+        return ages.staleness(ages.date(stamp, ages.now()), 1.0, 'odom_timeout')
 
     assert staleness(100) == 'is from before the clock jumped back'
     assert staleness(50) is staleness(51) is None  # AMCL stamps ahead

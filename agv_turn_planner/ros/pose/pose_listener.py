@@ -1,0 +1,213 @@
+"""Where the AGV is and how fast it goes, from TF and odometry."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from threading import RLock, Thread
+from typing import NamedTuple
+
+from nav_msgs.msg import Odometry
+from rclpy.exceptions import InvalidHandle
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
+from tf2_msgs.msg import TFMessage
+
+from ...common.geometry import Point
+from ...errors import InvalidRequestError
+from .message_age import MessageClock, MessageTimes
+from .pose_error import PoseError
+from .pose_options import PoseOptions
+from .raw_messages import (
+    PolledSubscription,
+    StampedPose,
+    plain_frame,
+    read_odometry,
+    read_transforms,
+)
+from .tf_tree import TfTree, checked_transform
+from .transforms import Transform
+
+_POLL_PERIOD = 0.1  # s; a message with no stamp may be taken for this much newer than it is
+_LATEST_FROM_ANYONE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# All, since a queue of any depth could lose a rare transform among frequent ones.
+_TF = QoSProfile(history=HistoryPolicy.KEEP_ALL)
+_TF_STATIC = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class RobotPose(NamedTuple):
+    """The AGV on the floor."""
+
+    point: Point
+    yaw: float
+    age: float  # s on the node's clock since it was there
+    source: str  # 'TF' or 'odometry'
+
+
+class RobotTwist(NamedTuple):
+    """The AGV's motion, by its odometry."""
+
+    speed: float  # m/s along its heading
+    rotation_speed: float  # rad/s
+    age: float  # s on the node's clock
+
+
+class _Odometry(NamedTuple):
+    pose: StampedPose
+    twist: tuple[float, ...]
+    times: MessageTimes
+
+
+class PoseListener:
+    """Judges odometry and TF when asked, so a bad stream logs nothing.
+
+    Each answer includes every message that has come. Any thread may ask.
+    """
+
+    def __init__(self, node: Node, options: Callable[[], PoseOptions]) -> None:
+        self._options = options
+        self._lock = RLock()
+        self._tree = TfTree(self._transform_staleness)
+        self._odometry: _Odometry | None = None
+        self._odom = PolledSubscription(node, Odometry, 'odom', _LATEST_FROM_ANYONE)
+        self._tf = PolledSubscription(node, TFMessage, '/tf', _TF)
+        self._tf_static = PolledSubscription(node, TFMessage, '/tf_static', _TF_STATIC)
+        self._odometry_name = f'odometry on {self._odom.topic!r}'
+        self.clock = MessageClock(node.get_clock(), before_jump=self._poll_if_alive)
+        Thread(target=self._keep_polling, daemon=True).start()
+
+    def pose(self, frame: str) -> RobotPose:
+        """Return the AGV's pose in a frame, if it can be trusted. Raises PoseError.
+
+        Once TF has joined the AGV to that frame, odometry never stands in for it: it has drifted.
+        """
+        frame = plain_frame(frame)
+        with self._lock:
+            source = self.source(frame)
+            transform, age = self._by_tf(frame) if source == 'TF' else self._by_odometry(frame)
+        try:
+            yaw = transform.yaw(f"the AGV's pose from {source}")
+        except InvalidRequestError as error:
+            raise PoseError(str(error)) from None
+        assert yaw is not None
+        return RobotPose(transform.point, yaw, age, source)
+
+    def source(self, frame: str) -> str:
+        """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""
+        with self._lock:
+            self._poll()
+            base, ancestors = self._base_frame, self._tree.ancestors
+            is_joined = base and not {*ancestors(base)}.isdisjoint(ancestors(plain_frame(frame)))
+        return 'TF' if is_joined else 'odometry'
+
+    def twist(self) -> RobotTwist:
+        """Return the AGV's speeds, if they can be trusted. Raises PoseError."""
+        with self._lock:
+            self._poll_odometry()
+            odometry = self._fresh_odometry()
+        speed, *_, rotation_speed = odometry.twist
+        if not math.isfinite(speed + rotation_speed):
+            raise PoseError(f'{self._odometry_name} has a twist that is not finite')
+        return RobotTwist(speed, rotation_speed, self.clock.age(odometry.times))
+
+    def transform(self, target: str, source: str, stamp: float | None = None) -> Transform:
+        """Return the frame `source` as seen from `target`, now or at a stamp. Raises PoseError."""
+        target, source = plain_frame(target), plain_frame(source)
+        if target == source:
+            return Transform()
+        with self._lock:
+            self._poll()
+            return self._tree.lookup(target, source, stamp)
+
+    def moves_with_agv(self, frame: str, fixed_frame: str) -> bool:
+        """Say whether a frame is on the AGV, as its base and its sensors are."""
+        with self._lock:
+            self._poll()
+            bases = [self._base_frame, self._odometry.pose.child if self._odometry else '']
+            links = (self._tree.moving_link(plain_frame(fixed_frame), base) for base in bases)
+            above = self._tree.ancestors(plain_frame(frame))
+            return any(link and link.samples[-1].child in above for link in links)
+
+    def odometry(self) -> tuple[str, Transform]:
+        """Return the frame and pose of the latest odometry, if it is sound. Raises PoseError."""
+        with self._lock:
+            self._poll_odometry()
+            pose = self._fresh_odometry().pose
+        transform = checked_transform(self._odometry_name, pose)
+        if not pose.parent:
+            raise PoseError(f'{self._odometry_name} has an empty frame_id')
+        return pose.parent, transform
+
+    def odometry_age(self) -> float | None:
+        """Return the age of the latest odometry in seconds, if any has come."""
+        with self._lock:
+            self._poll_odometry()
+            return self.clock.age(self._odometry.times) if self._odometry else None
+
+    @property
+    def _base_frame(self) -> str:
+        return plain_frame(self._options().robot_base_frame)
+
+    def _by_tf(self, frame: str) -> tuple[Transform, float]:
+        transform = self._tree.lookup(frame, self._base_frame)
+        link = self._tree.moving_link(frame, self._base_frame)
+        if not link or not link.times:
+            return transform, 0.0
+        # This one carries the AGV's motion, so it ages as odometry does.
+        if stale := self.clock.staleness(link.times, self._options().odom_timeout, 'odom_timeout'):
+            raise PoseError(f'{link.name} {stale}')
+        return transform, self.clock.age(link.times)
+
+    def _by_odometry(self, frame: str) -> tuple[Transform, float]:
+        try:
+            odom_frame, pose = self.odometry()
+        except PoseError as error:
+            if self._odometry or not self._base_frame:
+                raise
+            nor = f'nor does TF join {self._base_frame!r} (robot_base_frame) to {frame!r}'
+            raise PoseError(f'{error}; {nor}') from None
+        assert self._odometry
+        age = self.clock.age(self._odometry.times)
+        return self._tree.lookup(frame, odom_frame).compose(pose), age
+
+    def _fresh_odometry(self) -> _Odometry:
+        if self._odometry is None:
+            raise PoseError(
+                f'no {self._odometry_name} yet; publish it, or remap odom to your topic'
+            )
+        timeout = self._options().odom_timeout
+        if stale := self.clock.staleness(self._odometry.times, timeout, 'odom_timeout'):
+            raise PoseError(f'{self._odometry_name} {stale}')
+        return self._odometry
+
+    def _transform_staleness(self, times: MessageTimes) -> str | None:
+        return self.clock.staleness(times, self._options().transform_timeout, 'transform_timeout')
+
+    def _poll(self) -> None:
+        self._poll_odometry()
+        store, date = self._tree.store, self.clock.date
+        for message in self._tf_static.take():
+            for sample in read_transforms(message):
+                store(sample, None)
+        if messages := self._tf.take():
+            now = self.clock.now()
+            for message in messages:
+                for sample in read_transforms(message):
+                    store(sample, date(sample.stamp, now))
+
+    def _poll_odometry(self) -> None:
+        if messages := self._odom.take():
+            pose, twist = read_odometry(messages[-1])
+            self._odometry = _Odometry(pose, twist, self.clock.date(pose.stamp, self.clock.now()))
+
+    def _poll_if_alive(self) -> None:
+        with suppress(InvalidHandle), self._lock:
+            self._poll()
+
+    def _keep_polling(self) -> None:
+        """Date what comes while nobody asks, and leave little for the next request to read."""
+        with suppress(InvalidHandle):  # the node is gone
+            while True:
+                time.sleep(_POLL_PERIOD)
+                with self._lock:
+                    self._poll()

@@ -1,0 +1,91 @@
+"""A node that Nav2's lifecycle manager can manage, or that starts itself."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from .bond import Heartbeat
+from .diagnostics import Diagnostics
+from .distributions import no_publisher_events
+from .executor import EventLoop
+from .lifecycle import Lifecycle
+from .log import Log
+from .parameters import Parameters
+from .settings import NodeSettings
+
+_Settings = TypeVar('_Settings', bound=NodeSettings)
+
+
+class ManagedNode(Node, Generic[_Settings]):
+    """Has a log, parameters, the lifecycle, the bond and diagnostics.
+
+    A subclass gives `serve` and `on_transition`. Raises SettingError for a bad parameter.
+    """
+
+    def __init__(self, name: str, defaults: _Settings, loop: EventLoop, **options: Any) -> None:
+        super().__init__(name, **options)
+        self.loop = loop
+        self.log = Log(self.get_logger().name)
+        self.parameters = Parameters(self, defaults)
+        for typo in self.parameters.typos():
+            self.log.warning(typo)
+        self._heartbeat = Heartbeat(self, lambda: self.settings.lifecycle.bond_heartbeat_period)
+        self.transitions = MutuallyExclusiveCallbackGroup()  # for what must take turns with them
+        self.lifecycle = Lifecycle(self, self.log, self._perform, self.transitions)
+        self.diagnostics = Diagnostics(self)
+        self.each_second: list[Callable[[], None]] = [self.diagnostics.publish]  # of real time
+        self.create_timer(1.0, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        loop.soon(self._start)
+
+    @property
+    def settings(self) -> _Settings:
+        """The values of the parameters at this moment."""
+        return self.parameters.settings
+
+    def serve(self) -> None:
+        """Offer the node's actions and services. With autostart, it is active by then."""
+        raise NotImplementedError
+
+    async def on_transition(self, transition: str) -> bool:
+        """Configure, activate, deactivate, cleanup or shutdown, and say whether that worked."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Break the bond and leave the ROS graph."""
+        self._heartbeat.stop()
+        self.destroy_node()
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """Leave warnings of a QoS mismatch to the peer: each slows every turn of the executor."""
+        options['event_callbacks'] = no_publisher_events()
+        return super().create_publisher(*arguments, **options)
+
+    def _tick(self) -> None:
+        for task in self.each_second:
+            task()
+
+    async def _start(self) -> None:
+        """With autostart, a client that waits for a server must find it ready."""
+        change, autostart = self.lifecycle.change, self.settings.lifecycle.autostart
+        if autostart and not (await change('configure') and await change('activate')):
+            self.loop.stop(1)
+            return
+        try:
+            self.serve()
+        except Exception as error:  # the loop would carry on, with a node that serves nothing
+            self.log.error(f'cannot offer the actions and services: {error}')
+            self.loop.stop(1)
+        else:
+            self.log.info('ready' if autostart else 'waiting for a lifecycle manager')
+
+    async def _perform(self, transition: str) -> bool:
+        if not await self.on_transition(transition):
+            return False
+        if transition == 'activate':
+            self._heartbeat.start()
+        if transition in ('deactivate', 'shutdown'):
+            self._heartbeat.stop()
+        return True
