@@ -2,7 +2,7 @@
 
 from . import lif, native, nav2, rmf
 from .entry import Entry
-from .roadmap_builder import Draft, Selection
+from .roadmap_builder import RoadmapBuilder, Selection
 from .syntax.report import quote
 
 _FORMATS = (
@@ -11,7 +11,7 @@ _FORMATS = (
 )
 
 
-def read(root: Entry, selection: Selection) -> Draft:
+def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     """Read the file with its format's reader."""
     if root.has('vertices') and root.has('edges'):
         reader, name = native.read, 'our YAML'

@@ -7,9 +7,9 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from ..common.geometry import MAX_COORDINATE
-from .key_spelling import fold, index_keys, unknown_keys, unknown_rules
+from .key_spelling import fold_key, index_keys, unknown_keys, unknown_rules
 from .syntax.limits import MAX_ID_CHARACTERS
-from .syntax.report import OTHER_NAMES, Place, Report, quote
+from .syntax.report import OTHER_NAMES, KeyPath, Report, quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
 
 _Choice = TypeVar('_Choice')
@@ -44,7 +44,7 @@ class Entry:
         self._spellings: Mapping[str, str] | None = None
 
     @property
-    def place(self) -> Place:
+    def place(self) -> KeyPath:
         """The keys and indices that lead here."""
         return (*self._parent.place, self.key) if self._parent else ()
 
@@ -55,14 +55,14 @@ class Entry:
 
     def __getitem__(self, name: str) -> 'Entry':
         """Return the field of this name, in any letter case. It need not be there."""
-        key = (self._spellings or self._index_keys()).get(fold(name))
+        key = (self._spellings or self._index_keys()).get(fold_key(name))
         if key is None:
             return Entry(None, self.report, self, name)
         return Entry(self.value[key], self.report, self, key)
 
     def has(self, name: str) -> bool:
         """Tell whether this is a mapping with such a key, whatever its value."""
-        return isinstance(self.value, dict) and fold(name) in self._index_keys()
+        return isinstance(self.value, dict) and fold_key(name) in self._index_keys()
 
     def problem(self, message: str, other: 'Entry | None' = None) -> None:
         """Report a problem here. The place of `other` ends the message."""
@@ -76,7 +76,7 @@ class Entry:
         """Give the warning for each of these fields that holds something."""
         present = self._index_keys()
         for name, message in unused.items():
-            if fold(name) in present and self[name].is_set and self[name].value:
+            if fold_key(name) in present and self[name].is_set and self[name].value:
                 self[name].warn(message)
 
     def expect(self, wanted: str) -> None:
@@ -209,7 +209,7 @@ class Entry:
             if isinstance(self.value, dict):
                 self._spellings, respelt = index_keys(tuple(self.value))
                 for key in respelt:
-                    first = quote(self._spellings[fold(key)])
+                    first = quote(self._spellings[fold_key(key)])
                     self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
             elif self.is_set and self.value != []:  # how some tools write an empty mapping
                 self.expect("a mapping of 'key: value'")

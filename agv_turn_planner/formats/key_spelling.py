@@ -21,7 +21,7 @@ _RULE_WORDS = {
 
 
 @lru_cache(maxsize=1024)
-def fold(key: str) -> str:
+def fold_key(key: str) -> str:
     """Return one spelling for max_speed, maxSpeed and 'Max Speed'."""
     return re.sub(r'(?<=\w)[-_ ]', '', key.strip()).lower()
 
@@ -29,17 +29,19 @@ def fold(key: str) -> str:
 @lru_cache(maxsize=256)
 def index_keys(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
     """Return the keys by their folded spelling, and those that only respell an earlier one."""
-    spellings = {fold(key): key for key in reversed(keys)}
-    return spellings, [key for key in keys if spellings[fold(key)] != key]
+    spellings = {fold_key(key): key for key in reversed(keys)}
+    return spellings, [key for key in keys if spellings[fold_key(key)] != key]
 
 
 @lru_cache(maxsize=256)
 def unknown_keys(keys: tuple[str, ...], known: tuple[str, ...], typos_only: bool) -> list[str]:
     """Return the keys that are not known, or only those that are very like a known one."""
-    folded = set(map(fold, known))
-    unknown = [key for key in keys if fold(key) not in folded]
+    folded = set(map(fold_key, known))
+    unknown = [key for key in keys if fold_key(key) not in folded]
     if typos_only:
-        return [key for key in unknown if get_close_matches(fold(key), folded, 1, _TYPO_LIKENESS)]
+        return [
+            key for key in unknown if get_close_matches(fold_key(key), folded, 1, _TYPO_LIKENESS)
+        ]
     return unknown
 
 
@@ -57,4 +59,4 @@ def unknown_rules(keys: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
 
 def _sounds_like_a_rule(key: str) -> bool:
     words = map(str.lower, re.findall('[A-Z]?[a-z]+|[A-Z]+(?![a-z])', key))
-    return bool(_RULE_STEMS.search(fold(key))) or not _RULE_WORDS.isdisjoint(words)
+    return bool(_RULE_STEMS.search(fold_key(key))) or not _RULE_WORDS.isdisjoint(words)

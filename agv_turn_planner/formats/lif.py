@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from ..roadmap import Vertex
 from . import lif_edges
 from .entry import Entry
-from .roadmap_builder import Draft, Selection, choose
+from .roadmap_builder import RoadmapBuilder, Selection, choose
 from .syntax.report import quote
 
 _NODE_RULES = 'vehicleTypeNodeProperties'
@@ -17,31 +17,31 @@ _UNUSED_NODE_RULES = {
 }
 
 
-def read(root: Entry, selection: Selection) -> Draft:
+def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     """Read what one vehicle type may use on one level."""
     _check_version(root)
     layouts = list(root['layouts'].items())
     level, vehicle_type = _select(root, layouts, selection)
 
-    draft = Draft()
+    builder = RoadmapBuilder()
     for node in _each('nodes', layouts):  # ids are unique over the whole file
-        draft.declare(node['nodeId'].text(), node['nodeId'])
-    usable = _read_nodes(level, vehicle_type, draft)
+        builder.declare(node['nodeId'].text(), node['nodeId'])
+    usable = _read_nodes(level, vehicle_type, builder)
     on_level = {node['nodeId'].text() for node in _each('nodes', level)}
     for edge in _each('edges', layouts):
         if rules := _rules(edge, _EDGE_RULES, vehicle_type):
-            start, end = (draft.refer(edge[key]) for key in ('startNodeId', 'endNodeId'))
+            start, end = (builder.find_vertex(edge[key]) for key in ('startNodeId', 'endNodeId'))
             if start in usable and end in usable:
-                draft.edges += lif_edges.read(edge, rules, usable[start], usable[end])
+                builder.edges += lif_edges.read(edge, rules, usable[start], usable[end])
             elif start in on_level and end in on_level:
                 edge.warn('left out edges at a node that is closed to this vehicle type')
             elif start in on_level or end in on_level:
                 edge.warn('left out edges between this level and another')
-    _read_stations(layouts, usable, on_level, draft)
+    _read_stations(layouts, usable, on_level, builder)
     if not usable:
         root.report.raise_problems()
         root.report.refuse(f'no node on this level is open to vehicle type {quote(vehicle_type)}')
-    return draft
+    return builder
 
 
 def _check_version(root: Entry) -> None:
@@ -80,22 +80,24 @@ def _select(root: Entry, layouts: list[Entry], selection: Selection) -> tuple[li
     return levels[level], vehicle_type
 
 
-def _read_nodes(level: list[Entry], vehicle_type: str, draft: Draft) -> dict[str, Vertex]:
+def _read_nodes(
+    level: list[Entry], vehicle_type: str, builder: RoadmapBuilder
+) -> dict[str, Vertex]:
     first_map = None
     for node in _each('nodes', level):
         if rules := _rules(node, _NODE_RULES, vehicle_type):
             position = node['nodePosition']
-            draft.add_vertex(node['nodeId'].text(), position['x'], position['y'])
+            builder.add_vertex(node['nodeId'].text(), position['x'], position['y'])
             rules.warn_of(_UNUSED_NODE_RULES)
             if node['mapId'].is_set:
                 first_map = first_map or node['mapId'].text()
                 if node['mapId'].text() != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
-    return {vertex.id: vertex for vertex in draft.vertices}
+    return {vertex.id: vertex for vertex in builder.vertices}
 
 
 def _read_stations(
-    layouts: list[Entry], usable: dict[str, Vertex], on_level: set[str], draft: Draft
+    layouts: list[Entry], usable: dict[str, Vertex], on_level: set[str], builder: RoadmapBuilder
 ) -> None:
     seen: dict[str, Entry] = {}
     for station in _each('stations', layouts):
@@ -103,16 +105,18 @@ def _read_stations(
         if seen.setdefault(name.text(), name) is not name:
             name.problem(f'{quote(name.text())} is already used at', seen[name.text()])
         listed = station['interactionNodeIds'].items(keep_empty=True)  # 'None' may be an id
-        nodes = [draft.refer(node) for node in listed if node.is_set or draft.declares(node)]
+        nodes = [
+            builder.find_vertex(node) for node in listed if node.is_set or builder.declares(node)
+        ]
         if serving := [node for node in nodes if node in usable]:
-            draft.add_station(name, serving)
+            builder.add_station(name, serving)
         elif not nodes or on_level.intersection(nodes):
             station.warn('left out stations with no node that this vehicle type may use')
 
 
-def _each(key: str, holders: Iterable[Entry]) -> Iterator[Entry]:
-    for holder in holders:
-        yield from holder[key].items()
+def _each(key: str, parents: Iterable[Entry]) -> Iterator[Entry]:
+    for parent in parents:
+        yield from parent[key].items()
 
 
 def _rules(entry: Entry, key: str, vehicle_type: str) -> Entry | None:

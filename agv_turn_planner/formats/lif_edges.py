@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..common.geometry import ZERO_LENGTH, Point, wrap
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
-from .roadmap_builder import speed
+from .roadmap_builder import read_speed
 
 ACTIONS = "'actions' are not run, and their time is not counted"
 
@@ -46,14 +46,14 @@ _ADVICE = (
 
 def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
     """Return the edge, or nothing if it must be left out."""
-    for holder in (entry, rules):
-        holder.check_edge_keys(_EDGE_KEYS, _ADVICE)
+    for parent in (entry, rules):
+        parent.check_edge_keys(_EDGE_KEYS, _ADVICE)
     rules.warn_of(_VDA_ORIENTATION)
     entry.warn_of(_MISPLACED_RULES)
     edge = Edge(
         source.id,
         target.id,
-        max_speed=speed(rules['maxSpeed'], zero_means=0.0),
+        max_speed=read_speed(rules['maxSpeed'], zero_means=0.0),
         id=entry['edgeId'].optional_text(),
         start_pivot=_rotation(rules['rotationAtStartNodeAllowed']),
         end_pivot=_rotation(rules['rotationAtEndNodeAllowed']),

@@ -35,22 +35,22 @@ def load_roadmap(
         raise RoadmapError('no roadmap file was given')
     report = Report(name)
     selection = Selection(_as_name(level), _as_name(vehicle_type))
-    with _collector_paused():
+    with _garbage_collection_paused():
         text = read_text(expand_home(name), report)
-        draft = detection.read(_parse(text, report), selection)
+        builder = detection.read(_parse(text, report), selection)
         report.raise_problems()
-        if not draft.vertices:
+        if not builder.vertices:
             report.refuse('the roadmap has no vertices')
-        if not draft.edges:
+        if not builder.edges:
             report.add_warning('the roadmap has no edges to drive on')
         roadmap = Roadmap(
-            draft.vertices,
-            draft.edges,
-            frame_id=draft.frame_id,
-            stations=draft.stations,
+            builder.vertices,
+            builder.edges,
+            frame_id=builder.frame_id,
+            stations=builder.stations,
             warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
         )
-        del draft  # or the collector's first pass would visit all of it
+        del builder  # or the collector's first pass would visit all of it
     for warning in roadmap.warnings:
         _LOGGER.warning('%s: %s', name, warning)
     return roadmap
@@ -72,7 +72,7 @@ def _parse(text: str, report: Report) -> Entry:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def _garbage_collection_paused() -> Iterator[None]:
     """Keep the garbage collector from visiting millions of new objects over and over."""
     was_enabled = gc.isenabled()
     gc.disable()

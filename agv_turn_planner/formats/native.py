@@ -4,9 +4,9 @@ import re
 
 from ..roadmap import Edge, Pivot
 from .entry import Entry
-from .roadmap_builder import Draft, duration, speed
+from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
-from .syntax.tree import DECIMAL_COMMA, BareWithColon
+from .syntax.tree import DECIMAL_COMMA, UnquotedWithColon
 
 VERSION = 1
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}
@@ -27,45 +27,45 @@ _EDGE_KEYS = (
 _EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_ ]?")}) ?:')
 
 
-def read(root: Entry) -> Draft:
+def read(root: Entry) -> RoadmapBuilder:
     """Read a file that has `vertices` and `edges`."""
     if root['version'].number(VERSION) != VERSION:
         root['version'].problem(f'only version {VERSION} of the format can be read')
         root.report.raise_problems()
     root.check_keys(_TOP_KEYS)
-    draft = Draft()
+    builder = RoadmapBuilder()
     if root['frame_id'].is_set:
-        draft.frame_id = root['frame_id'].text()
-    _read_vertices(root['vertices'], draft)
-    if not draft.vertices:
+        builder.frame_id = root['frame_id'].text()
+    _read_vertices(root['vertices'], builder)
+    if not builder.vertices:
         root['vertices'].problem('the roadmap has no vertices; list them here, indented')
-    if not any(vertex.id for vertex in draft.vertices):
+    if not any(vertex.id for vertex in builder.vertices):
         root.report.raise_problems()  # or every edge would be reported too
     for edge in root['edges'].items():
-        _read_edge(edge, draft)
+        _read_edge(edge, builder)
     for name, members in root['stations'].members():
-        _read_station(name, members, draft)
-    return draft
+        _read_station(name, members, builder)
+    return builder
 
 
-def _read_vertices(vertices: Entry, draft: Draft) -> None:
+def _read_vertices(vertices: Entry, builder: RoadmapBuilder) -> None:
     if isinstance(vertices.value, list):
         for vertex in vertices.items():
             if not isinstance(vertex.value, dict):
                 vertex.expect('{id: name, x: 0, y: 0}')
             elif [type(value) for value in vertex.value.values()] in ([list], [dict]):
                 vertex.problem("remove the '-' before the name, or write {id: name, x: 0, y: 0}")
-            _read_vertex(vertex['id'], vertex, draft)
+            _read_vertex(vertex['id'], vertex, builder)
     else:
         for name, vertex in vertices.members():
-            _read_vertex(name, vertex, draft)
+            _read_vertex(name, vertex, builder)
 
 
-def _read_vertex(name: Entry, vertex: Entry, draft: Draft) -> None:
-    vertex_id = draft.declare(name.text(), name)
+def _read_vertex(name: Entry, vertex: Entry, builder: RoadmapBuilder) -> None:
+    vertex_id = builder.declare(name.text(), name)
     if isinstance(vertex.value, list) and len(vertex.value) == 2:
         x, y = vertex.items(keep_empty=True)
-        draft.add_vertex(vertex_id, x, y)
+        builder.add_vertex(vertex_id, x, y)
         return
     if isinstance(vertex.value, dict):
         vertex.check_keys(_VERTEX_KEYS)
@@ -78,13 +78,13 @@ def _read_vertex(name: Entry, vertex: Entry, draft: Draft) -> None:
         )
     else:
         vertex.expect('[x, y] or {x: 0, y: 0}')
-    draft.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']))
+    builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']))
 
 
-def _read_edge(entry: Entry, draft: Draft) -> None:
+def _read_edge(entry: Entry, builder: RoadmapBuilder) -> None:
     if isinstance(entry.value, list) and len(entry.value) == 2:
         source, target = entry.items(keep_empty=True)
-        draft.edges.append(Edge(draft.refer(source), draft.refer(target)))
+        builder.edges.append(Edge(builder.find_vertex(source), builder.find_vertex(target)))
         return
     if not isinstance(entry.value, dict):
         entry.expect('[from, to] or {from: a, to: b}')
@@ -93,26 +93,28 @@ def _read_edge(entry: Entry, draft: Draft) -> None:
         entry.problem("should be [from, to] or {from: a, to: b}, not 'a: b'")
     entry.check_keys(_EDGE_KEYS)
     edge = Edge(
-        draft.refer(entry['from']),
-        draft.refer(entry['to']),
-        max_speed=speed(entry['max_speed']),
+        builder.find_vertex(entry['from']),
+        builder.find_vertex(entry['to']),
+        max_speed=read_speed(entry['max_speed']),
         speed_factor=_speed_factor(entry['speed_factor']),
-        travel_time=duration(entry['travel_time']),
+        travel_time=read_duration(entry['travel_time']),
         id=_edge_id(entry['id']),
         start_pivot=_pivot(entry['start_pivot']),
         end_pivot=_pivot(entry['end_pivot']),
     )
-    draft.edges.append(edge)
+    builder.edges.append(edge)
     two_way = entry['bidirectional']
     if two_way.flag():
-        draft.edges.append(way_back(edge))
+        builder.edges.append(reverse_edge(edge))
     elif two_way.value is None and entry.has('bidirectional'):
         two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
 
 
 def _edge_id(entry: Entry) -> str | None:
     """Nothing refers to an edge's id, so nothing else would show that it swallowed a key."""
-    if isinstance(entry.value, BareWithColon) and (key := _EDGE_KEY_IN_TEXT.search(entry.value)):
+    if isinstance(entry.value, UnquotedWithColon) and (
+        key := _EDGE_KEY_IN_TEXT.search(entry.value)
+    ):
         entry.warn(
             f"{quote(key[0].lower())} is read as part of an edge's id; check the comma or the "
             'indentation before it and put a space after it, or else put the id in quotes'
@@ -120,7 +122,7 @@ def _edge_id(entry: Entry) -> str | None:
     return entry.optional_text()
 
 
-def way_back(edge: Edge) -> Edge:
+def reverse_edge(edge: Edge) -> Edge:
     """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
     return edge._replace(
         source=edge.target,
@@ -130,15 +132,15 @@ def way_back(edge: Edge) -> Edge:
     )
 
 
-def _read_station(name: Entry, members: Entry, draft: Draft) -> None:
+def _read_station(name: Entry, members: Entry, builder: RoadmapBuilder) -> None:
     vertices = list(members.items(keep_empty=True)) if isinstance(members.value, list) else []
-    draft.add_station(name, [draft.refer(vertex) for vertex in vertices or [members]])
+    builder.add_station(name, [builder.find_vertex(vertex) for vertex in vertices or [members]])
 
 
 def _speed_factor(entry: Entry) -> float:
     if entry.number(1.0) > 1:
         entry.expect("a share of the vehicle's top speed, at most 1")
-    return min(speed(entry), 1.0)
+    return min(read_speed(entry), 1.0)
 
 
 def _pivot(entry: Entry) -> Pivot:

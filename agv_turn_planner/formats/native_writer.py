@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import yaml
 
 from ..roadmap import Edge, Pivot, Roadmap, Vertex
-from .native import PIVOTS, VERSION, way_back
+from .native import PIVOTS, VERSION, reverse_edge
 
 _PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
 # Text that any YAML reader, not only ours, reads back as it was written.
@@ -38,7 +38,7 @@ def _lanes(edges: Iterable[Edge]) -> Iterator[tuple[Edge, bool]]:
     """Join an edge to its way back where that comes next, which keeps the edges' order."""
     waiting = None
     for edge in edges:
-        two_way = waiting is not None and edge == way_back(waiting)
+        two_way = waiting is not None and edge == reverse_edge(waiting)
         if waiting:
             yield waiting, two_way
         waiting = None if two_way else edge

@@ -4,7 +4,7 @@ import math
 
 from ..roadmap import Edge
 from .entry import Entry
-from .roadmap_builder import Draft, duration, speed
+from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
 
@@ -27,30 +27,30 @@ _ADVICE = (
 )
 
 
-def read(root: Entry) -> Draft:
+def read(root: Entry) -> RoadmapBuilder:
     """Read a FeatureCollection: points are vertices, and lines are edges."""
     points, lines = _points_and_lines(root['features'])
-    draft = Draft()
-    draft.frame_id = _frame(points[0]['properties'])
+    builder = RoadmapBuilder()
+    builder.frame_id = _frame(points[0]['properties'])
     names = []
     is_flat = any(_is_pair(point['geometry']['coordinates']) for point in points)
     for point in points:
         properties = point['properties']
-        vertex_id = draft.declare(_id(properties['id']), properties['id'])
-        _read_position(vertex_id, point['geometry']['coordinates'], draft, is_flat)
-        if _frame(properties) != draft.frame_id:
+        vertex_id = builder.declare(_id(properties['id']), properties['id'])
+        _read_position(vertex_id, point['geometry']['coordinates'], builder, is_flat)
+        if _frame(properties) != builder.frame_id:
             properties['frame'].problem(
                 f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
-                f'and {quote(draft.frame_id)} is used at',
+                f'and {quote(builder.frame_id)} is used at',
                 points[0],
             )
         name = _metadata(properties)['name']
         if name.value is REPEATED or (name.value and isinstance(name.value, str)):
             names.append((name, vertex_id))
     for name, vertex_id in names:
-        draft.add_station(name, [vertex_id])
-    draft.edges += (_read_edge(line, draft) for line in lines)
-    return draft
+        builder.add_station(name, [vertex_id])
+    builder.edges += (_read_edge(line, builder) for line in lines)
+    return builder
 
 
 def _points_and_lines(features: Entry) -> tuple[list[Entry], list[Entry]]:
@@ -80,12 +80,12 @@ def _is_pair(position: Entry) -> bool:
     return isinstance(position.value, list) and len(position.value) == 2
 
 
-def _read_position(vertex_id: str, position: Entry, draft: Draft, is_flat: bool) -> None:
+def _read_position(vertex_id: str, position: Entry, builder: RoadmapBuilder, is_flat: bool) -> None:
     match list(position.items(keep_empty=True)):
         case [x, y]:
-            draft.add_vertex(vertex_id, x, y)
+            builder.add_vertex(vertex_id, x, y)
         case [x, y, z]:
-            draft.add_vertex(vertex_id, x, y)
+            builder.add_vertex(vertex_id, x, y)
             if is_flat and str(y.value).isdigit():  # [1,5, 0] for [1.5, 0]
                 position.warn(f'only some points have a third value, not used; {DECIMAL_COMMA}')
             elif z.number(0.0):
@@ -96,15 +96,15 @@ def _read_position(vertex_id: str, position: Entry, draft: Draft, is_flat: bool)
             position.problem(f'should be [x, y], but has more values; {DECIMAL_COMMA}')
 
 
-def _read_edge(line: Entry, draft: Draft) -> Edge:
+def _read_edge(line: Entry, builder: RoadmapBuilder) -> Edge:
     properties = line['properties']
     line.warn_of(_MISPLACED)
     line.check_edge_keys((), _ADVICE)
     properties.check_edge_keys(_EDGE_PROPERTIES, _ADVICE)
     start, end, edge_id = properties['startid'], properties['endid'], properties['id']
     edge = Edge(
-        draft.refer(start, _id(start)),
-        draft.refer(end, _id(end)),
+        builder.find_vertex(start, _id(start)),
+        builder.find_vertex(end, _id(end)),
         id=_id(edge_id) if edge_id.is_set else None,
     )
     if properties['cost'].number(0.0):
@@ -115,11 +115,11 @@ def _read_edge(line: Entry, draft: Draft) -> Edge:
     metadata.check_edge_keys(_EDGE_METADATA, _ADVICE)
     if metadata['penalty'].number(0.0):
         metadata['penalty'].warn("'penalty' is not in seconds, so it is not used")
-    share = speed(metadata['speed_limit'], zero_means=1.0)
+    share = read_speed(metadata['speed_limit'], zero_means=1.0)
     return edge._replace(
-        max_speed=speed(metadata['abs_speed_limit'], zero_means=math.inf),
+        max_speed=read_speed(metadata['abs_speed_limit'], zero_means=math.inf),
         speed_factor=share if share <= 1 else min(share / 100, 1.0),
-        travel_time=duration(metadata['abs_time_taken'], negative_is_not_set=True),
+        travel_time=read_duration(metadata['abs_time_taken'], negative_is_not_set=True),
     )
 
 

@@ -2,29 +2,25 @@
 
 import json
 import math
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from ..errors import RoadmapError
 from ..roadmap import Edge, Pivot, Roadmap
-
-_LARGEST_ID = 2**32 - 1
+from .nav2_numbering import is_nav2_id, nav2_ids
 
 
 def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
     """Return the file's lines, and what they cannot hold."""
     if not roadmap.edge_count:
         raise RoadmapError('Nav2 cannot load a graph with no edges')
-    taken = {*roadmap.ids, *roadmap.edge_ids, *roadmap.stations}
-    free = (number for number in count() if str(number) not in taken)
-    vertex_numbers, edge_numbers = _numbers(roadmap.ids, free), _numbers(roadmap.edge_ids, free)
-    names = {name: name for name in roadmap.ids if not _is_number(name)}
+    vertex_numbers, edge_numbers = nav2_ids(roadmap)
+    names = {name: name for name in roadmap.ids if not is_nav2_id(name)}
     losses = {
         "vertex ids that are not numbers moved to 'metadata.name'": len(names),
         'edge ids that are not numbers became numbers': sum(
-            name is not None and not _is_number(name) for name in roadmap.edge_ids
+            name is not None and not is_nav2_id(name) for name in roadmap.edge_ids
         ),
         'left out stations, since a Nav2 vertex has one name': _name_stations(roadmap, names),
         'left out the pivot rules of vertices': (roadmap.pivots != Pivot.ANY).sum(),
@@ -36,14 +32,6 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
         _points(roadmap, vertex_numbers, names), _lines(roadmap, vertex_numbers, edge_numbers)
     )
     return _collection(features), [f'{loss} ({many})' for loss, many in losses.items() if many]
-
-
-def _is_number(name: str | None) -> bool:
-    return bool(name and re.fullmatch('0|[1-9][0-9]{0,9}', name) and int(name) <= _LARGEST_ID)
-
-
-def _numbers(names: Sequence[str | None], free: Iterator[int]) -> list[int]:
-    return [int(name) if name and _is_number(name) else next(free) for name in names]
 
 
 def _name_stations(roadmap: Roadmap, names: dict[str, str]) -> int:

@@ -4,7 +4,7 @@ import math
 
 from ..roadmap import Edge
 from .entry import Entry
-from .roadmap_builder import Draft, Selection, choose, speed
+from .roadmap_builder import RoadmapBuilder, Selection, choose, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA
 
@@ -36,7 +36,7 @@ _LANE_KEYS = (
 _ADVICE = "a lane is one-way, and its rules are 'speed_limit' (m/s) and 'orientation_constraint'"
 
 
-def read(root: Entry, selection: Selection) -> Draft:
+def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     """Read one level of a nav graph."""
     levels = {name.text(): level for name, level in root['levels'].members()}
     if any(map(_is_drawing, levels.values())):
@@ -52,12 +52,12 @@ def read(root: Entry, selection: Selection) -> Draft:
     if name not in levels:
         root.report.raise_problems()
 
-    draft = Draft()
+    builder = RoadmapBuilder()
     levels[name].check_keys(('vertices', 'lanes'), typos_only=True)
-    ids = _read_vertices(levels[name]['vertices'], draft)
+    ids = _read_vertices(levels[name]['vertices'], builder)
     if ids:  # or every lane would be reported too
-        _read_lanes(levels[name]['lanes'], ids, draft)
-    return draft
+        _read_lanes(levels[name]['lanes'], ids, builder)
+    return builder
 
 
 def _is_drawing(level: Entry) -> bool:
@@ -74,7 +74,7 @@ def _is_digits(value: object) -> bool:
     return isinstance(value, str) and value.isdigit()
 
 
-def _read_vertices(listed: Entry, draft: Draft) -> list[str]:
+def _read_vertices(listed: Entry, builder: RoadmapBuilder) -> list[str]:
     """Return the ids in the order that lanes count them."""
     entries = list(listed.items(keep_empty=True))  # an empty one would shift all after it
     while entries and not entries[-1].is_set:
@@ -89,26 +89,26 @@ def _read_vertices(listed: Entry, draft: Draft) -> list[str]:
             entries[index].warn(
                 "a vertex with no name has '#' before its number, since that is another's name"
             )
-        draft.add_vertex(draft.declare(vertex_id, options['name']), x, y)
+        builder.add_vertex(builder.declare(vertex_id, options['name']), x, y)
         options.warn_of(_UNUSED_VERTEX_OPTIONS)
-    return [vertex.id for vertex in draft.vertices]
+    return [vertex.id for vertex in builder.vertices]
 
 
-def _read_lanes(listed: Entry, ids: list[str], draft: Draft) -> None:
+def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
     marked_two_way = []
     for lane in listed.items():
         start, end, options = _split(lane, '[from, to, {options}]')
         options.check_edge_keys(_LANE_KEYS, _ADVICE)
-        limit = speed(options['speed_limit'], zero_means=math.inf)
+        limit = read_speed(options['speed_limit'], zero_means=math.inf)
         edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit)
         if options['orientation_constraint'].choice(_IS_BACKWARD, False):
             lane.warn('left out lanes that must be driven backward')
             continue
-        draft.edges.append(edge)
+        builder.edges.append(edge)
         options.warn_of(_UNUSED_LANE_OPTIONS)
         if options['bidirectional'].flag() or options['is_bidirectional'].flag():
             marked_two_way.append((lane, edge))
-    pairs = {(edge.source, edge.target) for edge in draft.edges} if marked_two_way else set()
+    pairs = {(edge.source, edge.target) for edge in builder.edges} if marked_two_way else set()
     for lane, edge in marked_two_way:
         if (edge.target, edge.source) not in pairs:
             lane.warn(

@@ -21,7 +21,7 @@ class Selection(NamedTuple):
     vehicle_type: str | None
 
 
-class Draft:
+class RoadmapBuilder:
     """The vertices, edges and stations read so far."""
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Draft:
         if name.text() in self._declared and vertex_ids != [name.text()]:
             name.warn("a station has a vertex's id as its name; that name means the vertex")
 
-    def refer(self, entry: Entry, vertex_id: str | None = None) -> str:
+    def find_vertex(self, entry: Entry, vertex_id: str | None = None) -> str:
         """Return the id that `entry` names, by default its text, and check that it exists."""
         vertex_id = vertex_id or entry.text()
         if vertex_id in self._declared:
@@ -65,7 +65,7 @@ class Draft:
         return vertex_id
 
 
-def speed(entry: Entry, *, zero_means: float | None = None) -> float:
+def read_speed(entry: Entry, *, zero_means: float | None = None) -> float:
     """Return a speed limit, which is infinite where there is none.
 
     Zero or less is a problem, unless the format gives it a meaning.
@@ -78,7 +78,7 @@ def speed(entry: Entry, *, zero_means: float | None = None) -> float:
     return limit
 
 
-def duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
+def read_duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
     """Return a time in seconds, which is zero where there is none."""
     seconds = entry.number(0.0)
     if seconds < 0 and negative_is_not_set:

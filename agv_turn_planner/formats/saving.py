@@ -72,17 +72,17 @@ def _write(lines: Iterable[str], target: Path, overwrite: bool) -> None:
     _check_target(target, overwrite)
     # A folder of our own, since a temporary file would keep its private permissions.
     with tempfile.TemporaryDirectory(prefix='.saving-', dir=target.parent) as folder:
-        draft = Path(folder, target.name)
-        with draft.open('w', encoding='utf-8', newline='\n') as file:
+        temporary = Path(folder, target.name)
+        with temporary.open('w', encoding='utf-8', newline='\n') as file:
             file.writelines(f'{line}\n' for line in lines)
             file.flush()
             os.fsync(file.fileno())
-        if draft.stat().st_size > MAX_FILE_BYTES:
+        if temporary.stat().st_size > MAX_FILE_BYTES:
             raise RoadmapError(f'would be past the size limit of {MAX_FILE_BYTES // 10**6} MB')
         _check_target(target, overwrite)  # again, since writing may have taken a while
         if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
 
 
 def _check_target(target: Path, overwrite: bool) -> None:

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from agv_turn_planner import RoadmapError, Vehicle, load_roadmap, save_roadmap
-from agv_turn_planner.formats.native import way_back
+from agv_turn_planner.formats.native import reverse_edge
 from agv_turn_planner.roadmap import Edge, Pivot, Roadmap, Vertex
 
 seeded = settings(
@@ -42,7 +42,7 @@ def roadmaps(draw):
             end_pivot=draw(pivots),
             speed_factor=draw(st.just(1.0) | st.floats(1e-6, 1)),
         )
-        edges += [edge, way_back(edge)] if draw(st.booleans()) else [edge]
+        edges += [edge, reverse_edge(edge)] if draw(st.booleans()) else [edge]
     stations = draw(st.dictionaries(ids, st.lists(st.sampled_from(names), min_size=1), max_size=2))
     return Roadmap(vertices, edges, frame_id='floor/1', stations=stations)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .encoding import line_at
 from .limits import MAX_NESTING
-from .report import Lines, Place, Report
+from .report import KeyPath, Lines, Report
 from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
 
 _START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
@@ -46,16 +46,16 @@ def parse(text: str, report: Report) -> tuple[Any, str]:
         _refuse_syntax(error, report)
 
 
-def find_lines(text: str, places: Collection[Place]) -> Lines:
+def find_lines(text: str, places: Collection[KeyPath]) -> Lines:
     """Return the lines of these places, and of the places that lead to them."""
     lines = lines_to_find(places)
-    holders: list[tuple[Place, int]] = [((), _skip(text, 0))]
-    for holder, start in holders:
+    parents: list[tuple[KeyPath, int]] = [((), _skip(text, 0))]
+    for parent, start in parents:
         for key, offset in _children(text, start):
-            place = (*holder, key)
+            place = (*parent, key)
             if place in lines and len(lines[place]) < 2:
                 lines[place].append(line_at(text, offset))
-                holders.append((place, offset))
+                parents.append((place, offset))
     return lines
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, NoReturn, TypeAlias
 from ...errors import RoadmapError, did_you_mean
 from .limits import MAX_PROBLEMS
 
-Place: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
-Lines: TypeAlias = Mapping[Place, Sequence[int]]  # a repeated key has several
+KeyPath: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
+Lines: TypeAlias = Mapping[KeyPath, Sequence[int]]  # a repeated key has several
 
 # What other tools call our keys. By spelling alone, speed_limit would be taken for speed_factor.
 OTHER_NAMES = {
@@ -26,12 +26,12 @@ _SUGGESTION_BUDGET = 8_000_000  # pairs of characters; many typos in a huge file
 
 
 class _Problem(NamedTuple):
-    place: Place
+    place: KeyPath
     message: str
-    other_place: Place | None
+    other_place: KeyPath | None
     line: int | None  # from the parser, which knows no places
 
-    def covers(self, place: Place) -> bool:
+    def covers(self, place: KeyPath) -> bool:
         return bool(self.place) and place[: len(self.place)] == self.place
 
 
@@ -43,11 +43,11 @@ class Report:
     """
 
     def __init__(self, file_name: str) -> None:
-        self.find_lines: Callable[[Collection[Place]], Lines] = lambda places: {}
+        self.find_lines: Callable[[Collection[KeyPath]], Lines] = lambda places: {}
         self.file_name = file_name
         self._caveats = ''
         self._problems: list[_Problem] = []
-        self._warnings: dict[str, Place] = {}
+        self._warnings: dict[str, KeyPath] = {}
         self._counts: Counter[str] = Counter()
         self._unknown_keys: dict[tuple[str, tuple[str, ...]], str] = {}
         self._suggestion_budget = _SUGGESTION_BUDGET
@@ -58,7 +58,11 @@ class Report:
         raise RoadmapError(f'{where}: {message}{self._caveats}') from None
 
     def add_problem(
-        self, place: Place, message: str, other_place: Place | None = None, line: int | None = None
+        self,
+        place: KeyPath,
+        message: str,
+        other_place: KeyPath | None = None,
+        line: int | None = None,
     ) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
         if any(known.covers(place) for known in self._problems):
@@ -67,7 +71,7 @@ class Report:
             self._raise_problems(f'more than {MAX_PROBLEMS} problems, among them')
         self._problems.append(_Problem(place, message, other_place, line))
 
-    def add_warning(self, message: str, place: Place = ()) -> None:
+    def add_warning(self, message: str, place: KeyPath = ()) -> None:
         """Note something that is not used. Those with one message are counted together."""
         self._warnings.setdefault(message, place)
         self._counts[message] += 1
@@ -78,7 +82,7 @@ class Report:
         self._caveats += f' ({message})'
 
     def add_unknown_key(
-        self, key: str, known: tuple[str, ...], place: Place, advice: str = ''
+        self, key: str, known: tuple[str, ...], place: KeyPath, advice: str = ''
     ) -> None:
         """Warn of a key that means nothing, with the advice or else the nearest known key."""
         if (key, known) not in self._unknown_keys and len(self._unknown_keys) < MAX_PROBLEMS:
@@ -132,7 +136,7 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 60 else f'{text[:57]}...')
 
 
-def _lines_at(place: Place, lines: Lines) -> list[int]:
+def _lines_at(place: KeyPath, lines: Lines) -> list[int]:
     """Return the place's lines; for a value that is missing, the line of what should hold it."""
     for length in range(len(place), 0, -1):
         if found := lines.get(place[:length]):
@@ -140,7 +144,7 @@ def _lines_at(place: Place, lines: Lines) -> list[int]:
     return []
 
 
-def _describe(place: Place, lines: Lines) -> str:
+def _describe(place: KeyPath, lines: Lines) -> str:
     path = ''.join(map(_step, place)).removeprefix('.')
     numbers = ' and '.join(f'line {number}' for number in _lines_at(place, lines))
     return f'{numbers}, {path}' if numbers else path

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .limits import MAX_NESTING
-from .report import Place
+from .report import KeyPath
 
 REPEATED = object()  # the value of a key that is given more than once
 DECIMAL_COMMA = 'write 1.5 with a decimal point, not a decimal comma'
 TOO_DEEP = f'lists and mappings are nested past the limit of {MAX_NESTING} levels'
 
 
-class BareWithColon(str):
+class UnquotedWithColon(str):
     """YAML text that has a colon and no quotes, so it may have swallowed a 'key:value'."""
 
 
@@ -25,6 +25,6 @@ def make_mapping(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def lines_to_find(places: Iterable[Place]) -> dict[Place, list[int]]:
+def lines_to_find(places: Iterable[KeyPath]) -> dict[KeyPath, list[int]]:
     """Return an empty list of lines for each place, and for the places that lead to it."""
     return {place[:length]: [] for place in places for length in range(1, len(place) + 1)}

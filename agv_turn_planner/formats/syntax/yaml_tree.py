@@ -14,8 +14,8 @@ import yaml
 
 from .encoding import line_at
 from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
-from .report import Lines, Place, Report, quote
-from .tree import DECIMAL_COMMA, TOO_DEEP, BareWithColon, lines_to_find, make_mapping
+from .report import KeyPath, Lines, Report, quote
+from .tree import DECIMAL_COMMA, TOO_DEEP, UnquotedWithColon, lines_to_find, make_mapping
 
 TOO_MANY_ALIASES = f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters'
 
@@ -48,26 +48,26 @@ def parse(text: str, report: Report) -> Any:
         )
 
 
-def find_lines(text: str, places: Collection[Place]) -> Lines:
+def find_lines(text: str, places: Collection[KeyPath]) -> Lines:
     """Return the lines of these places, and of the places that lead to them."""
     lines = lines_to_find(places)
-    holders: list[_Holder] = []
+    parents: list[_OpenContainer] = []
     events = _events(text)
     for event in events:
         if isinstance(event, _ENDS):
-            holders.pop()
+            parents.pop()
         elif isinstance(event, yaml.NodeEvent):
-            place: Place = ()
-            if holders:
-                place, starts_entry = holders[-1].advance(event)
+            place: KeyPath = ()
+            if parents:
+                place, starts_entry = parents[-1].advance(event)
                 if starts_entry and place in lines:
                     lines[place].append(_line(event))
             if not isinstance(event, _STARTS):
                 continue
-            if holders and place not in lines:
+            if parents and place not in lines:
                 _skip_to_end(events)
             else:
-                holders.append(_Holder(place, isinstance(event, yaml.MappingStartEvent)))
+                parents.append(_OpenContainer(place, isinstance(event, yaml.MappingStartEvent)))
     return lines
 
 
@@ -81,15 +81,15 @@ def _skip_to_end(events: Iterator[Any]) -> None:
 
 
 @dataclass
-class _Holder:
+class _OpenContainer:
     """How far `find_lines` has come in a list or a mapping."""
 
-    place: Place
+    place: KeyPath
     is_mapping: bool
     count: int = 0
     key: str | int = 0
 
-    def advance(self, event: Any) -> tuple[Place, bool]:
+    def advance(self, event: Any) -> tuple[KeyPath, bool]:
         starts_entry = not self.is_mapping or self.count % 2 == 0
         if starts_entry:
             self.key = getattr(event, 'value', '') if self.is_mapping else self.count
@@ -117,7 +117,7 @@ class _TreeBuilder:
                 elif value and ' - [' in value and value.endswith(']'):
                     self._check_swallowed_entry(event)
                 elif value and ':' in value and not event.style:
-                    value = BareWithColon(value)
+                    value = UnquotedWithColon(value)
             elif kind in _STARTS:
                 if len(outer) == MAX_NESTING:
                     self._refuse(TOO_DEEP, event)
@@ -151,7 +151,7 @@ class _TreeBuilder:
         keys = items[::2]
         pairs = list(zip(keys, items[1::2], strict=True))
         kinds = set(map(type, keys))
-        if kinds - {str, BareWithColon, _MergeKey}:
+        if kinds - {str, UnquotedWithColon, _MergeKey}:
             sound = list(takewhile(lambda key: isinstance(key, str), keys))
             which = f'the key after {quote(sound[-1])}' if sound else 'the first key'
             self._refuse(
