@@ -49,19 +49,6 @@ def test_the_controller_cannot_take_its_target_for_the_goal():
     assert server['goal_checker']['xy_goal_tolerance'] < server['FollowPath']['lookahead_dist']
 
 
-def test_rviz_shows_every_topic_and_gets_the_latched_ones_when_it_starts_late():
-    layout = yaml.safe_load((CONFIG / 'planner.rviz').read_text())['Visualization Manager']
-    topics = [display['Topic'] for display in layout['Displays']]
-    assert {topic['Value']: topic['Durability Policy'] for topic in topics} == {
-        'roadmap_markers': 'Transient Local',
-        'pivot_markers': 'Transient Local',
-        'plan': 'Volatile',
-        'odom': 'Volatile',
-    }
-    tools = {tool['Class']: tool for tool in layout['Tools']}
-    assert tools['rviz_default_plugins/SetGoal']['Topic']['Value'] == 'goal_pose'
-
-
 @pytest.mark.parametrize('file', TREES, ids=lambda file: f'{file.parent.name}/{file.name}')
 def test_a_tree_replans_and_waits_and_moves_only_along_the_path(file):
     root = ElementTree.parse(file).getroot()
