@@ -2,11 +2,15 @@
 
 from ..roadmap import Roadmap
 from ..vehicle import Vehicle
+from .contacts import Contacts
 from .coordinates import find_close_vertices, find_wrong_units
 from .crossings import find_crossings
 from .finding import Finding
+from .kinks import find_kinks
+from .near_misses import find_near_misses
 from .reachability import find_reachability_faults
 from .repeated_edges import find_repeated_edges
+from .segments import Segments
 
 __all__ = ['Finding', 'check_roadmap']
 
@@ -15,7 +19,7 @@ def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Find
     """Return what is wrong with a roadmap, or may be. `roadmap.warnings` are not repeated.
 
     An error means that nothing can be driven. The vehicle's min_pivot_angle decides which bends
-    it can take where pivots are forbidden.
+    it can take without a pivot, and its max_reverse_speed whether it can use backward lanes.
 
     >>> from agv_turn_planner import Edge, Vertex
     >>> spur = Roadmap(
@@ -27,10 +31,14 @@ def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Find
     """
     if not roadmap.lengths.any():
         return [Finding('error', 'no_lanes', 'no lanes: no edge joins two different positions')]
+    contacts = Contacts(Segments(roadmap))
+    vehicle = vehicle or Vehicle()
     return [
         *find_wrong_units(roadmap),
-        *find_reachability_faults(roadmap, vehicle or Vehicle()),
+        *find_reachability_faults(roadmap, vehicle),
         *find_repeated_edges(roadmap),
-        *find_crossings(roadmap),
+        *find_crossings(roadmap, contacts),
+        *find_near_misses(roadmap, contacts),
         *find_close_vertices(roadmap),
+        *find_kinks(roadmap, vehicle),
     ]

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from ..common.geometry import Ints
 from ..roadmap import Roadmap
 from .complex_points import Mask, marked
+from .lane_geometry import directed_lane_numbers
 
 
 def components(tails: Ints, heads: Ints, size: int, connection: Literal['weak', 'strong']) -> Ints:
@@ -26,10 +27,16 @@ def reachable(tails: Ints, heads: Ints, seeds: Mask) -> Mask:
     return marked(breadth_first_order(graph, root, return_predecessors=False)[1:], root)
 
 
+def linked_vertices(roadmap: Roadmap) -> Ints:
+    """Return a number for each vertex, which those that zero-length edges join have in common."""
+    links = roadmap.lengths == 0
+    return components(roadmap.sources[links], roadmap.targets[links], roadmap.vertex_count, 'weak')
+
+
 def one_way_edges(roadmap: Roadmap) -> Mask:
-    """Return which edges have none that runs back."""
-    sources, targets, count = roadmap.sources, roadmap.targets, roadmap.vertex_count
-    return np.isin(targets * count + sources, sources * count + targets, invert=True)
+    """Return which edges have none that runs back along the same shape."""
+    numbers = directed_lane_numbers(roadmap)
+    return np.isin(numbers ^ 1, numbers, invert=True)
 
 
 def _matrix(tails: Ints, heads: Ints, size: int) -> csr_matrix:

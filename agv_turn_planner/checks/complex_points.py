@@ -18,6 +18,17 @@ def marked(indices: Ints, size: int) -> Mask:
     return mask
 
 
+def least_of_each(groups: Ints, values: Floats) -> Ints:
+    """Return the index of the least value in each group.
+
+    >>> least_of_each(np.array([7, 4, 7]), np.array([2.0, 5.0, 1.0])).tolist()
+    [1, 2]
+    """
+    order = np.argsort(values, kind='stable')
+    least: Ints = order[np.unique(groups[order], return_index=True)[1]]
+    return least
+
+
 def as_complex(rows: Floats) -> Complexes:
     """Return rows of (x, y) as x + y j."""
     points: Complexes = rows[:, 0] + 1j * rows[:, 1]

@@ -7,11 +7,11 @@ from scipy.spatial import cKDTree
 
 from ..common.phrases import counted
 from ..roadmap import Roadmap
-from .arc_lists import components
+from .arc_lists import linked_vertices
 from .complex_points import as_complex, as_rows
 from .finding import Finding, at_vertices, first_few
 
-_CLOSE = 0.05  # m
+CLOSE = 0.05 - 1e-6  # m; vertices nearer than this may be meant as one
 
 # All as written in the file. A typical lane is the median one, and the span the longer side.
 _LANE_IN_MILLIMETRES = 400.0
@@ -21,11 +21,7 @@ _SPAN_IN_DEGREES = 0.1
 
 def find_close_vertices(roadmap: Roadmap) -> Iterator[Finding]:
     """Yield the vertices that nearly coincide, but for those that zero-length edges join."""
-    links = roadmap.lengths == 0
-    linked = components(
-        roadmap.sources[links], roadmap.targets[links], roadmap.vertex_count, 'weak'
-    )
-    _, vertices = np.unique(linked, return_index=True)
+    _, vertices = np.unique(linked_vertices(roadmap), return_index=True)
     # Repeated points would make the tree as slow as a list.
     points, firsts, point_of = np.unique(
         as_complex(roadmap.positions[vertices]), return_index=True, return_inverse=True
@@ -34,7 +30,7 @@ def find_close_vertices(roadmap: Roadmap) -> Iterator[Finding]:
     coincident = np.column_stack([firsts[point_of[repeats]], repeats])
 
     tree = cKDTree(as_rows(points), balanced_tree=False)
-    gaps, nearest = tree.query(tree.data, k=2, distance_upper_bound=_CLOSE - 1e-6)
+    gaps, nearest = tree.query(tree.data, k=2, distance_upper_bound=CLOSE)
     near = firsts[nearest[np.isfinite(gaps[:, 1])]]
     pairs = np.unique(np.sort(vertices[np.vstack([coincident, near])]), axis=0)
 

@@ -15,27 +15,32 @@ from ..common.phrases import counted
 from ..roadmap import Roadmap
 from ..snapping import EXACT
 from .arc_lists import components
-from .complex_points import Complexes, Mask, as_complex, as_rows
+from .complex_points import Complexes, Mask, as_rows, least_of_each
+from .contacts import Contacts
 from .finding import Finding, as_points, first_few, incomplete
-from .segment_pairs import nearby_pairs
+from .segments import PAIRS_AT_ONCE, Segments
 
 _DIRECTIONS = 64  # in half a turn; lanes less than one apart lie along each other
-_PAIRS_AT_ONCE = 100_000
 _MOST_CROSSINGS = 10_000
 
 
-def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
+def find_crossings(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
     """Yield the crossings. A lane may pass over a vertex to which lanes in line with it lead."""
-    segments = _Segments(roadmap)
-    begins, ends = segments.ends
-    ones, others, is_complete = nearby_pairs(begins, ends, segments.hubs(), reach=EXACT)
-    crossings: dict[complex, list[int]] = {}
-    for first in range(0, len(ones), _PAIRS_AT_ONCE):
-        batch = slice(first, first + _PAIRS_AT_ONCE)
-        crossings |= segments.crossings(ones[batch], others[batch])
+    segments = contacts.segments
+    if contacts.is_complete:
+        pairs, is_complete = contacts.pairs, True
+        crossings = _crossings_of_curves(contacts)
+    else:  # a shorter reach may still get through
+        pairs, is_complete = segments.pairs_within(EXACT)
+        crossings = {}
+        is_complete &= not segments.is_curved.any()
+    pairs = pairs[:, ~segments.is_curved[pairs].any(axis=0)]
+    straight = _StraightLanes(segments)
+    for first in range(0, pairs.shape[1], PAIRS_AT_ONCE):
+        crossings |= straight.crossings(pairs[:, first : first + PAIRS_AT_ONCE])
         if len(crossings) > _MOST_CROSSINGS:
-            is_complete = False
             break
+    is_complete &= len(crossings) <= _MOST_CROSSINGS
 
     def describe(point: complex) -> str:
         one, other = map(roadmap.edge_name, sorted(crossings[point]))
@@ -54,71 +59,52 @@ def find_crossings(roadmap: Roadmap) -> Iterator[Finding]:
         yield incomplete('the lanes lie so densely that crossings may be missed')
 
 
-class _Segments:
-    """The lanes, once for each pair of positions."""
+def _crossings_of_curves(contacts: Contacts) -> dict[complex, list[int]]:
+    """Return two lanes for each place where a curve meets a lane that it does not branch from."""
+    segments = contacts.segments
+    candidates = segments.is_curved[contacts.pairs].any(axis=0) & ~contacts.is_joined
+    pairs, places = contacts.pairs[:, candidates], contacts.places[candidates]
+    gaps, points = segments.closest_approach(pairs)
+    meeting = np.flatnonzero(gaps <= EXACT)
+    meeting = meeting[least_of_each(places[meeting], gaps[meeting])]
+    lanes = segments.edges[pairs[:, meeting]].T.tolist()
+    return dict(zip(points[meeting].round(2).tolist(), lanes, strict=True))
 
-    def __init__(self, roadmap: Roadmap) -> None:
-        self._points, point_of = np.unique(as_complex(roadmap.positions), return_inverse=True)
-        lanes = np.flatnonzero(roadmap.lengths)
-        tips = point_of[roadmap.sources[lanes]], point_of[roadmap.targets[lanes]]
-        keys = np.minimum(*tips) * len(self._points) + np.maximum(*tips)
-        keys, firsts = np.unique(keys, return_index=True)
-        self._lanes = lanes[firsts]
-        self._tips = np.stack(np.divmod(keys, len(self._points)))
-        self.ends = self._points[self._tips]
-        steps = self.ends[1] - self.ends[0]
-        self._middles = self.ends[0] + steps / 2
-        self._lengths = np.abs(steps)
-        self._units = steps / self._lengths
-        self._directions = (np.angle(self._units) % math.pi / math.pi * _DIRECTIONS).astype(np.intp)
 
-    def hubs(self) -> Ints:
-        """Return the busier end of each segment. Segments that share an end cannot cross."""
-        degrees = np.bincount(self._tips.ravel())[self._tips]
-        hubs: Ints = np.where(degrees[0] >= degrees[1], self._tips[0], self._tips[1])
-        return hubs
+class _StraightLanes:
+    """Tells the crossings of straight lanes from lanes that lie on each other by design."""
 
-    def crossings(self, ones: Ints, others: Ints) -> dict[complex, list[int]]:
+    def __init__(self, segments: Segments) -> None:
+        self._segments = segments
+        angles = np.angle(segments.units) % math.pi
+        self._directions = (angles / math.pi * _DIRECTIONS).astype(np.intp)
+
+    def crossings(self, pairs: Ints) -> dict[complex, list[int]]:
         """Return two lanes for each point, to the centimetre, where these pairs meet unjoined."""
-        points, pairs = self._meetings(self._may_meet(ones, others))
+        points, pairs = self._meetings(pairs)
         if not len(points):
             return {}
         unjoined = ~(self._lie_along(pairs) | self._has_junction(points, pairs))
-        lanes = self._lanes[pairs[:, unjoined]].T.tolist()
+        lanes = self._segments.edges[pairs[:, unjoined]].T.tolist()
         return dict(zip(points[unjoined].round(2).tolist(), lanes, strict=True))
-
-    def _may_meet(self, ones: Ints, others: Ints) -> Ints:
-        """Return the pairs less those that share an end, or lie too far apart. It is quick."""
-        middles_apart = np.abs(self._middles[ones] - self._middles[others])
-        near = middles_apart <= (self._lengths[ones] + self._lengths[others]) / 2 + EXACT
-        pairs = np.stack([ones[near], others[near]])
-        (a, c), (b, d) = self._tips[0][pairs], self._tips[1][pairs]
-        apart: Ints = pairs[:, (a != c) & (a != d) & (b != c) & (b != d)]
-        return apart
 
     def _meetings(self, pairs: Ints) -> tuple[Complexes, Ints]:
         """Return the points where segments cross or one ends on another, and the pair at each."""
-        begins, units = self.ends[0, pairs], self._units[pairs]
-        # The other's two ends as each segment sees them: how far along it, and how far aside.
-        seen = (self.ends[:, pairs[::-1]] - begins) * units.conj()
-        along, aside = seen.real, seen.imag
-        is_near = np.abs(aside) <= EXACT
-        touches = is_near & (along > EXACT) & (along < self._lengths[pairs] - EXACT)
-        crosses = (aside[0] * aside[1] < 0).all(axis=0) & ~is_near.any(axis=(0, 1))
-
-        first, second = seen[:, 0, crosses]
-        to_crossing = (first + (second - first) * first.imag / (first - second).imag).real
+        segments = self._segments
+        seen = segments.relative_ends(pairs)
+        is_near = np.abs(seen.imag) <= EXACT
+        touches = is_near & (seen.real > EXACT) & (seen.real < segments.lengths[pairs] - EXACT)
         _, touched, pair = np.nonzero(touches)
-        points = (
-            begins[0, crosses] + to_crossing * units[0, crosses],
-            begins[touched, pair] + along[touches] * units[touched, pair],
-        )
-        return np.concatenate(points), np.hstack([pairs[:, crosses], pairs[:, pair]])
+        feet = segments.point_at(pairs[touched, pair], seen.real[touches])
+
+        clear = pairs[:, ~is_near.any(axis=(0, 1))]
+        crosses, points = segments.intersections(clear)
+        return np.append(points, feet), np.hstack([clear[:, crosses], pairs[:, pair]])
 
     def _lie_along(self, pairs: Ints) -> Mask:
         """Say whether the segments are of one line, and run the same way here."""
         one, other = pairs
-        sines = (self._units[one].conj() * self._units[other]).imag
+        sines = (self._segments.units[one].conj() * self._segments.units[other]).imag
         is_parallel = np.abs(sines) <= math.sin(math.pi / _DIRECTIONS)
         lie_along: Mask = is_parallel & (self._lines[one] == self._lines[other])
         return lie_along
@@ -126,7 +112,7 @@ class _Segments:
     def _has_junction(self, points: Complexes, pairs: Ints) -> Mask:
         """Say whether a vertex at each point has lanes along both segments, and of their lines."""
         _, nearest = self._tree.query(as_rows(points), distance_upper_bound=2 * EXACT)
-        wanted = self._way(nearest, pairs) * len(self._lanes) + self._lines[pairs]
+        wanted = self._way(nearest, pairs) * len(self._directions) + self._lines[pairs]
         found = self._ways.take(np.searchsorted(self._ways, wanted), mode='clip')
         has_both: Mask = (found == wanted).all(axis=0)
         return has_both
@@ -138,18 +124,20 @@ class _Segments:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(as_rows(self._points), balanced_tree=False)
+        return cKDTree(as_rows(self._segments.points), balanced_tree=False)
 
     @cached_property
     def _lines(self) -> Ints:
         """The line of each segment. Those that share an end and a direction are of one line."""
-        count = len(self._lanes)
-        ways = np.ravel([self._way(self._tips, slice(None), shift) for shift in (0, 1)])
+        count = len(self._directions)
+        ways = np.ravel([self._way(self._segments.tips, slice(None), shift) for shift in (0, 1)])
         _, firsts, way_of = np.unique(ways, return_index=True, return_inverse=True)
         return components(np.arange(len(ways)) % count, firsts[way_of] % count, count, 'weak')
 
     @cached_property
     def _ways(self) -> Ints:
         """Each segment's ends, with its direction, give or take one, and its line. Ascending."""
-        ways = np.array([self._way(self._tips, slice(None), shift) for shift in (-1, 0, 1)])
-        return np.sort(ways * len(self._lanes) + self._lines, axis=None)
+        ways = np.array(
+            [self._way(self._segments.tips, slice(None), shift) for shift in (-1, 0, 1)]
+        )
+        return np.sort(ways * len(self._directions) + self._lines, axis=None)

@@ -6,6 +6,7 @@ from typing import Literal, TypeVar
 
 from ..common.geometry import Floats, Ints, Point
 from ..roadmap import Roadmap
+from .lane_geometry import poses_along
 
 _MOST_NAMED = 6
 _Item = TypeVar('_Item')
@@ -45,6 +46,12 @@ def at_vertices(roadmap: Roadmap, kind: str, message: str, vertices: Ints) -> Fi
     """Return a warning about the vertices with these indices."""
     ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
     return Finding('warning', kind, message, as_points(roadmap.positions[vertices]), ids)
+
+
+def at_edges(roadmap: Roadmap, kind: str, message: str, edges: Ints, share: float) -> Finding:
+    """Return a warning about the edges with these indices, marked a share of the way along."""
+    positions = as_points(poses_along(roadmap, edges, share)[:, :2])
+    return Finding('warning', kind, message, positions, edges=tuple(edges.tolist()))
 
 
 def incomplete(message: str) -> Finding:

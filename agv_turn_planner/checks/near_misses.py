@@ -1,0 +1,66 @@
+"""Finds lanes that end just short of another lane or vertex, or just past it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..common.geometry import Ints
+from ..common.phrases import counted
+from ..roadmap import Roadmap
+from ..snapping import EXACT
+from .complex_points import least_of_each, marked
+from .contacts import Contacts
+from .coordinates import CLOSE
+from .finding import Finding, as_points, first_few, incomplete
+
+
+def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
+    """Yield the near misses, but for those that are reported as crossings or close vertices."""
+    if not contacts.is_complete:
+        yield incomplete('the lanes lie so densely that near misses may be missed')
+        return
+    misses = _nearest_misses(contacts)
+    if not len(misses):
+        return
+    segments = contacts.segments
+    ending, passing = (segments.edges[each[misses]] for each in (contacts.ending, contacts.passing))
+    sources, targets = roadmap.sources[ending], roadmap.targets[ending]
+    at_source = segments.point_of_vertex[sources] == contacts.points[misses]
+    vertices = np.where(at_source, sources, targets)
+
+    def describe(miss: int) -> str:
+        other = repr(roadmap.edge_name(passing[miss]))
+        for vertex in roadmap.sources[passing[miss]], roadmap.targets[passing[miss]]:
+            if abs(complex(*roadmap.position(vertex)) - contacts.feet[misses[miss]]) <= EXACT:
+                other = f'the end {roadmap.ids[vertex]!r} of {other}'
+        return (
+            f'the end {roadmap.ids[vertices[miss]]!r} of {roadmap.edge_name(ending[miss])!r} is '
+            f'{1000 * contacts.gaps[misses[miss]]:.0f} mm from {other}'
+        )
+
+    message = (
+        f'{counted(len(misses), "near miss", "near misses")} between lanes that are not joined: '
+        f'{first_few(range(len(misses)), describe)}; if they are meant to meet, join them at '
+        'one vertex'
+    )
+    ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
+    edges = tuple(np.union1d(ending, passing).tolist())
+    yield Finding(
+        'warning', 'near_miss', message, as_points(roadmap.positions[vertices]), ids, edges
+    )
+
+
+def _nearest_misses(contacts: Contacts) -> Ints:
+    """Return the contact with the least gap at each place that is not joined, one to a vertex."""
+    segments, points, gaps = contacts.segments, contacts.points, contacts.gaps
+    is_vertex = marked(segments.point_of_vertex, len(segments.points))
+    tips = segments.tips[:, contacts.passing]
+    by_a_vertex = is_vertex[tips] & (abs(segments.points[tips] - segments.points[points]) < CLOSE)
+    is_reported = (gaps <= EXACT) | by_a_vertex.any(axis=0)
+
+    places = contacts.places[contacts.pair_of]
+    misses = np.flatnonzero(is_vertex[points] & ~contacts.is_joined[contacts.pair_of])
+    misses = misses[least_of_each(places[misses], gaps[misses])]
+    misses = misses[~is_reported[misses]]
+    nearest: Ints = misses[least_of_each(points[misses], gaps[misses])]
+    return nearest
