@@ -47,7 +47,7 @@ MAY_USE = {
     'ros': {'ros.runtime'},
     'ros.runtime': {*BASE, 'traffic'},
     'ros.pose': {*BASE, 'ros.runtime'},
-    'ros.markers': {*CORE, 'checks', 'formats', 'ros.runtime', 'yaml'},
+    'ros.markers': {*CORE, 'formats', 'ros.runtime', 'yaml'},
     'ros.planner': {*NODE, 'checks', 'formats.syntax', 'formats', 'ros.markers'},
     'ros.demo': {*NODE, 'ros.planner', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
 }

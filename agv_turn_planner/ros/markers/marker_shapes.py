@@ -1,21 +1,23 @@
 """Markers whose points are arrays, so that thousands of points need no Python object each."""
 
+import re
 import struct
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import numpy.typing as npt
 from geometry_msgs.msg import Point as PointMessage
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ...common.geometry import Floats, Point
-from ...roadmap import Roadmap
 
 Colour: TypeAlias = tuple[float, float, float]
 
 _PLACEHOLDER = (-1.25e300, 2.5e300, -5e300)  # farther out than any roadmap
+_FAR = 10_000.0  # m; RViz has single precision, so points beyond this are sent relative to a pose
+_SPACE_WIDTH = 0.6  # RViz takes scale.x for twice the width of a space
 
 
 class ArrayMarker(NamedTuple):
@@ -41,28 +43,37 @@ class Layer(NamedTuple):
         *,
         number: int = 0,
         at: Point = (0.0, 0.0),
-        points: 'npt.ArrayLike | None' = None,
+        points: 'Floats | None' = None,
         text: str = '',
     ) -> ArrayMarker:
         """Return a marker. Its stamp is zero, so RViz places it by the latest transform."""
+        if points is not None and len(points):
+            origin = _FAR * np.trunc(points[0] / _FAR)
+            at, points = (at[0] + origin[0], at[1] + origin[1]), points - origin
         marker = Marker(ns=self.namespace, id=number, type=kind, text=text)
         marker.header.frame_id = self.frame
         position, scale, color = marker.pose.position, marker.scale, marker.color
         position.x, position.y, position.z = float(at[0]), float(at[1]), self.height
         scale.x = scale.y = scale.z = size * self.unit
         color.r, color.g, color.b, color.a = *colour, 1.0
-        return ArrayMarker(marker, None if points is None else np.reshape(points, (-1, 2)))
+        return ArrayMarker(marker, points)
 
-    def label(self, text: str, size: float, colour: Colour, number: int, at: Point) -> ArrayMarker:
-        """Return a text marker with a word to a line, since RViz draws a space metres wide."""
-        lines = text.replace(' ', '\n')
-        return self.shape(Marker.TEXT_VIEW_FACING, size, colour, number=number, at=at, text=lines)
+    def lines(self, width: float, colour: Colour, *pairs: Floats) -> ArrayMarker:
+        """Return one marker with a line for each pair of points."""
+        return self.shape(Marker.LINE_LIST, width, colour, points=np.vstack(pairs))
+
+    def text(self, text: str, size: float, colour: Colour, number: int, at: Point) -> ArrayMarker:
+        """Return text that is centred on a point."""
+        kind = Marker.TEXT_VIEW_FACING
+        shape = self.shape(kind, size, colour, number=number, at=at, text=text)
+        shape.marker.scale.x *= _SPACE_WIDTH
+        return shape
 
 
-def unit_for(roadmap: Roadmap) -> float:
-    """Return the size of things that reads well between this roadmap's vertices, in metres."""
-    lengths = roadmap.lengths[roadmap.lengths > 0]
-    return float(np.clip(np.median(lengths) / 2, 0.5, 2.5)) if len(lengths) else 1.0
+def printable(text: str) -> str:
+    """Return the text on one line and in ASCII, which is all that RViz's font has."""
+    letters = unicodedata.normalize('NFKD', ' '.join(text.split()))
+    return re.sub('[^ -~]', '?', ''.join(c for c in letters if not unicodedata.combining(c)))
 
 
 def serialized(shapes: Sequence[ArrayMarker]) -> bytes:
@@ -84,11 +95,3 @@ def serialized(shapes: Sequence[ArrayMarker]) -> bytes:
     for points, following in zip(flat_points, others, strict=True):
         parts += [struct.pack('=I', len(points)), np.pad(points, [(0, 0), (0, 1)]).data, following]
     return b''.join(parts)
-
-
-def arrowheads(tips: Floats, headings: Floats, size: float) -> Floats:
-    """Return the points of a line list that draws an open arrowhead at each tip."""
-    barbs = headings[:, np.newaxis] + np.radians([150.0, -150.0])
-    ends = tips[:, np.newaxis] + size * np.stack([np.cos(barbs), np.sin(barbs)], axis=-1)
-    points: Floats = np.stack([ends[:, 0], tips, ends[:, 1], tips], axis=1).reshape(-1, 2)
-    return points

@@ -23,7 +23,7 @@ class View(NamedTuple):
 @lru_cache(maxsize=1)
 def opening_view(roadmap: Roadmap) -> View:
     """Return the closest view that holds the whole roadmap."""
-    points = roadmap.positions
+    points = np.vstack([roadmap.positions, *(c.polyline(0.1) for c in roadmap.curves.values())])
     low, high = points.min(axis=0), points.max(axis=0)
     x, y = ((low + high) / 2).tolist()
     extent = np.maximum(high - low, _LEAST_EXTENT)

@@ -5,28 +5,32 @@ from rclpy.node import Node
 
 from ...roadmap import Roadmap
 from ...route import Route
-from ..runtime.log import Log
 from .marker_publisher import MarkerPublisher
-from .route_markers import route_markers
-
-_DELAY = 0.1  # s; drawing takes longer than planning, so a rush of routes is drawn once
+from .pivot_markers import pivot_markers
+from .result_markers import failure_markers, route_markers
 
 
 class ResultDisplay:
-    """Is told of each outcome, and publishes its markers."""
+    """Is told of each outcome. It only takes note, and its `publishers` draw it if need be."""
 
-    def __init__(self, node: Node, log: Log) -> None:
+    def __init__(self, node: Node) -> None:
         self.roadmap: Roadmap | None = None  # the one in use
-        self._pivots = MarkerPublisher(node, 'pivot_markers', log, _DELAY)
+        # A program may take each message on pivot_markers for a new route, so none is repeated.
+        self._pivots = MarkerPublisher(node, 'pivot_markers', repeats=False)
+        self._result = MarkerPublisher(node, 'result_markers', repeats=True)
+        self.publishers = self._result, self._pivots
 
     def show_route(self, route: Route, roadmap: Roadmap) -> None:
         """Replace what is shown with a route on the roadmap that it was planned on."""
-        self._pivots.draw(lambda: route_markers(route, roadmap))
+        self._pivots.draw(lambda: pivot_markers(route, roadmap))
+        self._result.draw(lambda: route_markers(route, roadmap))
 
     def show_failure(self, reason: str, goal: PoseStamped | None) -> None:
         """Replace what is shown with a failure. The goal is as it was sent, if there was one."""
-        self.clear()
+        self._pivots.draw(list)
+        self._result.draw(lambda: failure_markers(reason, goal, self.roadmap))
 
     def clear(self) -> None:
         """Take the last outcome off the screen."""
-        self._pivots.draw(list)
+        for publisher in self.publishers:
+            publisher.draw(list)

@@ -5,15 +5,15 @@ import math
 from rclpy.node import Node
 
 from ...common.geometry import Point
-from ..markers.marker_publisher import MarkerPublisher
+from ..markers.marker_publisher import MarkerPublisher, update_in_background
 from ..markers.result_display import ResultDisplay
-from ..markers.roadmap_markers import is_drawn_whole, roadmap_markers
+from ..markers.roadmap_markers import roadmap_markers
+from ..markers.roadmap_part import is_drawn_whole
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener
 from ..runtime.log import Log
 from .active_roadmap import ActiveRoadmap
 
-_DELAY = 0.2  # s; a fleet manager may change edges much faster than anyone can watch
 _FOLLOWING_DISTANCE = 5.0  # m
 
 
@@ -21,17 +21,18 @@ class RoadmapView:
     """Redraws when the roadmap changes, and on a large roadmap also when the AGV has moved on."""
 
     def __init__(self, node: Node, active: ActiveRoadmap, poses: PoseListener, log: Log) -> None:
-        self.results = ResultDisplay(node, log)
+        self.results = ResultDisplay(node)
         self._active = active
         self._poses = poses
-        self._markers = MarkerPublisher(node, 'roadmap_markers', log, _DELAY)
+        self._markers = MarkerPublisher(node, 'roadmap_markers', repeats=True)
         self._focus: Point | None = None
         active.on_change = self._redraw
+        update_in_background([*self.results.publishers, self._markers], log)
 
     def follow_agv(self) -> None:
         """Look where the AGV is. Call this now and then."""
         planner = self._active.planner
-        if not planner or is_drawn_whole(planner.roadmap):
+        if not self._markers.has_subscribers or not planner or is_drawn_whole(planner.roadmap):
             return
         try:
             point = self._poses.pose(planner.roadmap.frame_id).point

@@ -1,46 +1,19 @@
-"""What RViz is given to draw."""
+"""What the node gives RViz to draw, and when."""
 
 import math
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import PoseStamped
+from marker_reading import by_namespace, places, points, shown
 from rclpy.serialization import deserialize_message
 from ros_harness import HAS_DYNAMIC_EDGES, LATCHED, grid
-from visualization_msgs.msg import Marker, MarkerArray
+from ros_messages import pose
+from visualization_msgs.msg import MarkerArray
 
 from agv_turn_planner import Planner, Traffic
 from agv_turn_planner.ros.markers.marker_shapes import serialized
 from agv_turn_planner.ros.markers.roadmap_markers import roadmap_markers
-
-
-def by_namespace(array):
-    """Check what RViz demands of every array, and return its markers by namespace."""
-    clear, *markers = array.markers
-    assert (clear.action, clear.ns) == (Marker.DELETEALL, '')
-    assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
-    namespaces = {}
-    for marker in markers:
-        assert marker.header.frame_id == 'map'
-        assert marker.color.a == marker.pose.orientation.w == 1
-        assert marker.type != Marker.LINE_LIST or len(marker.points) in range(2, 10**9, 2)
-        assert marker.type != Marker.TEXT_VIEW_FACING or ' ' not in marker.text
-        namespaces.setdefault(marker.ns, []).append(marker)
-    return namespaces
-
-
-def shown(planner, topic, condition):
-    """Join late, as RViz does, and return the first picture that meets the condition."""
-    arrays = planner.listen(MarkerArray, topic, LATCHED)
-    planner.until(lambda: arrays and condition(by_namespace(arrays[-1])))
-    return by_namespace(arrays[-1])
-
-
-def places(markers):
-    return [(marker.pose.position.x, marker.pose.position.y) for marker in markers]
-
-
-def points(markers):
-    return [(point.x, point.y) for marker in markers for point in marker.points]
 
 
 def test_each_vertex_of_the_route_has_one_marker_that_shows_its_turn(planner):
@@ -116,3 +89,31 @@ def test_the_names_on_a_large_roadmap_follow_the_agv(planner):
     assert '624' not in names(shown(planner, 'roadmap_markers', lambda p: '0' in names(p)))
     planner.stand_at(24, 24, 0)
     assert '0' not in names(shown(planner, 'roadmap_markers', lambda p: '624' in names(p)))
+
+
+def test_a_refused_click_replaces_the_route_with_its_reason(planner):
+    planner.plan((10, 10, 90), start=(0, 0, 0))
+    picture = shown(planner, 'result_markers', lambda p: places(p.get('pivots', ()))[2:])
+    assert [marker.text for marker in picture['summary']] == ['23.1 s, 20.0 m']
+
+    planner.stand_at(0, 0, 0)
+    clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 1)
+    planner.get_discovered()
+    clicks.publish(pose(5, 5, 0))
+    picture = shown(planner, 'result_markers', lambda p: 'reason' in p)
+    planner.node.destroy_publisher(clicks)
+    assert set(picture) == {'refused_goal', 'reason', 'reason_ground'}
+    assert np.mean(points(picture['refused_goal']), axis=0) == pytest.approx((5, 5))
+    reason = picture['reason'][0].text.replace('\n', ' ').removeprefix('No route: ')
+    assert 'the goal' in reason
+    assert planner.logged(reason)
+
+
+def test_an_rviz_that_has_dropped_its_markers_gets_them_again(planner):
+    planner.plan((10, 10, 90), start=(0, 0, 0))
+    topics = 'roadmap_markers', 'result_markers', 'pivot_markers'
+    roadmaps, results, pivots = (planner.listen(MarkerArray, topic, LATCHED) for topic in topics)
+    planner.until(lambda: pivots and all(x[1:] and x[-1] == x[-2] for x in (roadmaps, results)))
+    assert 'lanes' in by_namespace(roadmaps[-1])
+    assert 'route' in by_namespace(results[-1])
+    assert pivots.count(pivots[-1]) == 1

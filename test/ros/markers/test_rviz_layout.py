@@ -70,3 +70,23 @@ def test_the_launch_argument_wins_over_the_parameter_file(fit, tmp_path):
 @pytest.mark.parametrize('parameters', ['', '[', '/**: {ros__parameters: {roadmap: missing.yaml}}'])
 def test_files_that_the_planner_will_refuse_leave_the_layout_as_it_is(fit, parameters):
     assert fit(parameters) == yaml.safe_load(TEMPLATE.read_text())['Visualization Manager']
+
+
+def test_rviz_shows_every_topic_and_gets_the_latched_ones_when_it_starts_late():
+    layout = yaml.safe_load(TEMPLATE.read_text())['Visualization Manager']
+    topics = [display['Topic'] for display in layout['Displays']]
+    assert {topic['Value']: topic['Durability Policy'] for topic in topics} == {
+        'roadmap_markers': 'Transient Local',
+        'result_markers': 'Transient Local',
+        'pivot_markers': 'Transient Local',
+        'plan': 'Volatile',
+        'odom': 'Volatile',
+    }
+    tools = {tool['Class']: tool for tool in layout['Tools']}
+    assert tools['rviz_default_plugins/SetGoal']['Topic']['Value'] == 'goal_pose'
+
+
+def test_the_display_of_plan_is_off_since_a_failure_cannot_clear_it():
+    displays = yaml.safe_load(TEMPLATE.read_text())['Visualization Manager']['Displays']
+    enabled = {display['Topic']['Value'] for display in displays if display['Enabled']}
+    assert enabled == {'roadmap_markers', 'result_markers', 'odom'}

@@ -1,0 +1,88 @@
+"""What `result_markers` carries: the whole route, or why there is none. Sizes are in pixels."""
+
+import textwrap
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from visualization_msgs.msg import Marker
+
+from ...common.geometry import MAX_COORDINATE, Point
+from ...roadmap import Roadmap
+from ...route import Route
+from . import symbols
+from .label_placement import ROUTE_COST, TEXT_COST, Obstacles
+from .marker_shapes import ArrayMarker, Colour, Layer, printable
+from .opening_view import View, opening_view
+from .pivot_markers import turn_markers
+from .roadmap_markers import roadmap_obstacles
+from .roadmap_part import detail_layer
+
+_WHITE: Colour = (1.0, 1.0, 1.0)
+_BEHIND_SUMMARY: Colour = (0.02, 0.35, 0.14)
+_BEHIND_REASON: Colour = (0.55, 0.05, 0.05)
+_CAPTION_SIZE = 17
+_CAPTION_GAPS = (20, 34, 50)
+_LINE_LENGTH, _MOST_LINES = 46, 10
+_PIVOT_DIAMETER = 30
+_VIEW_OF_NO_ROADMAP = View((0.0, 0.0), 1 / 16)
+
+
+def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
+    """Return the route's line and turns, and its goal with the heading, the time and the length."""
+    obstacles, goal = roadmap_obstacles(roadmap), route.waypoints[-1]
+    line = detail_layer(roadmap, 'route', 0.04)
+    points = symbols.joined(np.array([(each.x, each.y) for each in route.waypoints]))
+    obstacles.add_lines(points, ROUTE_COST)
+
+    layer = Layer(roadmap.frame_id, 'goal', 0.15, opening_view(roadmap).pixel)
+    arrow = symbols.arrows(np.array([[goal.x, goal.y]]), np.array([goal.heading]), 32 * layer.unit)
+    obstacles.add_lines(arrow, TEXT_COST)
+    summary = f'{route.travel_time:.1f} s, {route.length:.1f} m'
+    return [
+        line.lines(4, symbols.ROUTE, points),
+        layer.lines(3, _WHITE, arrow),
+        *turn_markers(route, roadmap, _PIVOT_DIAMETER * line.unit, obstacles),
+        *_caption(layer, 'summary', summary, _BEHIND_SUMMARY, (goal.x, goal.y), obstacles),
+    ]
+
+
+def failure_markers(
+    reason: str, goal: PoseStamped | None, roadmap: Roadmap | None
+) -> list[ArrayMarker]:
+    """Return a cross at the goal with the reason beside it, or else the reason in mid-roadmap.
+
+    They stay in the goal's own frame: for a click that is the one frame that RViz surely knows.
+    """
+    view = opening_view(roadmap) if roadmap else _VIEW_OF_NO_ROADMAP
+    roadmap_frame = roadmap.frame_id if roadmap else 'map'
+    clicked = _place(goal) if goal else None
+    frame, point = clicked or (roadmap_frame, view.centre)
+    layer = Layer(frame, 'refused_goal', 0.15, view.pixel)
+    cross = symbols.copies(8 * view.pixel * symbols.CROSS, np.array([point]))
+    text = textwrap.fill(printable(f'No route: {reason}'), _LINE_LENGTH, max_lines=_MOST_LINES)
+    obstacles = Obstacles(view if roadmap and frame == roadmap_frame else None)
+    return [
+        *([layer.lines(4, symbols.CLOSED, cross)] if clicked else []),
+        *_caption(layer, 'reason', text, _BEHIND_REASON, point, obstacles),
+    ]
+
+
+def _place(goal: PoseStamped) -> tuple[str, Point] | None:
+    frame, position = goal.header.frame_id.lstrip('/'), goal.pose.position
+    is_sound = frame and abs(position.x) <= MAX_COORDINATE and abs(position.y) <= MAX_COORDINATE
+    return (frame, (position.x, position.y)) if is_sound else None
+
+
+def _caption(
+    near: Layer, namespace: str, text: str, colour: Colour, point: Point, obstacles: Obstacles
+) -> list[ArrayMarker]:
+    """White text on a coloured ground, which reads over lanes, names and any map."""
+    pixel = near.unit
+    gaps = [gap * pixel for gap in _CAPTION_GAPS]
+    spot = obstacles.find_spot(text, _CAPTION_SIZE * pixel, point, gaps)
+    half_width, half_height = spot.half_size / pixel + (6, 3)
+    ground = Layer(near.frame, f'{namespace}_ground', 0.4 + 5 * pixel, pixel)
+    box = ground.shape(Marker.CUBE, 2 * half_width, colour, at=spot.centre)
+    box.marker.scale.y, box.marker.scale.z = 2 * half_height * pixel, 0.001
+    over = ground._replace(namespace=namespace, height=ground.height + 0.1)
+    return [box, over.text(text, _CAPTION_SIZE, _WHITE, 0, spot.centre)]
