@@ -3,16 +3,21 @@
 
 /**:                              # any name, in any namespace
   ros__parameters:
-    # The roadmap: our YAML, Nav2 Route GeoJSON, an Open-RMF nav graph or LIF.
+    # The roadmap: our YAML, Nav2 Route GeoJSON, an Open-RMF nav graph, LIF or openTCS.
     roadmap: ""                   # the file's path; the launch argument of this name overrides it
     level: ""                     # for a file with several levels
     vehicle_type: ""              # for a file with several vehicle types
+    roadmap_frame: ""             # the TF frame of its positions, whatever the file says
     closed_edges: [""]            # such as ["dock->a", "17"]; [""] is an empty list
 
     # The vehicle. The route is the fastest for these figures, so match them to the controller's.
     max_speed: 2.0                # m/s
     max_rotation_speed: 1.57      # rad/s
-    pivot_overhead: 0.0           # s lost at each pivot; about max_speed / acceleration
+    max_acceleration: 0.0         # m/s²; 0 is no limit, which no real AGV has
+    max_deceleration: 0.0         # m/s², positive; 0 is the same as max_acceleration
+    max_rotation_acceleration: 0.0  # rad/s²; 0 is no limit
+    max_reverse_speed: 0.0        # m/s, positive; 0 never backs up
+    pivot_overhead: 0.0           # s lost at each pivot besides, as to a steered wheel
     min_pivot_angle: 0.1          # rad; a smaller turn is driven through
 
     # Matching the start and the goal to the roadmap.
@@ -21,7 +26,7 @@
     max_snap_distance: 2.0        # m; a start or goal farther from every lane is refused
     goal_snap_radius: 0.5         # m; a goal off the lanes moves to a vertex this near
     allow_turning_round: false    # in the middle of a two-way lane
-    use_goal_orientation: true    # false leaves the last heading free
+    use_goal_orientation: true    # false ignores the goal's heading
 
     # The search and its path.
     heuristic: auto               # every choice gives a fastest route

@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import nav2_msgs.action
 import nav2_msgs.srv
 import rclpy
 from geometry_msgs.msg import TransformStamped
@@ -19,7 +20,16 @@ from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from ros_messages import LONG_TRIP, SQUARE, Outcome, grid, pose, to_pose, write_roadmap
+from ros_messages import (
+    HAS_COMPUTE_ROUTE,
+    LONG_TRIP,
+    SQUARE,
+    Outcome,
+    grid,
+    pose,
+    to_pose,
+    write_roadmap,
+)
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
@@ -60,6 +70,9 @@ class Client:
                 (ComputePathThroughPoses, 'compute_path_through_poses'),
             ]
         }
+        if HAS_COMPUTE_ROUTE:
+            action = nav2_msgs.action.ComputeRoute
+            self._actions[action.Goal] = ActionClient(self.node, action, 'compute_route')
         self.node.create_timer(0.05, self._publish_streams)
 
     def close(self):
@@ -247,10 +260,11 @@ class Client:
 
     # The world. A stream repeats at 20 Hz while this client spins, stamped anew unless told.
 
-    def stand_at(self, x, y, degrees, frame='map', stamp=None):
+    def stand_at(self, x, y, degrees, frame='map', stamp=None, speed=0.0):
         """Stream odometry."""
         odometry = Odometry(child_frame_id='base_link')
         odometry.header.frame_id, odometry.pose.pose = frame, pose(x, y, degrees).pose
+        odometry.twist.twist.linear.x = float(speed)
         self._stream(None, self._odom, odometry, odometry.header, stamp)
 
     def transform(self, parent, child, x, y, degrees, static=False, stamp=None):

@@ -17,6 +17,7 @@ from nav2_msgs.action import ComputePathToPose
 from rclpy.signals import SignalHandlerOptions
 from ros_client import LATCHED, PATIENCE, VEHICLE, Client
 from ros_messages import (
+    HAS_COMPUTE_ROUTE,
     HAS_DYNAMIC_EDGES,
     HAS_ERROR_CODES,
     HUGE_ROADMAP,
@@ -34,6 +35,7 @@ from ros_messages import (
 from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS, local_settings
 
 __all__ = [
+    'HAS_COMPUTE_ROUTE',
     'HAS_DYNAMIC_EDGES',
     'HAS_ERROR_CODES',
     'HUGE_ROADMAP',

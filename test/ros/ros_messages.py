@@ -2,6 +2,7 @@
 
 import math
 
+import nav2_msgs.action
 import nav2_msgs.srv
 import yaml
 from action_msgs.msg import GoalStatus
@@ -11,6 +12,7 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from agv_turn_planner import Edge, Roadmap, Vertex, save_roadmap
 
 HAS_ERROR_CODES = hasattr(ComputePathToPose.Result(), 'error_code')
+HAS_COMPUTE_ROUTE = hasattr(nav2_msgs.action, 'ComputeRoute')
 HAS_DYNAMIC_EDGES = hasattr(nav2_msgs.srv, 'DynamicEdges')
 
 #  D --- C     Y
@@ -124,6 +126,7 @@ class Outcome:
         assert not self.result.path.poses
         if HAS_ERROR_CODES:
             assert self.result.error_code == getattr(self.result, code), self
+        if hasattr(self.result, 'error_msg'):
             for word in words:
                 assert word in self.result.error_msg
 

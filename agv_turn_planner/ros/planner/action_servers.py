@@ -1,6 +1,6 @@
-"""The ways to ask for a route: Nav2's two actions, and a click in RViz."""
+"""The ways to ask for a route: Nav2's actions, and a click in RViz."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -13,9 +13,11 @@ from ..runtime.action_server import create_action_server
 from ..runtime.executor import EventLoop
 from ..runtime.lifecycle import Lifecycle
 from ..runtime.parameters import Parameters
+from . import requests
 from .error_codes import code_name
 from .goal_queue import GoalQueue, QueuedGoal
-from .request_handler import Answer, Request, RequestHandler
+from .request_handler import Answer, RequestHandler
+from .requests import Request
 from .result_publisher import ResultPublisher, explain
 from .settings import Settings
 
@@ -38,10 +40,12 @@ class ActionServers:
 
     def serve(self, node: Node, parameters: Parameters[Settings]) -> None:
         """Offer the actions, and listen for clicks."""
-        self._serve(node, ComputePathToPose, 'compute_path_to_pose', distributions.poses_to_pose)
+        self._serve(node, ComputePathToPose, 'compute_path_to_pose', requests.path_to_pose)
         self._serve(
-            node, ComputePathThroughPoses, 'compute_path_through_poses', distributions.poses_through
+            node, ComputePathThroughPoses, 'compute_path_through_poses', requests.path_through_poses
         )
+        if distributions.COMPUTE_ROUTE:
+            self._serve(node, distributions.COMPUTE_ROUTE, 'compute_route', requests.route)
         clicks = GoalQueue()
 
         def hear_click(pose: PoseStamped) -> None:
@@ -57,9 +61,7 @@ class ActionServers:
         for queued in self._queued.values():
             queued.withdraw(reason)
 
-    def _serve(
-        self, node: Node, action: Any, name: str, poses_of: Callable[[Any], Sequence[Any]]
-    ) -> None:
+    def _serve(self, node: Node, action: Any, name: str, read: Callable[[Any], Request]) -> None:
         queue, clock = GoalQueue(), node.get_clock()
 
         def accepted(handle: Any) -> None:
@@ -67,19 +69,19 @@ class ActionServers:
             handle.execute()
 
         async def execute(handle: Any) -> Any:
-            goal, began = handle.request, clock.now()
-            start = goal.start if goal.use_start else None
-            request = Request(poses_of(goal), start, goal.planner_id)
+            request, began = read(handle.request), clock.now()
             outcome = await self._answer(_key(handle), queue, request)
             result = action.Result()
             if handle.is_cancel_requested:
                 handle.canceled()
             elif isinstance(outcome, Answer):
                 result.path = outcome.path
+                if request.wants_ids:
+                    result.route = outcome.numbered
                 result.planning_time = (max(clock.now(), began) - began).to_msg()
                 handle.succeed()
             else:
-                distributions.set_error(result, code_name(outcome), explain(outcome))
+                distributions.set_error(result, code_name(outcome, request), explain(outcome))
                 handle.abort()
             return result
 

@@ -7,8 +7,10 @@ from ...errors import (
     PlanningError,
     PlanningTimeoutError,
     StartOutsideMapError,
+    UnknownPlaceError,
 )
 from ..pose.pose_error import PoseError
+from .requests import Request
 
 
 class UnknownPlannerError(PlanningError):
@@ -19,7 +21,11 @@ class NoGoalsError(PlanningError):
     """A trip through poses has none."""
 
 
-_CODE_NAMES: dict[type, str] = {
+class IdTooLargeError(PlanningError):
+    """A vertex or an edge of the route has a number that ComputeRoute's result cannot hold."""
+
+
+_PATH_CODES: dict[type, str] = {
     UnknownPlannerError: 'INVALID_PLANNER',
     PoseError: 'TF_ERROR',
     StartOutsideMapError: 'START_OUTSIDE_MAP',
@@ -29,8 +35,19 @@ _CODE_NAMES: dict[type, str] = {
     NoGoalsError: 'NO_VIAPOINTS_GIVEN',
     PlanningCancelledError: 'NONE',  # as planner_server's; any other could start a recovery
 }
+_ROUTE_CODES: dict[type, str] = {
+    PoseError: 'TF_ERROR',
+    IdTooLargeError: 'NO_VALID_GRAPH',
+    StartOutsideMapError: 'INDETERMINANT_NODES_ON_GRAPH',
+    GoalOutsideMapError: 'INDETERMINANT_NODES_ON_GRAPH',
+    UnknownPlaceError: 'INDETERMINANT_NODES_ON_GRAPH',
+    PlanningTimeoutError: 'TIMEOUT',
+    NoRouteError: 'NO_VALID_ROUTE',
+    PlanningCancelledError: 'NONE',
+}
 
 
-def code_name(error: Exception) -> str:
-    """Return the name of the error code that a failure has in both of Nav2's actions."""
-    return next((name for kind, name in _CODE_NAMES.items() if isinstance(error, kind)), 'UNKNOWN')
+def code_name(error: Exception, request: Request) -> str:
+    """Return the name of the error code that a failure has in the request's action."""
+    codes = _ROUTE_CODES if request.wants_ids else _PATH_CODES
+    return next((name for kind, name in codes.items() if isinstance(error, kind)), 'UNKNOWN')

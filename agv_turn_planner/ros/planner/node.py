@@ -31,11 +31,16 @@ class PlannerNode(ManagedNode[Settings]):
         self._results = results = ResultPublisher(self, log, view.results)
         handler = RequestHandler(active, poses, loop, self.get_clock())
         self._actions = ActionServers(self.lifecycle, handler, results, loop)
-        self._own_services = Services(active, poses, log)
+        self._own_services = Services(active, poses, loop, log)
         self.diagnostics.checks = PlannerHealth(self.lifecycle, active, poses, results).checks()
         self.each_second.append(view.follow_agv)
 
     def serve(self) -> None:
+        if not self.settings.vehicle.max_acceleration:
+            self.log.warning(
+                'max_acceleration is not set, so times will be too short and a route may not be '
+                "the fastest; set it and max_rotation_acceleration to your AGV's"
+            )
         self._actions.serve(self, self.parameters)
         self._own_services.serve(self, self.transitions)
 

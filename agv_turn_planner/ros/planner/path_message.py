@@ -1,12 +1,19 @@
-"""From an array of poses to a nav_msgs/Path."""
+"""Between an array of poses and a nav_msgs/Path."""
 
 import math
+import struct
 
+import numpy as np
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from ...common.geometry import Floats
+from ..pose.transforms import Transform
+
+# Equal to zero for every reader. Its sign tells the follower that the path has a trajectory.
+_Z = -0.0
+_LITTLE_ENDIAN_CDR = b'\0\1\0\0'
 
 
 def path_message(rows: Floats, header: Header) -> Path:
@@ -22,8 +29,41 @@ def path_message(rows: Floats, header: Header) -> Path:
         if yaw != last_yaw:
             last_yaw, orientation = yaw, Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
         point, pose, stamped = new(Point), new(Pose), new(PoseStamped)
-        point._x, point._y, point._z = x, y, 0.0
+        point._x, point._y, point._z = x, y, _Z
         pose._position, pose._orientation = point, orientation
         stamped._header, stamped._pose = header, pose
         append(stamped)
     return path
+
+
+def serialized_path(rows: Floats, header: Header) -> bytes:
+    """Return the same Path as CDR, which rclpy would take a hundred times as long to write."""
+    frame, stamp = header.frame_id.encode() + b'\0', header.stamp
+    head = struct.pack('<iII', stamp.sec, stamp.nanosec, len(frame)) + frame
+    poses = np.zeros((len(rows), 7), '<f8')
+    poses[:, :2], poses[:, 2] = rows[:, :2], _Z
+    poses[:, 5], poses[:, 6] = np.sin(rows[:, 2] / 2), np.cos(rows[:, 2] / 2)
+    # Each field is aligned to its own size, so the first pose's header has padding of its own.
+    opening = _padded(_padded(head, 4) + struct.pack('<I', len(rows)) + head, 8)
+    heads = np.tile(np.frombuffer(_padded(head, 8), np.uint8), (len(rows), 1))
+    stamped = np.hstack([heads, poses.view(np.uint8)]).tobytes()
+    return _LITTLE_ENDIAN_CDR + opening + stamped[heads.shape[1] :]
+
+
+def path_rows(path: Path, transform: Transform) -> Floats:
+    """Return a Path's poses as rows of (x, y, yaw), moved by the transform. They may be NaN."""
+    poses = [(each.pose.position, each.pose.orientation) for each in path.poses]
+    numbers = np.array([(p.x, p.y, p.z, q.x, q.y, q.z, q.w) for p, q in poses])
+    x, y, z, w = numbers[:, 3:].T
+    axes = [Transform(axis) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))]
+    turn = Transform(rotation=transform.rotation)
+    to_floor = np.array([turn.compose(axis).point for axis in axes])
+    with np.errstate(all='ignore'):  # a path may hold anything
+        fronts = [w * w + x * x - y * y - z * z, 2 * (x * y + w * z), 2 * (x * z - w * y)]
+        ahead_x, ahead_y = (np.column_stack(fronts) @ to_floor).T
+        points = numbers[:, :3] @ to_floor + transform.point
+        return np.column_stack([points, np.arctan2(ahead_y, ahead_x)])
+
+
+def _padded(data: bytes, size: int) -> bytes:
+    return data + bytes(-len(data) % size)

@@ -12,6 +12,7 @@ from ...formats import load_roadmap
 from ...formats.syntax.encoding import expand_home
 from ...planner import Planner
 from ...roadmap import Roadmap
+from ..pose.frame_names import plain_frame
 from ..runtime.subprocess_runner import run_in_subprocess
 from .settings import Settings
 
@@ -54,6 +55,7 @@ def _load(settings: Settings) -> tuple[Planner, list[str]]:
     roadmap = load_roadmap(options.roadmap, options.level, options.vehicle_type)
     if _version(options.roadmap) != version:  # the first half of a file may be a roadmap too
         raise RoadmapError(f'{options.roadmap}: the file changed while it was read; try again')
+    roadmap.frame_id = plain_frame(options.roadmap_frame or roadmap.frame_id)
     findings = [finding.message for finding in check_roadmap(roadmap, settings.vehicle)]
     return _planner(roadmap, settings), [*roadmap.warnings, *findings]
 

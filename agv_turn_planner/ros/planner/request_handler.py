@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
-from ...common.geometry import Point
+from ...common.geometry import Floats, Point
 from ...errors import PlanningTimeoutError
 from ...planner import MAX_VIA_POINTS
 from ...roadmap import Roadmap
 from ...route import Route
+from ...snapping import Place
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
 from ..runtime.executor import EventLoop
@@ -20,6 +21,8 @@ from .error_codes import NoGoalsError, UnknownPlannerError
 from .goal_queue import QueuedGoal
 from .path_message import path_message
 from .request_poses import RequestPoses
+from .requests import Request
+from .route_message import route_message, vertex_with_number
 from .settings import DEFAULT_PLANNER_ID, Options
 
 _LONG_SEARCH = 0.02  # s
@@ -27,29 +30,23 @@ _NAP = 20e-6  # s
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
 
 
-class Request(NamedTuple):
-    """What a client asked for, as PoseStamped messages."""
-
-    poses: Sequence[Any]  # the via points, and then the goal
-    start: Any = None  # None for where the AGV is
-    planner_id: str = ''
-
-
 class Answer(NamedTuple):
     """A route, ready to send."""
 
     route: Route
     roadmap: Roadmap
+    rows: Floats  # of the path
     path: Path
-    seconds: float  # of real time that it took
+    numbered: Any  # a nav2_msgs/Route, if the request wants one
+    seconds: float = 0.0  # of real time that it took
 
 
 class _Trip(NamedTuple):
-    start: Point
-    start_yaw: float | None
-    via: list[Point]
-    goal: Point
-    goal_yaw: float | None
+    start: Place
+    goal: Place
+    via: Sequence[Point] = ()
+    start_yaw: float | None = None
+    goal_yaw: float | None = None
 
 
 class RequestHandler:
@@ -73,21 +70,24 @@ class RequestHandler:
             assert snapshot, 'a node that gives up its roadmap first withdraws its requests'
             _check(request, snapshot.options)
             frame = snapshot.planner.roadmap.frame_id
-            trip = await self._trip(request, frame, snapshot.options, queued)
+            trip = await self._trip(request, snapshot, queued)
             header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
+            work = _plan, snapshot, trip, header, request.wants_ids, queued
             try:
-                route, path = await self._loop.in_background(_plan, snapshot, trip, header, queued)
+                answer = await self._loop.in_background(*work)
             finally:
                 queued.check()  # which knows why, as the search does not
             seconds = time.monotonic() - began
-            if self._active.still_allows(route, snapshot):
-                return Answer(route, snapshot.planner.roadmap, path, seconds)
+            if self._active.still_allows(answer.route, snapshot):
+                return answer._replace(seconds=seconds)
             if seconds > snapshot.options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
 
-    async def _trip(
-        self, request: Request, frame: str, options: Options, queued: QueuedGoal
-    ) -> _Trip:
+    async def _trip(self, request: Request, snapshot: Snapshot, queued: QueuedGoal) -> _Trip:
+        roadmap, options = snapshot.planner.roadmap, snapshot.options
+        if request.ids:
+            return await self._loop.in_background(_trip_by_ids, roadmap, *request.ids)
+        frame = roadmap.frame_id
         place = self._request_poses.goal
         goal = place(
             request.poses[-1], frame, 'the goal', with_heading=options.use_goal_orientation
@@ -103,7 +103,7 @@ class RequestHandler:
         else:
             given = self._request_poses.start(request.start, frame)
             start, start_yaw = given.point, given.yaw('the start')
-        return _Trip(start, start_yaw, via, goal.point, goal.yaw('the goal'))
+        return _Trip(start, goal.point, via, start_yaw, goal.yaw('the goal'))
 
     async def _agv(self, frame: str, queued: QueuedGoal) -> RobotPose:
         deadline = time.monotonic() + _POSE_WAIT
@@ -124,13 +124,19 @@ def _check(request: Request, options: Options) -> None:
             f'there is no planner {request.planner_id!r}; leave planner_id empty, '
             f'use {" or ".join(map(repr, known))}, or add the name to planner_plugins'
         )
-    if not request.poses:
+    if not (request.poses or request.ids):
         raise NoGoalsError('the list of goals is empty')
 
 
+def _trip_by_ids(roadmap: Roadmap, start: int, goal: int) -> _Trip:
+    return _Trip(
+        vertex_with_number(roadmap, start, 'start_id'), vertex_with_number(roadmap, goal, 'goal_id')
+    )
+
+
 def _plan(
-    snapshot: Snapshot, trip: _Trip, header: Header, queued: QueuedGoal
-) -> tuple[Route, Path]:
+    snapshot: Snapshot, trip: _Trip, header: Header, wants_ids: bool, queued: QueuedGoal
+) -> Answer:
     planner, traffic, options = snapshot
     long_from = time.monotonic() + _LONG_SEARCH
 
@@ -149,4 +155,6 @@ def _plan(
         )
     except PlanningTimeoutError as error:
         raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
-    return route, path_message(route.poses(options.path_spacing), header)
+    rows = route.poses(options.path_spacing)
+    numbered = route_message(route, planner.roadmap, header) if wants_ids else None
+    return Answer(route, planner.roadmap, rows, path_message(rows, header), numbered)

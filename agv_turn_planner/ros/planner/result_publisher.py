@@ -10,7 +10,9 @@ from ...errors import PlanningCancelledError, PlanningError
 from ..markers.result_display import ResultDisplay
 from ..runtime.log import Log
 from .error_codes import code_name
-from .request_handler import Answer, Request
+from .path_message import serialized_path
+from .request_handler import Answer
+from .requests import Request
 
 
 class ResultPublisher:
@@ -32,13 +34,14 @@ class ResultPublisher:
         elif isinstance(outcome, Exception):
             goal = request.poses[-1] if request.poses else None
             self._display.show_failure(explain(outcome), goal)
-            self.last = f'{code_name(outcome)} on the request {_aim(request)}: {explain(outcome)}'
+            code = code_name(outcome, request)
+            self.last = f'{code} on the request {_aim(request)}: {explain(outcome)}'
             self.last_failed = True
             self._refusals.warning(self.last)
         else:
-            route, roadmap, path, _ = outcome
+            route, roadmap, rows, path, *_ = outcome
             if self._plans.get_subscription_count():
-                self._plans.publish(path)
+                self._plans.publish(serialized_path(rows, path.header))
             self._display.show_route(route, roadmap)
             self.last, self.last_failed = _summary(outcome), False
             self._log.info(self.last)
@@ -67,6 +70,8 @@ def explain(error: Exception) -> str:
 
 
 def _aim(request: Request) -> str:
+    if request.ids:
+        return 'from id {} to id {}'.format(*request.ids)
     if not request.poses:
         return 'with no goal'
     start = 'the AGV' if request.start is None else _where(request.start)

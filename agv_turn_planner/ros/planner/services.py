@@ -4,27 +4,34 @@ from typing import Any
 
 import numpy as np
 from nav2_msgs.srv import ClearEntireCostmap, IsPathValid
-from rclpy.callback_groups import CallbackGroup
+from rclpy.callback_groups import CallbackGroup, MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from ...common.geometry import Floats, Point
 from ...errors import PlanningError, RoadmapError
 from ...planner import Planner
+from ...roadmap import Roadmap
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener
-from ..pose.transforms import Transform
 from ..runtime import distributions
+from ..runtime.executor import EventLoop
 from ..runtime.log import Log
 from .active_roadmap import ActiveRoadmap
+from .closed_edges import has_edge
+from .path_message import path_rows
+from .route_message import edge_with_number
 
 
 class Services:
     """Converts each call, and hands it to the roadmap."""
 
-    def __init__(self, active: ActiveRoadmap, poses: PoseListener, log: Log) -> None:
+    def __init__(
+        self, active: ActiveRoadmap, poses: PoseListener, loop: EventLoop, log: Log
+    ) -> None:
         self._active = active
         self._poses = poses
+        self._loop = loop
         self._log = log
 
     def serve(self, node: Node, loading: CallbackGroup) -> None:
@@ -34,7 +41,13 @@ class Services:
         serve(ClearEntireCostmap, 'global_costmap/clear_entirely_global_costmap', _clear_costmap)
         serve(Trigger, '~/reload_roadmap', self._reload, callback_group=loading)
         if distributions.DYNAMIC_EDGES:
-            serve(distributions.DYNAMIC_EDGES, '~/adjust_edges', self._adjust_edges)
+            in_order = MutuallyExclusiveCallbackGroup()  # and holding up nothing else
+            serve(
+                distributions.DYNAMIC_EDGES,
+                '~/adjust_edges',
+                self._adjust_edges,
+                callback_group=in_order,
+            )
         else:
             self._log.info('this nav2_msgs has no DynamicEdges, so close edges with closed_edges')
 
@@ -54,28 +67,22 @@ class Services:
 
     def _invalid_poses(self, planner: Planner, request: Any) -> list[int]:
         frame = planner.roadmap.frame_id
-        points = self._points(request.path, frame)
+        poses = self._poses_of(request.path, frame)
         try:
             position = self._poses.pose(frame).point
         except PoseError:
             position = None  # so all of the path may be ahead
-        invalid = planner.invalid_poses(points, position, self._active.traffic)
+        invalid = planner.invalid_poses(poses, position, self._active.traffic)
         lookahead, first_only = distributions.validity_limits(request)
         if invalid and lookahead:
-            invalid = _within(lookahead, invalid, points, position)
+            invalid = _within(lookahead, invalid, poses[:, :2], position)
         return invalid[:1] if first_only else invalid
 
-    def _points(self, path: Any, frame: str) -> Floats:
+    def _poses_of(self, path: Any, frame: str) -> Floats:
         source = path.header.frame_id or path.poses[0].header.frame_id
         if not source:
             raise PoseError(f"the path has an empty frame_id; the roadmap's frame is {frame!r}")
-        transform = self._poses.transform(frame, source)
-        positions = (stamped.pose.position for stamped in path.poses)
-        if transform == Transform():
-            return np.array([(p.x, p.y) for p in positions])
-        return np.array(
-            [transform.compose(Transform((p.x, p.y, p.z), None)).point for p in positions]
-        )
+        return path_rows(path, self._poses.transform(frame, source))
 
     async def _reload(self, _: Any, response: Any) -> Any:
         if not self._active.planner:
@@ -90,18 +97,31 @@ class Services:
             response.success, response.message = True, f'loaded {self._active.file}'
         return response
 
-    def _adjust_edges(self, request: Any, response: Any) -> Any:
+    async def _adjust_edges(self, request: Any, response: Any) -> Any:
+        costs = {edge.edgeid: edge.cost for edge in request.adjust_edges}
+        names = {n: str(n) for n in (*request.closed_edges, *request.opened_edges, *costs)}
+        if planner := self._active.planner:
+            names |= await self._names_by_number(planner.roadmap, names)
         try:
             self._active.adjust(
-                close=list(map(str, request.closed_edges)),
-                reopen=list(map(str, request.opened_edges)),
-                times={str(edge.edgeid): edge.cost for edge in request.adjust_edges},
+                close=[names[number] for number in request.closed_edges],
+                reopen=[names[number] for number in request.opened_edges],
+                times={names[number]: cost for number, cost in costs.items()},
             )
         except PlanningError as error:
             self._log.warning(f'adjust_edges changed nothing: {error}')
         else:
             response.success = True
         return response
+
+    async def _names_by_number(self, roadmap: Roadmap, ids: dict[int, str]) -> dict[int, str]:
+        """An edge with no number for its id has the one that compute_route gives it."""
+        others = [number for number, name in ids.items() if not has_edge(roadmap, name)]
+        if not others:
+            return {}
+        return await self._loop.in_background(
+            lambda: {number: edge_with_number(roadmap, number) for number in others}
+        )
 
 
 def _clear_costmap(_: Any, response: Any) -> Any:

@@ -21,6 +21,7 @@ class Options:
     roadmap: str = ''
     level: str = ''
     vehicle_type: str = ''
+    roadmap_frame: str = ''
     heuristic: str = 'auto'
     closed_edges: tuple[str, ...] = ()
     use_goal_pose: bool = True
@@ -46,12 +47,14 @@ class Settings(NodeSettings):
         'roadmap': 'Path of the roadmap file; read on configure and on reload',
         'level': 'Level to use, in a file that holds several',
         'vehicle_type': 'Vehicle type to use, in a file that holds several',
+        'roadmap_frame': "TF frame of the roadmap's positions; empty takes the file's",
         'heuristic': f'Search heuristic: {", ".join(HEURISTICS)}',
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',
-        'use_goal_orientation': "End with the goal's heading; false leaves the heading free",
+        'use_goal_orientation': "End with the goal's heading; false ignores it",
         'planner_plugins': f'Names accepted as planner_id, besides {DEFAULT_PLANNER_ID} and none',
         'allow_turning_round': 'Let the AGV turn round in the middle of a two-way lane',
+        'drive_off_closed_edges': 'Let the AGV drive on along the closed edge that it is on',
     }
 
     options: Options = field(default_factory=Options)

@@ -15,13 +15,13 @@ from tf2_msgs.msg import TFMessage
 
 from ...common.geometry import Point
 from ...errors import InvalidRequestError
+from .frame_names import plain_frame
 from .message_age import MessageClock, MessageTimes
 from .pose_error import PoseError
 from .pose_options import PoseOptions
 from .raw_messages import (
     PolledSubscription,
     StampedPose,
-    plain_frame,
     read_odometry,
     read_transforms,
 )

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 
+from .frame_names import plain_frame
+
 _MOST_AT_ONCE = 5000  # messages; a flood must not keep the reader for ever
 _HEADER = 4  # bytes
 # By the last bit of the header's second byte: big-endian, or little-endian.
@@ -74,11 +76,6 @@ def read_odometry(data: bytes) -> tuple[StampedPose, tuple[float, ...]]:
     """Return the pose of a serialized Odometry, and its twist: linear, and then angular."""
     pose, offset = _read_stamped_pose(data, _HEADER)
     return pose, _TWIST[data[1] & 1].unpack_from(data, offset + _COVARIANCE)
-
-
-def plain_frame(frame: str) -> str:
-    """Return a frame's name without the slash that ROS 1 put before it, and tf2 refuses."""
-    return frame.removeprefix('/')
 
 
 def _read_stamped_pose(data: bytes, offset: int) -> tuple[StampedPose, int]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import nav2_msgs.action
 import nav2_msgs.srv
 
 try:
@@ -10,7 +11,8 @@ try:
 except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks
 
-# Added to Humble and Jazzy in 2025, so older installs lack it.
+# Added to Humble and Jazzy in 2025, so older installs lack them.
+COMPUTE_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeRoute', None)
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
 
 

@@ -3,23 +3,56 @@
 import numpy as np
 import pytest
 from geometry_msgs.msg import TransformStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from rclpy.serialization import deserialize_message, serialize_message
 from ros_harness import pose
 from scipy.spatial.transform import Rotation
 from tf2_msgs.msg import TFMessage
 
-from agv_turn_planner.ros.planner.path_message import path_message
-from agv_turn_planner.ros.pose.raw_messages import read_transforms
+from agv_turn_planner.ros.planner.path_message import path_message, path_rows, serialized_path
+from agv_turn_planner.ros.pose.raw_messages import read_odometry, read_transforms
 from agv_turn_planner.ros.pose.tf_tree import TfTree
+from agv_turn_planner.ros.pose.transforms import Transform
+
+FRAMES = ['é', *('x' * length for length in range(8))]  # each length has its own padding
 
 
-def test_a_path_arrives_as_the_one_that_the_constructors_make():
+@pytest.mark.parametrize('frame', FRAMES)
+def test_a_path_arrives_as_the_one_that_the_constructors_make(frame):
     rows = [(0.0, 0.0, 0.0), (0.5, 0.0, 0.0), (0.5, 0.0, -90.0), (0.5, -2.0, 135.0)]
-    poses = [pose(*row) for row in rows]
-    path = path_message(np.array(rows) * [1, 1, np.pi / 180], poses[0].header)
-    arrived = deserialize_message(serialize_message(path), Path)
-    assert arrived == Path(header=poses[0].header, poses=poses)
+    poses = [pose(*row, frame=frame) for row in rows]
+    for each in poses:
+        each.header.stamp.sec, each.header.stamp.nanosec = 7, 9
+    header, rows = poses[0].header, np.array(rows) * [1, 1, np.pi / 180]
+    arrived = deserialize_message(serialize_message(path_message(rows, header)), Path)
+    assert arrived == Path(header=header, poses=poses)
+    as_bytes = deserialize_message(serialized_path(rows, header), Path)
+    assert [each.header for each in (as_bytes, *as_bytes.poses)] == [header] * 5
+    assert path_rows(as_bytes, Transform()) == pytest.approx(rows)
+
+
+def test_the_rows_of_a_path_move_with_its_frame():
+    path = Path(poses=[pose(1, 0, 0), pose(2, 1, -30)])
+    upside_down = Transform((5.0, 0.0, 3.0), (np.sqrt(0.5), np.sqrt(0.5), 0.0, 0.0))
+    expected = [(5, 1, np.pi / 2), (6, 2, np.radians(120))]
+    assert path_rows(path, upside_down) == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize('parent', FRAMES)
+def test_odometry_and_transforms_are_read_as_they_were_written(parent):
+    transforms = []
+    for child in FRAMES:
+        odometry = Odometry(child_frame_id=child)
+        odometry.header.frame_id, odometry.pose.pose = parent, pose(1, 2, 0).pose
+        odometry.header.stamp.sec, odometry.header.stamp.nanosec = 7, 500_000_000
+        odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = -3.0, 4.0
+        assert read_odometry(serialize_message(odometry)) == (
+            (7.5, parent, child, (1, 2, 0, 0, 0, 0, 1)),
+            (-3, 0, 0, 0, 0, 4),
+        )
+        transforms.append(TransformStamped(header=odometry.header, child_frame_id=child))
+    read = read_transforms(serialize_message(TFMessage(transforms=transforms)))
+    assert list(read) == [(7.5, parent, child, (0, 0, 0, 0, 0, 0, 1)) for child in FRAMES]
 
 
 @pytest.mark.parametrize('seed', range(5))

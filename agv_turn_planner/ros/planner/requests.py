@@ -1,0 +1,37 @@
+"""What a client asks for, from the goal of each action."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..runtime import distributions
+
+
+class Request(NamedTuple):
+    """A trip, with its poses as PoseStamped messages."""
+
+    poses: Sequence[Any]  # the via points, and then the goal
+    start: Any = None  # None for where the AGV is
+    planner_id: str = ''
+    ids: tuple[int, int] | None = None  # the start's number and the goal's, in place of poses
+    wants_ids: bool = False  # of the vertices and edges on the route
+
+
+def path_to_pose(goal: Any) -> Request:
+    """Read a ComputePathToPose goal."""
+    return Request(distributions.poses_to_pose(goal), _start(goal), goal.planner_id)
+
+
+def path_through_poses(goal: Any) -> Request:
+    """Read a ComputePathThroughPoses goal."""
+    return Request(distributions.poses_through(goal), _start(goal), goal.planner_id)
+
+
+def route(goal: Any) -> Request:
+    """Read a ComputeRoute goal. As in Nav2, use_start has no bearing on ids."""
+    if goal.use_poses:
+        return Request([goal.goal], _start(goal), wants_ids=True)
+    return Request([], ids=(goal.start_id, goal.goal_id), wants_ids=True)
+
+
+def _start(goal: Any) -> Any:
+    return goal.start if goal.use_start else None

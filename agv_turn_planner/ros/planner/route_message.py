@@ -1,0 +1,84 @@
+"""Routes by the numbers of their vertices and edges, as Nav2's route server gives them."""
+
+from itertools import pairwise
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import nav2_msgs.msg
+from geometry_msgs.msg import Point
+from std_msgs.msg import Header
+
+from ...errors import UnknownPlaceError
+from ...formats import nav2_ids
+from ...roadmap import Roadmap
+from ...route import Route
+from .error_codes import IdTooLargeError
+
+_LARGEST_ID = 2**16 - 1  # the messages hold a uint16
+
+
+class _Numbers:
+    """The numbers that `convert` gives a roadmap's vertices and edges, by index and back."""
+
+    def __init__(self, roadmap: Roadmap) -> None:
+        self.vertices, self.edges = nav2_ids(roadmap)
+        self.vertex_indices = {number: index for index, number in enumerate(self.vertices)}
+        self.edge_indices = {number: index for index, number in enumerate(self.edges)}
+
+
+# Made at first use, which is slow on a large roadmap, so that must not be on the ROS thread.
+_NUMBERS: WeakKeyDictionary[Roadmap, _Numbers] = WeakKeyDictionary()
+
+
+def vertex_with_number(roadmap: Roadmap, number: int, field: str) -> str:
+    """Return the id of the vertex that a request's field names. Raises UnknownPlaceError."""
+    index = _numbers(roadmap).vertex_indices.get(number)
+    if index is None:
+        raise UnknownPlaceError(
+            f'{field} is {number}, and no vertex has that number; `convert` to GeoJSON shows '
+            'the numbers, and use_poses takes poses instead'
+        )
+    return roadmap.ids[index]
+
+
+def edge_with_number(roadmap: Roadmap, number: int) -> str:
+    """Return a name for the edge with this number, or else the number as text."""
+    index = _numbers(roadmap).edge_indices.get(number)
+    return str(number) if index is None else roadmap.edge_ids[index] or roadmap.edge_name(index)
+
+
+def route_message(route: Route, roadmap: Roadmap, header: Header) -> Any:
+    """Return a nav2_msgs/Route of the vertices passed and the edges between them.
+
+    Raises IdTooLargeError.
+    """
+    numbers, messages = _numbers(roadmap), nav2_msgs.msg
+    passed = [
+        (roadmap.index[point.vertex], point.edge, Point(x=float(point.x), y=float(point.y)))
+        for point in route.waypoints
+        if point.vertex is not None
+    ]
+    message = messages.Route(header=header, route_cost=route.travel_time)
+    for vertex, _, position in passed:
+        number = _checked(numbers.vertices[vertex], f'vertex {roadmap.ids[vertex]!r}')
+        message.nodes.append(messages.RouteNode(nodeid=number, position=position))
+    for (_, _, start), (_, edge, end) in pairwise(passed):
+        if edge is not None:
+            number = _checked(numbers.edges[edge], f'edge {roadmap.edge_name(edge)}')
+            message.edges.append(messages.RouteEdge(edgeid=number, start=start, end=end))
+    return message
+
+
+def _numbers(roadmap: Roadmap) -> _Numbers:
+    if roadmap not in _NUMBERS:
+        _NUMBERS[roadmap] = _Numbers(roadmap)
+    return _NUMBERS[roadmap]
+
+
+def _checked(number: int, name: str) -> int:
+    if number > _LARGEST_ID:
+        raise IdTooLargeError(
+            f'{name} of the route has the number {number}, and ComputeRoute holds none above '
+            f'{_LARGEST_ID}; renumber the roadmap, or use compute_path_to_pose'
+        )
+    return number
