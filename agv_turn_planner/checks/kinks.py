@@ -40,7 +40,8 @@ def find_kinks(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
             if angles[best] <= _WIDEST_KINK and vehicle.is_pivot(angles[best]):
                 before, after = lanes[[curves[best], neighbours[best]][::step]].tolist()
                 key = int(roadmap.targets[before]), frozenset(numbers[[before, after]].tolist())
-                kinks.setdefault(key, (before, after, angles[best]))
+                kink = before, after, float(angles[best])
+                kinks[key] = min(kink, kinks.get(key, kink))
     if kinks:
         yield _finding(roadmap, sorted(kinks.values()))
 

@@ -45,7 +45,7 @@ def draw(
         raise SettingError(f'{path}: the name of a picture must end in .png or .svg')
     with matplotlib.style.context(['default', _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings('ignore', 'Glyph|Matplotlib currently')  # the viewer draws SVG's
-        page = Page(roadmap, [route for _, route in routes], file_format)
+        page = Page(roadmap, [route.poses(1e9)[:, :2] for _, route in routes], file_format)
         labels = LabelPlacer(page, roadmap.positions)
         # In order of importance: the first to ask for room, or for a line of the legend, gets it.
         draw_routes(page, labels, routes)

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
@@ -58,8 +59,11 @@ class LabelPlacer:
         for shift in np.ndindex(2 * reach + 1, 2 * reach + 1):
             self._raise_cost(cells + shift - reach, cost)
 
-    def avoid_lines(self, begins: Floats, ends: Floats, cost: float) -> None:
-        """Let texts cross these lines only for want of a better place."""
+    def avoid_line(self, drawn: Line2D, cost: float) -> None:
+        """Let texts cross this line only for want of a better place."""
+        points = np.asarray(drawn.get_xydata())
+        is_drawn = ~np.isnan(points[:-1, 0] + points[1:, 0])
+        begins, ends = points[:-1][is_drawn], points[1:][is_drawn]
         lengths = np.hypot(*(ends - begins).T) * self._page.scale
         counts = (lengths / max(_CELL, lengths.sum() / _MOST_SAMPLES)).astype(int) + 1
         line, rank = groups_of(counts)

@@ -6,6 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from ..checks import Finding
+from ..checks.lane_geometry import poses_along
 from ..common.geometry import Floats
 from ..common.phrases import counted, describe_turn
 from ..roadmap import Roadmap
@@ -37,8 +38,8 @@ def draw_routes(page: Page, labels: LabelPlacer, routes: Sequence[tuple[str, Rou
     (label, route), *comparisons = routes
     scale = page.text_scale
     points = _points(route)
-    [line] = page.axes.plot(*points.T, color=_ROUTE, lw=5.5 * scale, zorder=7)
-    line.set(solid_capstyle='round', solid_joinstyle='round')
+    line = page.line(points, color=_ROUTE, lw=5.5 * scale, zorder=7)
+    labels.avoid_line(line, cost=MARKED)
     page.add_to_legend(_summary(label, route), line)
     page.marks(points, marker='o', ms=3.6 * page.mark_scale, mew=0, color=_PIVOT, zorder=7)
     _draw_directions(page, points)
@@ -46,23 +47,21 @@ def draw_routes(page: Page, labels: LabelPlacer, routes: Sequence[tuple[str, Rou
     _draw_pivots(page, labels, route)
 
     for (label, other), colour in zip(comparisons, cycle(_COMPARISONS)):
-        [line] = page.axes.plot(*_points(other).T, color=colour, lw=2.2 * scale, zorder=8)
+        line = page.line(_points(other), color=colour, lw=2.2 * scale, zorder=8)
+        labels.avoid_line(line, cost=MARKED)
         line.set_dashes((2.6, 1.4))
         dot = {'marker': 'o', 'ms': 6.5 * scale, 'mfc': 'white', 'mew': 1.6 * scale}
         page.marks([(at.x, at.y) for at in other.pivots], color=colour, zorder=9, **dot)
         page.add_to_legend(_summary(label, other), line, **{**dot, 'ms': 6.5})
-    for _, each in routes:
-        labels.avoid_lines(_points(each)[:-1], _points(each)[1:], cost=MARKED)
 
 
 def draw_closures(page: Page, labels: LabelPlacer, roadmap: Roadmap, closed: Iterable[str]) -> None:
     """Draw each closed edge in red, with a cross near the end at which the AGV would enter."""
-    edges = sorted({edge for name in closed for edge in roadmap.find_edges(name)})
-    if not edges:
+    edges = np.unique([edge for name in closed for edge in roadmap.find_edges(name)])
+    if not len(edges):
         return
-    begins, ends = _ends(roadmap, edges)
-    crosses = begins + _CLOSED_AT * (ends - begins)
-    page.lines(begins, ends, color=_CLOSED, alpha=0.45, lw=2.6 * page.mark_scale, zorder=6)
+    crosses = poses_along(roadmap, edges, _CLOSED_AT)[:, :2]
+    page.edges(edges, color=_CLOSED, alpha=0.45, lw=2.6 * page.mark_scale, zorder=6)
     size = 11 * page.text_scale
     marks = page.marks(crosses, marker='X', ms=size, color=_CLOSED, mec='white', zorder=12)
     label = f'{counted(len(edges), "closed edge")} (the cross is at the way in)'
@@ -81,8 +80,8 @@ def draw_findings(
             page.add_to_legend(headline, marker='$!$', color=_FINDING_MARKS[0][0], markersize=9)
             continue
         colour, marker = next(styles)
-        ends = _ends(roadmap, list(finding.edges))
-        page.lines(*ends, color=colour, alpha=0.25, lw=6 * page.mark_scale, zorder=1.5)
+        edges = np.array(finding.edges, np.intp)
+        page.edges(edges, color=colour, alpha=0.25, lw=6 * page.mark_scale, zorder=1.5)
         # A few marks must stand out on a large page, and many must not bury it.
         size = max(21 * page.mark_scale, 15.0 if len(finding.positions) <= 100 else 0.0)
         marks = page.marks(
@@ -91,10 +90,6 @@ def draw_findings(
         marks.set_markeredgewidth(max(0.6, min(1.6, size / 9)))
         page.add_to_legend(headline, marks, markersize=10, markeredgewidth=1.4)
         labels.avoid_marks(finding.positions, 0.4 * size, cost=3.0)
-
-
-def _ends(roadmap: Roadmap, edges: list[int]) -> tuple[Floats, Floats]:
-    return roadmap.positions[roadmap.sources[edges]], roadmap.positions[roadmap.targets[edges]]
 
 
 def _points(route: Route) -> Floats:

@@ -12,12 +12,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..common.geometry import ZERO_LENGTH, Floats
+from ..checks.lane_geometry import curve_points
+from ..common.geometry import ZERO_LENGTH, Floats, Ints
 from ..roadmap import Roadmap
-from ..route import Route
 from .label_text import shortened, text_properties
 
 DARK, GREY = '#1f2933', '#616e7c'
+BREAK: Floats = np.full((1, 2), np.nan)
 
 # Lengths on the page are in points.
 _POINTS_PER_INCH = 72
@@ -27,15 +28,20 @@ _LONGEST_SIDE = 2400.0
 _MARGIN = np.array([64.0, 40.0])  # room for a name
 _LEAST_LANE = 18.0  # the page grows until a typical lane is this long
 _FULL_SIZE_LANE = 36.0  # on shorter ones, marks shrink
+_CURVE_TOLERANCE = 0.05
 _LONGEST_CAPTION = 90  # characters
 
 
 class Page:
     """A figure on which a metre has a known length, so that marks can be sized in points."""
 
-    def __init__(self, roadmap: Roadmap, routes: Sequence[Route], file_format: str) -> None:
-        stops = [(point.x, point.y) for route in routes for point in route.waypoints]
-        points = np.vstack([roadmap.positions, np.reshape(stops, (-1, 2))])
+    def __init__(self, roadmap: Roadmap, also: Sequence[Floats], file_format: str) -> None:
+        """Make room for the roadmap, and for `also`: more arrays of positions."""
+        bulges = [
+            shape.poses(np.linspace(0.0, shape.length, 17))[:, :2]
+            for shape in roadmap.curves.values()
+        ]
+        points = np.vstack([roadmap.positions, *bulges, *also])
         low, high = points.min(axis=0), points.max(axis=0)
         span = (high - low).max()
         extent = np.maximum(high - low, span / 1000 if span > ZERO_LENGTH else 1.0)  # never flat
@@ -43,12 +49,14 @@ class Page:
         typical = float(np.median(lengths) if len(lengths) else extent.max())
         wanted = max((_USUAL_SIZE / extent).min(), _LEAST_LANE / typical)
 
+        self._roadmap = roadmap
         self.file_format = file_format
         self.scale = float(min(wanted, _LONGEST_SIDE / extent.max()))  # points per metre
         self.size: Floats = np.maximum(extent * self.scale + 2 * _MARGIN, _LEAST_SIZE)
         self.mark_scale = float(np.clip(typical * self.scale / _FULL_SIZE_LANE, 0.15, 1.0))
         self.name_size = float(np.clip(typical * self.scale / 8, 7.0, 10.0))
         self.text_scale = max(1.0, float(self.size.max()) / 1100)  # large pages are seen from afar
+        self.tolerance = _CURVE_TOLERANCE / self.scale  # m
         self._corner: Floats = (low + high - self.size / self.scale) / 2
         self._legend: list[tuple[Artist, str]] = []
 
@@ -62,10 +70,20 @@ class Page:
         points: Floats = (np.asarray(positions) - self._corner) * self.scale
         return points
 
-    def lines(self, begins: Floats, ends: Floats, **style: Any) -> Line2D:
-        """Draw straight lines. As one broken line, many of them stay quick and small."""
-        xs, ys = np.stack([begins, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T
-        return self.axes.plot(xs, ys, solid_capstyle='round', **style)[0]
+    def edges(self, edges: Ints, **style: Any) -> Line2D:
+        """Draw the edges with these indices. As one broken line, many stay quick and small."""
+        roadmap = self._roadmap
+        is_curve = np.isin(edges, list(roadmap.curves))
+        begins = roadmap.positions[roadmap.sources[edges[~is_curve]]]
+        ends = roadmap.positions[roadmap.targets[edges[~is_curve]]]
+        parts = [np.stack([begins, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2)]
+        for edge in edges[is_curve].tolist():
+            parts += [curve_points(roadmap.curves[edge], self.tolerance), BREAK]
+        return self.line(np.vstack(parts), **style)
+
+    def line(self, points: Floats, **style: Any) -> Line2D:
+        """Draw a line through points. A row of BREAK leaves a gap."""
+        return self.axes.plot(*points.T, solid_capstyle='round', **style)[0]
 
     def marks(self, positions: npt.ArrayLike, **style: Any) -> Line2D:
         """Draw the same marker at each position."""
