@@ -7,13 +7,14 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from ..common.geometry import MAX_COORDINATE
-from .key_spelling import fold_key, index_keys, unknown_keys, unknown_rules
+from .key_spelling import KeyIndex, index_keys, unknown_keys, unknown_rules
 from .syntax.limits import MAX_ID_CHARACTERS
 from .syntax.report import OTHER_NAMES, KeyPath, Report, quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
 
 _Choice = TypeVar('_Choice')
 
+FULL_TURN = math.tau + 0.02  # rad, with room for rounding; a larger angle is likely in degrees
 TOO_FAR = f'is past the limit of ±{MAX_COORDINATE:g} m for coordinates'
 
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
@@ -22,6 +23,7 @@ _FLAGS = {
     **dict.fromkeys(('false', 'no', 'off', 'n', '0'), False),
 }
 _WHOLE_NUMBER = re.compile(r'\s*\+?(\d{1,20})(\.0*)?\s*')
+_WITH_ANGLE_UNIT = re.compile(r'(?i)(.{1,40}?)\s*(?:(deg|degrees|°)|rad)\s*')
 _UNUSABLE_CHARACTER = re.compile('[\0\ud800-\udfff]')  # no ROS message can carry these
 
 
@@ -32,7 +34,7 @@ class Entry:
     that a reader goes straight on and finds the file's other problems too.
     """
 
-    __slots__ = ('_parent', '_spellings', 'key', 'report', 'value')
+    __slots__ = ('_keys', '_parent', 'key', 'report', 'value')
 
     def __init__(
         self, value: Any, report: Report, parent: 'Entry | None' = None, key: str | int = ''
@@ -41,7 +43,7 @@ class Entry:
         self.report = report
         self.key = key
         self._parent = parent
-        self._spellings: Mapping[str, str] | None = None
+        self._keys: KeyIndex | None = None
 
     @property
     def place(self) -> KeyPath:
@@ -55,29 +57,32 @@ class Entry:
 
     def __getitem__(self, name: str) -> 'Entry':
         """Return the field of this name, in any letter case. It need not be there."""
-        key = (self._spellings or self._index_keys()).get(fold_key(name))
+        key = (self._keys or self._index_keys())[name]
         if key is None:
             return Entry(None, self.report, self, name)
         return Entry(self.value[key], self.report, self, key)
 
     def has(self, name: str) -> bool:
         """Tell whether this is a mapping with such a key, whatever its value."""
-        return isinstance(self.value, dict) and fold_key(name) in self._index_keys()
+        return isinstance(self.value, dict) and self._index_keys()[name] is not None
+
+    def present(self, names: tuple[str, ...]) -> list[str]:
+        """Return those of the names that are keys here."""
+        return self._index_keys().among(names)
 
     def problem(self, message: str, other: 'Entry | None' = None) -> None:
         """Report a problem here. The place of `other` ends the message."""
         self.report.add_problem(self.place, message, other.place if other else None)
 
-    def warn(self, message: str) -> None:
-        """Report something here that is not used."""
-        self.report.add_warning(message, self.place)
+    def warn(self, message: str, detail: str = '') -> None:
+        """Report something here that is not used. The detail is shown for the first of its kind."""
+        self.report.add_warning(message, self.place, detail)
 
     def warn_of(self, unused: Mapping[str, str]) -> None:
         """Give the warning for each of these fields that holds something."""
-        present = self._index_keys()
-        for name, message in unused.items():
-            if fold_key(name) in present and self[name].is_set and self[name].value:
-                self[name].warn(message)
+        for name in self.present(tuple(unused)):
+            if self[name].is_set and self[name].value:
+                self[name].warn(unused[name])
 
     def expect(self, wanted: str) -> None:
         """Report that the value is not what it should be."""
@@ -107,7 +112,7 @@ class Entry:
 
     def check_keys(self, known: tuple[str, ...], *, typos_only: bool = False) -> None:
         """Warn of this mapping's unknown keys, or only of those very like a known one."""
-        if not self._index_keys():
+        if not self._is_mapping():
             return
         for key in unknown_keys(tuple(self.value), known, typos_only):
             field = Entry(self.value[key], self.report, self, key)
@@ -118,7 +123,7 @@ class Entry:
 
     def check_edge_keys(self, known: tuple[str, ...], advice: str) -> None:
         """Warn of the unknown keys that may bear on routes, in a format that allows any key."""
-        if not self._index_keys():
+        if not self._is_mapping():
             return
         self.check_keys(known, typos_only=True)
         for key in unknown_rules(tuple(self.value), known):
@@ -144,7 +149,9 @@ class Entry:
         """Return an id or a name, or None where it is left empty."""
         return None if self.value in (None, '') else self.text()
 
-    def number(self, default: float | None = None) -> float:
+    def number(
+        self, default: float | None = None, wanted: str = 'a finite number with no unit'
+    ) -> float:
         """Return a finite number. With no default it must be there."""
         text = self.value
         if default is not None and text in _NOT_SET:
@@ -158,8 +165,19 @@ class Entry:
                 return number
             if re.fullmatch(r'[-+−\d.\s]*,[\d.,\s]+', text):
                 self.problem(f'{quote(text)} is ambiguous; {DECIMAL_COMMA}')
-        self.expect('a finite number with no unit')
+        self.expect(wanted)
         return default or 0.0
+
+    def numbers(self) -> tuple[float, ...]:
+        """Return a list of finite numbers. A list that is not set has none."""
+        return tuple(item.number() for item in self.items(keep_empty=True))
+
+    def angle(self) -> float:
+        """Return radians, from a plain number or from one that ends in 'deg', '°' or 'rad'."""
+        found = _WITH_ANGLE_UNIT.fullmatch(self.value) if isinstance(self.value, str) else None
+        bare = Entry(found[1] if found else self.value, self.report, self._parent, self.key)
+        number = bare.number(wanted='an angle in radians, or in degrees as in 90deg')
+        return math.radians(number) if found and found[2] else number
 
     def coordinate(self) -> float:
         """Return a position along one axis, in metres."""
@@ -203,17 +221,20 @@ class Entry:
         close += get_close_matches(str(self.key).lower(), others, 1, 0.75)
         return f' (misspelt as {quote(others[close[0]])}?)' if close else ''
 
-    def _index_keys(self) -> Mapping[str, str]:
-        if self._spellings is None:
-            self._spellings = {}
-            if isinstance(self.value, dict):
-                self._spellings, respelt = index_keys(tuple(self.value))
-                for key in respelt:
-                    first = quote(self._spellings[fold_key(key)])
-                    self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
-            elif self.is_set and self.value != []:  # how some tools write an empty mapping
+    def _is_mapping(self) -> bool:
+        self._index_keys()  # which reports any other value
+        return isinstance(self.value, dict)
+
+    def _index_keys(self) -> KeyIndex:
+        if self._keys is None:
+            is_mapping = isinstance(self.value, dict)
+            self._keys = index_keys(tuple(self.value) if is_mapping else ())
+            for key in self._keys.respelt:
+                first = quote(self._keys[key] or key)
+                self.report.add_problem((*self.place, key), f'repeats {first}; remove one')
+            if not is_mapping and self.is_set and self.value != []:  # some tools' empty mapping
                 self.expect("a mapping of 'key: value'")
-        return self._spellings
+        return self._keys
 
 
 def _describe(value: Any) -> str:

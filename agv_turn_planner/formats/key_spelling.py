@@ -26,11 +26,26 @@ def fold_key(key: str) -> str:
     return re.sub(r'(?<=\w)[-_ ]', '', key.strip()).lower()
 
 
-@lru_cache(maxsize=256)
-def index_keys(keys: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-    """Return the keys by their folded spelling, and those that only respell an earlier one."""
-    spellings = {fold_key(key): key for key in reversed(keys)}
-    return spellings, [key for key in keys if spellings[fold_key(key)] != key]
+class KeyIndex(dict[str, str | None]):
+    """A mapping's keys by any spelling: `index[name]` is the key as typed, or None."""
+
+    def __init__(self, keys: tuple[str, ...]) -> None:
+        self._by_folded = {fold_key(key): key for key in reversed(keys)}
+        self._among: dict[tuple[str, ...], list[str]] = {}
+        self.respelt = [key for key in keys if self._by_folded[fold_key(key)] != key]
+
+    def __missing__(self, name: str) -> str | None:
+        key = self[name] = self._by_folded.get(fold_key(name))
+        return key
+
+    def among(self, names: tuple[str, ...]) -> list[str]:
+        """Return those of the names that are keys."""
+        if names not in self._among:
+            self._among[names] = [name for name in names if self[name] is not None]
+        return self._among[names]
+
+
+index_keys = lru_cache(maxsize=256)(KeyIndex)
 
 
 @lru_cache(maxsize=256)

@@ -93,7 +93,7 @@ def _read_nodes(
                 first_map = first_map or node['mapId'].text()
                 if node['mapId'].text() != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
-    return {vertex.id: vertex for vertex in builder.vertices}
+    return builder.vertices
 
 
 def _read_stations(

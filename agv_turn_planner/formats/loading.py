@@ -44,7 +44,7 @@ def load_roadmap(
         if not builder.edges:
             report.add_warning('the roadmap has no edges to drive on')
         roadmap = Roadmap(
-            builder.vertices,
+            builder.vertices.values(),
             builder.edges,
             frame_id=builder.frame_id,
             stations=builder.stations,

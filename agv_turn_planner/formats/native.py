@@ -2,17 +2,19 @@
 
 import re
 
-from ..roadmap import Edge, Pivot
-from .entry import Entry
+from ..roadmap import Drive, Edge, Pivot
+from .entry import FULL_TURN, Entry
+from .native_curves import check_shape, read_curve, read_radius
 from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, UnquotedWithColon
 
-VERSION = 1
+DRIVES = {'forward': Drive.FORWARD, 'backward': Drive.BACKWARD, 'either': Drive.EITHER}
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}
 
 _TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
-_VERTEX_KEYS = ('id', 'x', 'y', 'pivot')
+_VERSION_2_EDGE_KEYS = ('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed')
+_VERTEX_KEYS = ('id', 'x', 'y', 'pivot', 'yaw')
 _EDGE_KEYS = (
     'from',
     'to',
@@ -23,45 +25,49 @@ _EDGE_KEYS = (
     'id',
     'start_pivot',
     'end_pivot',
+    *_VERSION_2_EDGE_KEYS,
 )
 _EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_ ]?")}) ?:')
 
 
 def read(root: Entry) -> RoadmapBuilder:
     """Read a file that has `vertices` and `edges`."""
-    if root['version'].number(VERSION) != VERSION:
-        root['version'].problem(f'only version {VERSION} of the format can be read')
+    version = root['version'].number() if root['version'].is_set else None
+    if version not in (None, 1, 2):
+        root['version'].problem('only versions 1 and 2 of the format can be read')
         root.report.raise_problems()
     root.check_keys(_TOP_KEYS)
     builder = RoadmapBuilder()
     if root['frame_id'].is_set:
         builder.frame_id = root['frame_id'].text()
-    _read_vertices(root['vertices'], builder)
+    _read_vertices(root['vertices'], version, builder)
     if not builder.vertices:
         root['vertices'].problem('the roadmap has no vertices; list them here, indented')
-    if not any(vertex.id for vertex in builder.vertices):
+    if not any(builder.vertices):
         root.report.raise_problems()  # or every edge would be reported too
     for edge in root['edges'].items():
-        _read_edge(edge, builder)
+        _read_edge(edge, version, builder)
     for name, members in root['stations'].members():
         _read_station(name, members, builder)
     return builder
 
 
-def _read_vertices(vertices: Entry, builder: RoadmapBuilder) -> None:
+def _read_vertices(vertices: Entry, version: float | None, builder: RoadmapBuilder) -> None:
     if isinstance(vertices.value, list):
         for vertex in vertices.items():
             if not isinstance(vertex.value, dict):
                 vertex.expect('{id: name, x: 0, y: 0}')
             elif [type(value) for value in vertex.value.values()] in ([list], [dict]):
                 vertex.problem("remove the '-' before the name, or write {id: name, x: 0, y: 0}")
-            _read_vertex(vertex['id'], vertex, builder)
+            _read_vertex(vertex['id'], vertex, version, builder)
     else:
         for name, vertex in vertices.members():
-            _read_vertex(name, vertex, builder)
+            _read_vertex(name, vertex, version, builder)
 
 
-def _read_vertex(name: Entry, vertex: Entry, builder: RoadmapBuilder) -> None:
+def _read_vertex(
+    name: Entry, vertex: Entry, version: float | None, builder: RoadmapBuilder
+) -> None:
     vertex_id = builder.declare(name.text(), name)
     if isinstance(vertex.value, list) and len(vertex.value) == 2:
         x, y = vertex.items(keep_empty=True)
@@ -78,10 +84,30 @@ def _read_vertex(name: Entry, vertex: Entry, builder: RoadmapBuilder) -> None:
         )
     else:
         vertex.expect('[x, y] or {x: 0, y: 0}')
-    builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']))
+    yaw = _yaw(vertex['yaw'], version) if vertex.has('yaw') else None
+    builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']), yaw)
 
 
-def _read_edge(entry: Entry, builder: RoadmapBuilder) -> None:
+def _yaw(entry: Entry, version: float | None) -> float | None:
+    if version == 1:
+        _warn_of_version(entry)
+    if version == 1 or not entry.is_set:
+        return None
+    yaw = entry.angle()
+    if abs(yaw) <= FULL_TURN:
+        return yaw
+    if version is None:  # the first release opened such a file, and ignored the key
+        entry.warn("a 'yaw' of over a full turn is ignored; write degrees as in 90deg")
+    else:
+        entry.expect('at most a full turn in radians, or in degrees as in 90deg')
+    return None
+
+
+def _warn_of_version(field: Entry) -> None:
+    field.warn(f"ignored {quote(str(field.key))}, which needs 'version: 2' at the top of the file")
+
+
+def _read_edge(entry: Entry, version: float | None, builder: RoadmapBuilder) -> None:
     if isinstance(entry.value, list) and len(entry.value) == 2:
         source, target = entry.items(keep_empty=True)
         builder.edges.append(Edge(builder.find_vertex(source), builder.find_vertex(target)))
@@ -102,12 +128,33 @@ def _read_edge(entry: Entry, builder: RoadmapBuilder) -> None:
         start_pivot=_pivot(entry['start_pivot']),
         end_pivot=_pivot(entry['end_pivot']),
     )
+    if new_keys := entry.present(_VERSION_2_EDGE_KEYS):
+        if version == 1:
+            for key in new_keys:
+                _warn_of_version(entry[key])
+        else:
+            edge = _with_version_2_keys(edge, entry, builder)
     builder.edges.append(edge)
     two_way = entry['bidirectional']
     if two_way.flag():
         builder.edges.append(reverse_edge(edge))
     elif two_way.value is None and entry.has('bidirectional'):
         two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
+
+
+def _with_version_2_keys(edge: Edge, entry: Entry, builder: RoadmapBuilder) -> Edge:
+    problem_count = entry.report.problem_count
+    edge = edge._replace(
+        drive=entry['drive'].choice(DRIVES, Drive.FORWARD),
+        radius=read_radius(entry['radius']),
+        curve=read_curve(entry['curve']),
+        max_rotation_speed=read_speed(entry['max_rotation_speed']),
+        rotation_allowed=entry['rotation_allowed'].flag(default=True),
+    )
+    is_read = entry.report.problem_count == problem_count
+    if (edge.radius or edge.curve) and is_read and builder.knows_ends(edge):
+        check_shape(entry, edge, *builder.ends(edge))
+    return edge
 
 
 def _edge_id(entry: Entry) -> str | None:
@@ -124,12 +171,7 @@ def _edge_id(entry: Entry) -> str | None:
 
 def reverse_edge(edge: Edge) -> Edge:
     """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
-    return edge._replace(
-        source=edge.target,
-        target=edge.source,
-        start_pivot=edge.end_pivot,
-        end_pivot=edge.start_pivot,
-    )
+    return edge.reversed()._replace(start_pivot=edge.end_pivot, end_pivot=edge.start_pivot)
 
 
 def _read_station(name: Entry, members: Entry, builder: RoadmapBuilder) -> None:

@@ -1,14 +1,19 @@
 """A Roadmap as our YAML, one line for each vertex and lane."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import yaml
 
+from ..common.geometry import wrap
+from ..motion.nurbs import Nurbs
 from ..roadmap import Edge, Pivot, Roadmap, Vertex
-from .native import PIVOTS, VERSION, reverse_edge
+from .native import DRIVES, PIVOTS, reverse_edge
 
 _PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
+_DRIVE_NAMES = {drive: name for name, drive in DRIVES.items()}
 # Text that any YAML reader, not only ours, reads back as it was written.
 _NEEDS_NO_QUOTES = re.compile(
     r'(?!(?i:y|n|yes|no|on|off|true|false|null|none)$)[^\W\d][\w.-]*|0|[1-9][0-9]*'
@@ -22,7 +27,9 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
 
 
 def _lines(roadmap: Roadmap) -> Iterator[str]:
-    yield f'version: {VERSION}'
+    # Version 1 where it will do, since the first release refuses any other.
+    is_newer = roadmap.yaws or any(edge.keywords for edge in roadmap.edges())
+    yield f'version: {2 if is_newer else 1}'
     yield f'frame_id: {_text(roadmap.frame_id)}'
     yield 'edges:' if roadmap.edge_count else 'edges: []'
     yield from (f'  - {_edge(edge, two_way)}' for edge, two_way in _lanes(roadmap.edges()))
@@ -47,9 +54,18 @@ def _lanes(edges: Iterable[Edge]) -> Iterator[tuple[Edge, bool]]:
 
 
 def _vertex(vertex: Vertex) -> str:
-    if vertex.pivot == Pivot.ANY:
+    fields = [f'pivot: {_value(vertex.pivot)}'] * (vertex.pivot != Pivot.ANY)
+    if vertex.yaw is not None:
+        fields.append(f'yaw: {_angle(vertex.yaw)}')
+    if not fields:
         return f'[{vertex.x!r}, {vertex.y!r}]'
-    return f'{{x: {vertex.x!r}, y: {vertex.y!r}, pivot: {_PIVOT_NAMES[vertex.pivot]}}}'
+    return f'{{x: {vertex.x!r}, y: {vertex.y!r}, {", ".join(fields)}}}'
+
+
+def _angle(yaw: float) -> str:
+    radians = float(yaw if abs(yaw) <= math.tau else wrap(yaw))
+    degrees = round(math.degrees(radians), 3)
+    return f'{degrees:g}deg' if math.radians(degrees) == radians else repr(radians)
 
 
 def _edge(edge: Edge, two_way: bool) -> str:
@@ -58,16 +74,29 @@ def _edge(edge: Edge, two_way: bool) -> str:
         for name, default in Edge._field_defaults.items()
         if getattr(edge, name) != default
     ]
+    fields += (f'{name}: {_keyword(name, value)}' for name, value in edge.keywords.items())
     source, target = _text(edge.source), _text(edge.target)
     if not fields:
         return f'[{source}, {target}]'
     return f'{{from: {source}, to: {target}, {", ".join(fields)}}}'
 
 
-def _value(value: Pivot | str | float) -> str:
+def _keyword(name: str, value: Any) -> str:
+    if name == 'drive':
+        return _DRIVE_NAMES[value]
+    return str(bool(value)).lower() if name == 'rotation_allowed' else _value(value)
+
+
+def _value(value: Any) -> str:
     if isinstance(value, Pivot):
         return _PIVOT_NAMES[value]
-    return _text(value) if isinstance(value, str) else repr(value)
+    if isinstance(value, Nurbs):
+        lists = {'points': value.points, 'knots': value.knots, 'weights': value.weights}
+        fields = (f'{name}: {_value(listed)}' for name, listed in lists.items() if listed)
+        return f'{{degree: {value.degree}, {", ".join(fields)}}}'
+    if isinstance(value, tuple):
+        return f'[{", ".join(map(_value, value))}]'
+    return _text(value) if isinstance(value, str) else repr(float(value))
 
 
 def _key(text: str) -> str:

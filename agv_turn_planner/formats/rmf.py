@@ -81,7 +81,7 @@ def _read_vertices(listed: Entry, builder: RoadmapBuilder) -> list[str]:
         entries.pop()
     vertices = [_split(entry, '[x, y, {options}]') for entry in entries]
     names = [options['name'].optional_text() for _, _, options in vertices]
-    taken = set(names)
+    taken, ids = set(names), []
     for index, (name, (x, y, options)) in enumerate(zip(names, vertices, strict=True)):
         vertex_id = name or str(index)
         if not name and vertex_id in taken:
@@ -90,8 +90,9 @@ def _read_vertices(listed: Entry, builder: RoadmapBuilder) -> list[str]:
                 "a vertex with no name has '#' before its number, since that is another's name"
             )
         builder.add_vertex(builder.declare(vertex_id, options['name']), x, y)
+        ids.append(vertex_id)
         options.warn_of(_UNUSED_VERTEX_OPTIONS)
-    return [vertex.id for vertex in builder.vertices]
+    return ids
 
 
 def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ..common.geometry import Point
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
 from .syntax.encoding import spellings
@@ -26,9 +27,10 @@ class RoadmapBuilder:
 
     def __init__(self) -> None:
         self.frame_id = 'map'
-        self.vertices: list[Vertex] = []
+        self.vertices: dict[str, Vertex] = {}
         self.edges: list[Edge] = []
         self.stations: dict[str, list[str]] = {}
+        self._misread: set[str] = set()
         self._declared: dict[str, Entry] = {}
 
     def declare(self, vertex_id: str, entry: Entry) -> str:
@@ -42,9 +44,24 @@ class RoadmapBuilder:
         """Tell whether the entry's text is a vertex's id."""
         return entry.value in self._declared
 
-    def add_vertex(self, vertex_id: str, x: Entry, y: Entry, pivot: Pivot = Pivot.ANY) -> None:
+    def add_vertex(
+        self, vertex_id: str, x: Entry, y: Entry, pivot: Pivot = Pivot.ANY, yaw: float | None = None
+    ) -> None:
         """Add a vertex whose id has been declared."""
-        self.vertices.append(Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot))
+        problem_count = x.report.problem_count
+        self.vertices[vertex_id] = Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot, yaw=yaw)
+        if x.report.problem_count > problem_count:
+            self._misread.add(vertex_id)
+
+    def knows_ends(self, edge: Edge) -> bool:
+        """Tell whether the edge joins two vertices whose positions could be read."""
+        ends = {edge.source, edge.target}
+        return len(ends) == 2 and all(e in self.vertices and e not in self._misread for e in ends)
+
+    def ends(self, edge: Edge) -> tuple[Point, Point]:
+        """Return the positions of an edge's vertices, which have been added."""
+        source, target = self.vertices[edge.source], self.vertices[edge.target]
+        return (source.x, source.y), (target.x, target.y)
 
     def add_station(self, name: Entry, vertex_ids: list[str]) -> None:
         """Let these vertices serve the station, once all vertices have been declared."""

@@ -62,7 +62,7 @@ def _check_limits(roadmap: Roadmap) -> None:
         if name is not None and not 0 < len(name) <= MAX_ID_CHARACTERS:
             raise RoadmapError(f'the id {quote(name)} needs 1 to {MAX_ID_CHARACTERS} characters')
     too_slow = np.minimum(roadmap.max_speeds, roadmap.speed_factors) < MIN_SPEED
-    too_slow |= roadmap.travel_times > MAX_TRAVEL_TIME
+    too_slow |= (roadmap.travel_times > MAX_TRAVEL_TIME) | (roadmap.max_rotation_speeds < MIN_SPEED)
     if too_slow.any():
         edge = roadmap.edge_name(int(too_slow.argmax()))
         raise RoadmapError(f'edge {edge} is too slow for the limits of a file')

@@ -20,6 +20,10 @@ OTHER_NAMES = {
     'to': ('target', 'end'),
     'bidirectional': ('two_way', 'twoway', 'one_way', 'oneway', 'directed'),
     'max_speed': ('speed_limit', 'abs_speed_limit', 'max_velocity'),
+    'yaw': ('theta', 'heading', 'orientation'),
+    'drive': ('reverse', 'backward', 'direction', 'orientation', 'orientation_constraint'),
+    'curve': ('bezier', 'spline', 'trajectory', 'control_points'),
+    'radius': ('arc',),
 }
 
 _SUGGESTION_BUDGET = 8_000_000  # pairs of characters; many typos in a huge file stay quick
@@ -45,9 +49,12 @@ class Report:
     def __init__(self, file_name: str) -> None:
         self.find_lines: Callable[[Collection[KeyPath]], Lines] = lambda places: {}
         self.file_name = file_name
+        self.problem_count = 0  # these count each one noted, also those that are not listed
+        self.warning_count = 0
         self._caveats = ''
         self._problems: list[_Problem] = []
         self._warnings: dict[str, KeyPath] = {}
+        self._details: dict[str, str] = {}
         self._counts: Counter[str] = Counter()
         self._unknown_keys: dict[tuple[str, tuple[str, ...]], str] = {}
         self._suggestion_budget = _SUGGESTION_BUDGET
@@ -65,15 +72,21 @@ class Report:
         line: int | None = None,
     ) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
+        self.problem_count += 1
         if any(known.covers(place) for known in self._problems):
             return
         if len(self._problems) == MAX_PROBLEMS:
             self._raise_problems(f'more than {MAX_PROBLEMS} problems, among them')
         self._problems.append(_Problem(place, message, other_place, line))
 
-    def add_warning(self, message: str, place: KeyPath = ()) -> None:
-        """Note something that is not used. Those with one message are counted together."""
-        self._warnings.setdefault(message, place)
+    def add_warning(self, message: str, place: KeyPath = (), detail: str = '') -> None:
+        """Note something that is not used. Those with one message are counted together.
+
+        Only the first one's place and detail are shown.
+        """
+        if message not in self._warnings:
+            self._warnings[message], self._details[message] = place, detail and f': {detail}'
+        self.warning_count += 1
         self._counts[message] += 1
 
     def add_caveat(self, message: str) -> None:
@@ -111,7 +124,8 @@ class Report:
         for message, place in self._warnings.items():
             count = self._counts[message]
             times = '1 time, at' if count == 1 else f'{count} times, first at'
-            warnings.append(f'{message} ({times} {_describe(place, lines)})' if place else message)
+            first = _describe(place, lines) + self._details[message]
+            warnings.append(f'{message} ({times} {first})' if place else message)
         return warnings
 
     def _raise_problems(self, heading: str) -> NoReturn:
