@@ -22,8 +22,9 @@ def find_kinks(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
     """Yield the ends of curves from which even the straightest way on needs a slight pivot."""
     if not roadmap.curves:
         return
-    lanes, is_backward = possible_drives(roadmap, vehicle)
-    lanes, is_backward = (each[roadmap.lengths[lanes] > 0] for each in (lanes, is_backward))
+    edges, is_backward = possible_drives(roadmap, vehicle)
+    is_lane = roadmap.lengths[edges] > 0
+    lanes, is_backward = edges[is_lane], is_backward[is_lane]
     # The AGV stops anyway to change between forward and backward, so those never pair up.
     linked, numbers = 2 * linked_vertices(roadmap), lane_numbers(roadmap)
     arrivals = linked[roadmap.targets[lanes]] + is_backward + 1j * roadmap.end_headings[lanes]

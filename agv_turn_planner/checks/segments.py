@@ -21,16 +21,10 @@ class Segments:
     """Each straight lane, once for each pair of positions, and each curve as a chain of chords."""
 
     def __init__(self, roadmap: Roadmap) -> None:
-        _, firsts, linked = np.unique(
-            linked_vertices(roadmap), return_index=True, return_inverse=True
-        )
-        begins, ends, edges, is_curved = _chords(roadmap, firsts[linked])
-        vertex_points = as_complex(roadmap.positions)[firsts[linked]]
-        self.points, point_of = np.unique(
-            np.concatenate([begins, ends, vertex_points]), return_inverse=True
-        )
-        self.point_of_vertex: Ints = point_of[2 * len(edges) :]
-        tips = point_of[: 2 * len(edges)].reshape(2, -1)
+        points, tips, edges, is_curved = _chords(roadmap)
+        self.points, point_of = np.unique(points, return_inverse=True)
+        self.point_of_vertex: Ints = point_of[: roadmap.vertex_count]
+        tips = point_of[tips]
         kept = np.flatnonzero(tips[0] != tips[1])
         self._keys, firsts = np.unique(self._key(*tips[:, kept]), return_index=True)
 
@@ -41,7 +35,9 @@ class Segments:
         steps = self.ends[1] - self.ends[0]
         self.lengths: Floats = np.abs(steps)
         self.units: Complexes = steps / self.lengths
-        self._middles = self.ends[0] + steps / 2
+        self._boxes = [
+            (axis.min(axis=0), axis.max(axis=0)) for axis in (self.ends.real, self.ends.imag)
+        ]
 
     def are_neighbours(self, points: Ints, other_points: Ints) -> Mask:
         """Say whether a segment joins each point to the other."""
@@ -110,28 +106,31 @@ class Segments:
 
     def _may_meet(self, ones: Ints, others: Ints, reach: float) -> Ints:
         """Return the pairs less those that share an end, or lie too far apart. It is quick."""
-        middles_apart = np.abs(self._middles[ones] - self._middles[others])
-        near = middles_apart <= (self.lengths[ones] + self.lengths[others]) / 2 + reach
-        pairs = np.stack([ones[near], others[near]])
+        for lows, highs in self._boxes:
+            near = (lows[ones] <= highs[others] + reach) & (lows[others] <= highs[ones] + reach)
+            ones, others = ones[near], others[near]
+        pairs = np.stack([ones, others])
         (a, c), (b, d) = self.tips[0][pairs], self.tips[1][pairs]
         apart: Ints = pairs[:, (a != c) & (a != d) & (b != c) & (b != d)]
         return apart
 
 
-def _chords(roadmap: Roadmap, merged: Ints) -> tuple[Complexes, Complexes, Ints, Mask]:
-    """Return each chord's two ends, its edge, and whether that is curved.
+def _chords(roadmap: Roadmap) -> tuple[Complexes, Ints, Ints, Mask]:
+    """Return the vertices and then the curves' inner points, and the chords between those.
 
-    A lane ends at the position of the vertex that `merged` gives for its own.
+    A chord is a column of two indices of points, with its edge and whether that is curved.
     """
-    positions = as_complex(roadmap.positions)[merged]
-    begins, ends = positions[roadmap.sources], positions[roadmap.targets]
-    numbers = lane_numbers(roadmap)
+    _, firsts, linked = np.unique(linked_vertices(roadmap), return_index=True, return_inverse=True)
+    points = [as_complex(roadmap.positions)[firsts[linked]]]  # linked vertices are one point
+    sources, targets, numbers = roadmap.sources, roadmap.targets, lane_numbers(roadmap)
     straight = np.flatnonzero((numbers >= 0) & (roadmap.lengths > 0))
-    chords = [(begins[straight], ends[straight], straight)]
-    curves = np.flatnonzero(numbers < 0)
+    chords = [np.stack([sources[straight], targets[straight], straight])]
+    curves, count = np.flatnonzero(numbers < 0), roadmap.vertex_count
     for edge in curves[np.unique(numbers[curves], return_index=True)[1]].tolist():
-        points = as_complex(curve_points(roadmap.curves[edge], _CURVE_TOLERANCE))
-        points[[0, -1]] = begins[edge], ends[edge]
-        chords.append((points[:-1], points[1:], np.full(len(points) - 1, edge)))
-    begins, ends, edges = map(np.concatenate, zip(*chords, strict=True))
-    return begins, ends, edges, numbers[edges] < 0
+        inner = as_complex(curve_points(roadmap.curves[edge], _CURVE_TOLERANCE))[1:-1]
+        chain = np.r_[sources[edge], count + np.arange(len(inner)), targets[edge]]
+        chords.append(np.stack([chain[:-1], chain[1:], np.full(len(inner) + 1, edge)]))
+        points.append(inner)
+        count += len(inner)
+    table = np.hstack(chords)
+    return np.concatenate(points), table[:2], table[2], numbers[table[2]] < 0
