@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import expansions, ros_actions, scale, speed
+from . import expansions, ros_actions, ros_idle, scale, speed
 from .rows import HEADER
 
 
@@ -13,6 +13,7 @@ def main() -> int:
         'expansions': expansions.rows,
         'speed': lambda: speed.rows(options.warehouse),
         'round-trips': lambda: map(ros_actions.round_trips, (100, 1000)),
+        'idle': lambda: [ros_idle.idle()],
         'loading': scale.rows,
     }
     names = [*sections, 'acknowledgements', 'growth']
