@@ -18,6 +18,7 @@ FULL_TURN = math.tau + 0.02  # rad, with room for rounding; a larger angle is li
 TOO_FAR = f'is past the limit of ±{MAX_COORDINATE:g} m for coordinates'
 
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
+_EMPTY: tuple[object, ...] = (*_NOT_SET, [], {})
 _FLAGS = {
     **dict.fromkeys(('true', 'yes', 'on', 'y', '1'), True),
     **dict.fromkeys(('false', 'no', 'off', 'n', '0'), False),
@@ -54,6 +55,15 @@ class Entry:
     def is_set(self) -> bool:
         """Whether there is a value, and not one of the ways to write that there is none."""
         return self.value not in _NOT_SET
+
+    @property
+    def is_number_set(self) -> bool:
+        """Whether there is a value, where NaN too means that there is none."""
+        return self.is_set and self.value not in ('NaN', 'nan')
+
+    def with_value(self, value: Any) -> 'Entry':
+        """Return an entry at this place for a part of its text."""
+        return Entry(value, self.report, self._parent, self.key)
 
     def __getitem__(self, name: str) -> 'Entry':
         """Return the field of this name, in any letter case. It need not be there."""
@@ -97,7 +107,7 @@ class Entry:
         """Yield the entries of a list. A list that is not set has none."""
         if isinstance(self.value, list):
             for index, value in enumerate(self.value):
-                if keep_empty or (value not in _NOT_SET and value not in ([], {})):
+                if keep_empty or (value and type(value) in (dict, list)) or value not in _EMPTY:
                     yield Entry(value, self.report, self, index)
         elif self.is_set:
             self.expect('a list')
@@ -175,13 +185,13 @@ class Entry:
     def angle(self) -> float:
         """Return radians, from a plain number or from one that ends in 'deg', '°' or 'rad'."""
         found = _WITH_ANGLE_UNIT.fullmatch(self.value) if isinstance(self.value, str) else None
-        bare = Entry(found[1] if found else self.value, self.report, self._parent, self.key)
+        bare = self.with_value(found[1]) if found else self
         number = bare.number(wanted='an angle in radians, or in degrees as in 90deg')
         return math.radians(number) if found and found[2] else number
 
-    def coordinate(self) -> float:
+    def coordinate(self, per_metre: float = 1.0) -> float:
         """Return a position along one axis, in metres."""
-        number = self.number()
+        number = self.number() / per_metre
         if abs(number) > MAX_COORDINATE:
             self.problem(f'{number:g} {TOO_FAR}')
         return number

@@ -3,36 +3,93 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ..roadmap import Vertex
 from . import lif_edges
-from .entry import Entry
+from .entry import FULL_TURN, Entry
+from .lif_levels import select_level
 from .roadmap_builder import RoadmapBuilder, Selection, choose
 from .syntax.report import quote
 
 _NODE_RULES = 'vehicleTypeNodeProperties'
 _EDGE_RULES = 'vehicleTypeEdgeProperties'
-_UNUSED_NODE_RULES = {
-    'theta': "a node's heading ('theta') is not kept to; ask for it as the goal's yaw",
-    'actions': lif_edges.ACTIONS,
-}
+_RULES_MISSPELT = re.compile('(?i)type|propert')
+_UNUSED_NODE_RULES = {'actions': lif_edges.ACTIONS}
+
+
+class _VehicleRules:
+    """Finds what a node or an edge says to the chosen vehicle type.
+
+    In LIF, one that says nothing to a type is closed to it. Some editors never fill these rules
+    in, and such a file means that all is open.
+    """
+
+    def __init__(self, root: Entry, layouts: list[Entry], wanted: str | None) -> None:
+        node_types = _vehicle_types(_each('nodes', layouts), _NODE_RULES)
+        edge_types = _vehicle_types(_each('edges', layouts), _EDGE_RULES)
+        has_edges = any(_each('edges', layouts))
+        self._open_edges = not edge_types and has_edges and _lack_rules(_each('edges', layouts))
+        self._open_nodes = self._open_edges or (
+            not node_types and _lack_rules(_each('nodes', layouts))
+        )
+        self.vehicle_type = ''
+        if node_types or edge_types:
+            self.vehicle_type = choose('vehicle_type', wanted, node_types | edge_types, root.report)
+        elif not self._open_nodes:
+            root['layouts'].problem(f'no vehicle may use any node, since none has {_NODE_RULES!r}')
+        elif wanted:
+            root.warn(f'vehicle_type {quote(wanted)} is not used, since the file names none')
+        if self._open_edges:
+            root.warn(
+                f'no edge has {_EDGE_RULES!r}, so every edge is taken as open, with no limits, '
+                'and so is every node that has no properties'
+            )
+        elif self._open_nodes:
+            root.warn(f'no node has {_NODE_RULES!r}, so every node is taken as open')
+
+    def of_node(self, node: Entry) -> Entry | None:
+        """Return the node's rules, or None if it is closed."""
+        return self._find(node, _NODE_RULES, self._open_nodes)
+
+    def of_edge(self, edge: Entry) -> Entry | None:
+        """Return the edge's rules, or None if it is closed."""
+        return self._find(edge, _EDGE_RULES, self._open_edges)
+
+    def _find(self, entry: Entry, key: str, is_open: bool) -> Entry | None:
+        listed = list(entry[key].items())
+        if not listed:
+            if is_open and _lack_rules([entry]):
+                return entry[key].with_value(None)
+            entry.warn(f'left out entries with no {key!r}, which closes them to every vehicle')
+        found = [rules for rules in listed if rules['vehicleTypeId'].text() == self.vehicle_type]
+        if len(found) > 1:
+            message = f'vehicle type {quote(self.vehicle_type)} already has rules at'
+            found[1].problem(message, found[0])
+        return found[0] if found else None
 
 
 def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     """Read what one vehicle type may use on one level."""
     _check_version(root)
     layouts = list(root['layouts'].items())
-    level, vehicle_type = _select(root, layouts, selection)
+    for layout in layouts:
+        layout.check_keys(('nodes', 'edges', 'stations', 'layoutLevelId'), typos_only=True)
+    if not any(_each('nodes', layouts)):
+        root['layouts'].problem('no layout has any nodes')
+    root.report.raise_problems()
+    level = select_level(layouts, selection.level)
+    vehicle = _VehicleRules(root, layouts, selection.vehicle_type)
+    root.report.raise_problems()
 
     builder = RoadmapBuilder()
     for node in _each('nodes', layouts):  # ids are unique over the whole file
         builder.declare(node['nodeId'].text(), node['nodeId'])
-    usable = _read_nodes(level, vehicle_type, builder)
+    _read_nodes(level, vehicle, builder)
+    usable = set(builder.vertices)
     on_level = {node['nodeId'].text() for node in _each('nodes', level)}
     for edge in _each('edges', layouts):
-        if rules := _rules(edge, _EDGE_RULES, vehicle_type):
+        if rules := vehicle.of_edge(edge):
             start, end = (builder.find_vertex(edge[key]) for key in ('startNodeId', 'endNodeId'))
             if start in usable and end in usable:
-                builder.edges += lif_edges.read(edge, rules, usable[start], usable[end])
+                builder.edges += lif_edges.read(edge, rules, start, end, builder)
             elif start in on_level and end in on_level:
                 edge.warn('left out edges at a node that is closed to this vehicle type')
             elif start in on_level or end in on_level:
@@ -40,7 +97,9 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     _read_stations(layouts, usable, on_level, builder)
     if not usable:
         root.report.raise_problems()
-        root.report.refuse(f'no node on this level is open to vehicle type {quote(vehicle_type)}')
+        root.report.refuse(
+            f'no node on this level is open to vehicle type {quote(vehicle.vehicle_type)}'
+        )
     return builder
 
 
@@ -53,60 +112,53 @@ def _check_version(root: Entry) -> None:
         root.report.refuse("'origins' belongs to LIF version 2; export the file as LIF 1.0")
 
 
-def _select(root: Entry, layouts: list[Entry], selection: Selection) -> tuple[list[Entry], str]:
-    """Return the layouts of the chosen level, and the chosen vehicle type."""
-    levels: dict[str, list[Entry]] = {}
-    for layout in layouts:
-        layout.check_keys(('nodes', 'edges', 'stations', 'layoutLevelId'), typos_only=True)
-        name = layout['layoutLevelId'] if layout['layoutLevelId'].is_set else layout['layoutId']
-        levels.setdefault(name.optional_text() or str(layout.key), []).append(layout)
-    if selection.level and selection.level not in levels:
-        for layout in layouts:
-            if layout['layoutId'].value == selection.level:
-                levels.setdefault(selection.level, []).append(layout)
-    vehicle_types = dict.fromkeys(
-        rules['vehicleTypeId'].text()
-        for kind, key in (('nodes', _NODE_RULES), ('edges', _EDGE_RULES))
-        for rules in _each(key, _each(kind, layouts))
+def _vehicle_types(entries: Iterable[Entry], key: str) -> dict[str, None]:
+    return dict.fromkeys(rules['vehicleTypeId'].text() for rules in _each(key, entries))
+
+
+def _lack_rules(entries: Iterable[Entry]) -> bool:
+    """Tell whether there are truly no rules, as opposed to rules under a misspelt key."""
+    return not any(
+        _RULES_MISSPELT.search(str(field.key))
+        and isinstance(field.value, list)
+        and any(field.items())
+        for entry in entries
+        for _, field in entry.members()
     )
-    if not any(_each('nodes', layouts)):
-        root['layouts'].problem('no layout has any nodes')
-    elif not vehicle_types:
-        root['layouts'].problem(f'no vehicle may use any node, since none has {_NODE_RULES!r}')
-    root.report.raise_problems()
-    level = choose('level', selection.level, levels, root.report)
-    vehicle_type = choose('vehicle_type', selection.vehicle_type, vehicle_types, root.report)
-    root.report.raise_problems()
-    return levels[level], vehicle_type
 
 
-def _read_nodes(
-    level: list[Entry], vehicle_type: str, builder: RoadmapBuilder
-) -> dict[str, Vertex]:
-    first_map = None
+def _read_nodes(level: list[Entry], vehicle: _VehicleRules, builder: RoadmapBuilder) -> None:
+    first_map, thetas = None, []
     for node in _each('nodes', level):
-        if rules := _rules(node, _NODE_RULES, vehicle_type):
-            position = node['nodePosition']
-            builder.add_vertex(node['nodeId'].text(), position['x'], position['y'])
+        if rules := vehicle.of_node(node):
+            position, theta = node['nodePosition'], rules['theta']
+            yaw = theta.number() if theta.is_number_set else None
+            builder.add_vertex(node['nodeId'].text(), position['x'], position['y'], yaw=yaw)
+            if yaw is not None:
+                thetas.append(theta)
             rules.warn_of(_UNUSED_NODE_RULES)
             if node['mapId'].is_set:
                 first_map = first_map or node['mapId'].text()
                 if node['mapId'].text() != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
-    return builder.vertices
+    if too_large := [theta for theta in thetas if abs(theta.number()) > FULL_TURN]:
+        too_large[0].warn("a 'theta' looks like degrees, not radians, so headings are left free")
+        builder.drop_yaws()
+    elif thetas:
+        builder.drop_uniform_yaws(thetas[0])
 
 
 def _read_stations(
-    layouts: list[Entry], usable: dict[str, Vertex], on_level: set[str], builder: RoadmapBuilder
+    layouts: list[Entry], usable: set[str], on_level: set[str], builder: RoadmapBuilder
 ) -> None:
-    seen: dict[str, Entry] = {}
     for station in _each('stations', layouts):
         name = station['stationId']
-        if seen.setdefault(name.text(), name) is not name:
-            name.problem(f'{quote(name.text())} is already used at', seen[name.text()])
+        builder.declare_station(name)
         listed = station['interactionNodeIds'].items(keep_empty=True)  # 'None' may be an id
         nodes = [
-            builder.find_vertex(node) for node in listed if node.is_set or builder.declares(node)
+            builder.find_vertex(node)
+            for node in listed
+            if node.is_set or builder.is_declared(node.value)
         ]
         if serving := [node for node in nodes if node in usable]:
             builder.add_station(name, serving)
@@ -117,14 +169,3 @@ def _read_stations(
 def _each(key: str, parents: Iterable[Entry]) -> Iterator[Entry]:
     for parent in parents:
         yield from parent[key].items()
-
-
-def _rules(entry: Entry, key: str, vehicle_type: str) -> Entry | None:
-    """Return a node's or an edge's rules for the vehicle type; with none it is closed."""
-    listed = list(entry[key].items())
-    if not listed:
-        entry.warn(f'left out entries with no {key!r}, which closes them to every vehicle')
-    found = [rules for rules in listed if rules['vehicleTypeId'].text() == vehicle_type]
-    if len(found) > 1:
-        found[1].problem(f'vehicle type {quote(vehicle_type)} already has rules at', found[0])
-    return found[0] if found else None

@@ -1,21 +1,21 @@
-"""Whether a LIF edge can be driven forward and straight, and under which rules."""
+"""A LIF edge: its shape, which way the AGV faces on it, and its rules."""
 
 import math
-from itertools import pairwise
 
 from ..common.geometry import ZERO_LENGTH, Point, wrap
-from ..roadmap import Edge, Pivot, Vertex
-from .entry import Entry
-from .roadmap_builder import read_speed
+from ..motion.nurbs import MAX_DEGREE, Nurbs
+from ..roadmap import Drive, Edge, Pivot
+from .corners import evenly_spaced, is_straight
+from .curved_edges import LINE_TOLERANCE, follow_curve
+from .entry import FULL_TURN, Entry
+from .roadmap_builder import RoadmapBuilder, read_speed
 
 ACTIONS = "'actions' are not run, and their time is not counted"
 
 _ANGLE_TOLERANCE = 0.02  # rad; files round pi, and the positions that a heading was taken from
-_LINE_TOLERANCE = 0.01  # m that a straight trajectory may stray from its edge
 _ROTATIONS = {'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW, 'both': Pivot.ANY}
 _IS_GLOBAL = {'tangential': False, 'global': True}
 _UNUSED_RULES = {
-    'maxRotationSpeed': "'maxRotationSpeed' is not used; the vehicle's own limit holds",
     'minHeight': "'minHeight' is not checked; close the edges that the AGV must not use",
     'maxHeight': "'maxHeight' is not checked; close the edges that the AGV must not use",
     'actions': ACTIONS,
@@ -23,6 +23,7 @@ _UNUSED_RULES = {
 _KNOWN_RULES = (
     *_UNUSED_RULES,
     'maxSpeed',
+    'maxRotationSpeed',
     'vehicleOrientation',
     'orientationType',
     'rotationAllowed',
@@ -44,39 +45,62 @@ _ADVICE = (
 )
 
 
-def read(entry: Entry, rules: Entry, source: Vertex, target: Vertex) -> list[Edge]:
-    """Return the edge, or nothing if it must be left out."""
+class _UndrivableError(Exception):
+    """An edge has to be left out. The message completes 'left out edges that'."""
+
+
+def read(
+    entry: Entry, rules: Entry, source: str, target: str, builder: RoadmapBuilder
+) -> list[Edge]:
+    """Return the edge, or its parts between corners, or nothing if it must be left out."""
     for parent in (entry, rules):
         parent.check_edge_keys(_EDGE_KEYS, _ADVICE)
     rules.warn_of(_VDA_ORIENTATION)
     entry.warn_of(_MISPLACED_RULES)
-    edge = Edge(
-        source.id,
-        target.id,
-        max_speed=read_speed(rules['maxSpeed'], zero_means=0.0),
-        id=entry['edgeId'].optional_text(),
-        start_pivot=_rotation(rules['rotationAtStartNodeAllowed']),
-        end_pivot=_rotation(rules['rotationAtEndNodeAllowed']),
-    )
-    load = rules['loadRestriction']
-    load.check_keys(('loaded', 'unloaded', 'loadSetNames'))
-    loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
-    if not any(loads):
-        obstacle = 'are closed both to loaded and to unloaded vehicles'
-    elif not edge.max_speed:
-        obstacle = "have a 'maxSpeed' of zero or less (remove it for no limit)"
-    else:
-        start, end = (source.x, source.y), (target.x, target.y)
-        obstacle = _wrong_heading(rules, start, end) or _curve(rules['trajectory'], start, end)
-    if obstacle:
+    max_speed = read_speed(rules['maxSpeed'], zero_means=0.0)
+    rotation_speed = read_speed(rules['maxRotationSpeed'], zero_means=0.0)
+    start_pivot = _rotation(rules['rotationAtStartNodeAllowed'])
+    end_pivot = _rotation(rules['rotationAtEndNodeAllowed'])
+    begin, end = builder.position(source), builder.position(target)
+    try:
+        curve = _curve(rules['trajectory'], begin, end)
+        drive = _drive(rules, begin, end, curve)
+        if not max_speed:
+            raise _UndrivableError("have a 'maxSpeed' of zero or less (remove it for no limit)")
+        if curve and not rotation_speed:
+            raise _UndrivableError("are curved, with a 'maxRotationSpeed' of zero or less")
+        _check_load(rules['loadRestriction'])
+    except _UndrivableError as obstacle:
         entry.warn(f'left out edges that {obstacle}')
         return []
-    if not all(loads) or any(load['loadSetNames'].items()):
-        load.warn("'loadRestriction' is not checked; close the edges that the AGV must not use")
+    edge = Edge(
+        source,
+        target,
+        max_speed=max_speed,
+        id=entry['edgeId'].optional_text(),
+        start_pivot=start_pivot,
+        end_pivot=end_pivot,
+        drive=drive,
+        max_rotation_speed=rotation_speed or math.inf,
+        rotation_allowed=rules['rotationAllowed'].flag(default=True) and rotation_speed > 0,
+    )
     if not rules['reentryAllowed'].flag(default=True):
         rules['reentryAllowed'].warn("'reentryAllowed' is not used; a route may start on any edge")
     rules.warn_of(_UNUSED_RULES)
+    if curve and builder.knows_ends(edge):
+        return follow_curve(edge, curve, rules['trajectory'], builder)
     return [edge]
+
+
+def _check_load(load: Entry) -> None:
+    if not load.is_set:
+        return
+    load.check_keys(('loaded', 'unloaded', 'loadSetNames'))
+    loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
+    if not any(loads):
+        raise _UndrivableError('are closed both to loaded and to unloaded vehicles')
+    if not all(loads) or any(load['loadSetNames'].items()):
+        load.warn("'loadRestriction' is not checked; close the edges that the AGV must not use")
 
 
 def _rotation(rule: Entry) -> Pivot:
@@ -85,39 +109,42 @@ def _rotation(rule: Entry) -> Pivot:
     return rule.choice(_ROTATIONS, Pivot.ANY)
 
 
-def _wrong_heading(rules: Entry, start: Point, end: Point) -> str:
+def _drive(rules: Entry, begin: Point, end: Point, curve: Nurbs | None) -> Drive:
     is_global = rules['orientationType'].choice(_IS_GLOBAL, False)
-    if not rules['vehicleOrientation'].is_set:
-        return ''
-    angle = rules['vehicleOrientation'].number()
-    if math.dist(start, end) < ZERO_LENGTH:  # nothing is driven, in any direction
-        return ''
-    if abs(angle) > math.tau + _ANGLE_TOLERANCE:
-        return "have a 'vehicleOrientation' that looks like degrees, not radians"
+    orientation = rules['vehicleOrientation']
+    if not orientation.is_set:
+        return Drive.EITHER
+    angle = orientation.number()
+    if math.dist(begin, end) < ZERO_LENGTH and not curve:  # nothing is driven, in any direction
+        return Drive.EITHER
+    if abs(angle) > FULL_TURN:
+        raise _UndrivableError("have a 'vehicleOrientation' that looks like degrees, not radians")
     if is_global:
-        angle -= math.atan2(end[1] - start[1], end[0] - start[0])
+        angle -= math.atan2(end[1] - begin[1], end[0] - begin[0])
     off_forward = abs(wrap(angle))
-    if off_forward <= _ANGLE_TOLERANCE:
-        return ''
-    is_backward = off_forward >= math.pi - _ANGLE_TOLERANCE
-    return f'must be driven {"backward" if is_backward else "sideways"}'
+    if _ANGLE_TOLERANCE < off_forward < math.pi - _ANGLE_TOLERANCE or (is_global and curve):
+        raise _UndrivableError('must be driven sideways')
+    return Drive.FORWARD if off_forward <= _ANGLE_TOLERANCE else Drive.BACKWARD
 
 
-def _curve(trajectory: Entry, start: Point, end: Point) -> str:
-    """Judge by the control points: a NURBS is straight if they lie in order on one line."""
-    trajectory.check_keys(('controlPoints',), typos_only=True)
+def _curve(trajectory: Entry, begin: Point, end: Point) -> Nurbs | None:
+    """Return None for a straight edge, whatever its knots, which real files get wrong."""
+    if not trajectory.is_set:
+        return None
+    trajectory.check_keys(('controlPoints', 'knotVector', 'degree'), typos_only=True)
     if isinstance(trajectory.value, dict) and not trajectory.has('controlPoints'):
-        holds_a_shape = any(isinstance(v, list | dict) and v for v in trajectory.value.values())
-        return "have a 'trajectory' with no 'controlPoints'" if holds_a_shape else ''
-    points = [
-        (point['x'].coordinate(), point['y'].coordinate())
-        for point in trajectory['controlPoints'].items()
-    ]
-    dx, dy = end[0] - start[0], end[1] - start[1]
-    length = math.hypot(dx, dy)
-    forward = (dx / length, dy / length) if length else (1.0, 0.0)
-    offsets = [(x - start[0], y - start[1]) for x, y in (start, *points, end)]
-    along = [x * forward[0] + y * forward[1] for x, y in offsets]
-    strays = any(abs(y * forward[0] - x * forward[1]) > _LINE_TOLERANCE for x, y in offsets)
-    turns_back = any(after < before - _LINE_TOLERANCE for before, after in pairwise(along))
-    return "have a curved 'trajectory'" if strays or turns_back else ''
+        if any(isinstance(value, list | dict) and value for value in trajectory.value.values()):
+            raise _UndrivableError("have a 'trajectory' with no 'controlPoints'")
+        return None
+    listed = list(trajectory['controlPoints'].items())
+    points = tuple((point['x'].coordinate(), point['y'].coordinate()) for point in listed)
+    if is_straight([begin, *points, end], LINE_TOLERANCE):
+        return None
+    for point in listed:
+        point.check_keys(('weight',), typos_only=True)
+    weights = tuple(point['weight'].number(1.0) for point in listed)
+    degree = trajectory['degree'].whole_number() if trajectory['degree'].is_set else 1
+    knots = trajectory['knotVector'].numbers()
+    if not knots and degree in (1, min(len(points) - 1, MAX_DEGREE)):  # any knots give this shape
+        knots = evenly_spaced(points, degree).knots
+    return Nurbs(points, degree, knots, weights if set(weights) != {1} else ())

@@ -9,10 +9,10 @@ from functools import partial
 
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import detection, yaml_prescan
+from . import detection, other_files, yaml_prescan
 from .entry import Entry
 from .roadmap_builder import Selection
-from .syntax import json_tree, yaml_tree
+from .syntax import json_tree, xml_tree, yaml_tree
 from .syntax.encoding import expand_home, read_text
 from .syntax.report import Report
 
@@ -23,7 +23,7 @@ _MOST_CHARACTERS_PARSED_TWICE = 2_000_000  # past this, a warning gives its entr
 def load_roadmap(
     path: str | os.PathLike[str], level: str | None = None, vehicle_type: str | None = None
 ) -> Roadmap:
-    """Read a roadmap in our YAML, Nav2 Route GeoJSON, Open-RMF or LIF; the content tells which.
+    """Read a roadmap in our YAML, Nav2 GeoJSON, Open-RMF, LIF or openTCS; the content tells.
 
     `level` and `vehicle_type` choose the part of a file that holds several. What the file says
     and the roadmap cannot honour is logged, and listed in the roadmap's `warnings`.
@@ -61,9 +61,13 @@ def _as_name(choice: object) -> str | None:
 
 
 def _parse(text: str, report: Report) -> Entry:
+    other_files.refuse_by_start(text, report)
     if json_tree.is_json(text):
         tree, text = json_tree.parse(text, report)
         report.find_lines = partial(json_tree.find_lines, text)
+    elif xml_tree.is_xml(text):
+        tree = xml_tree.parse(text, report)
+        report.find_lines = partial(xml_tree.find_lines, text)
     else:
         yaml_prescan.check_limits(text, report)
         tree = yaml_tree.parse(text, report)

@@ -5,7 +5,7 @@ import re
 from ..roadmap import Drive, Edge, Pivot
 from .entry import FULL_TURN, Entry
 from .native_curves import check_shape, read_curve, read_radius
-from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
+from .roadmap_builder import RoadmapBuilder, read_duration, read_speed, reverse_edge
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, UnquotedWithColon
 
@@ -167,11 +167,6 @@ def _edge_id(entry: Entry) -> str | None:
             'indentation before it and put a space after it, or else put the id in quotes'
         )
     return entry.optional_text()
-
-
-def reverse_edge(edge: Edge) -> Edge:
-    """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
-    return edge.reversed()._replace(start_pivot=edge.end_pivot, end_pivot=edge.start_pivot)
 
 
 def _read_station(name: Entry, members: Entry, builder: RoadmapBuilder) -> None:

@@ -10,7 +10,8 @@ import yaml
 from ..common.geometry import wrap
 from ..motion.nurbs import Nurbs
 from ..roadmap import Edge, Pivot, Roadmap, Vertex
-from .native import DRIVES, PIVOTS, reverse_edge
+from .native import DRIVES, PIVOTS
+from .roadmap_builder import reverse_edge
 
 _PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
 _DRIVE_NAMES = {drive: name for name, drive in DRIVES.items()}

@@ -2,14 +2,14 @@
 
 import math
 
-from ..roadmap import Edge
+from ..roadmap import Drive, Edge
 from .entry import Entry
-from .roadmap_builder import RoadmapBuilder, Selection, choose, read_speed
+from .roadmap_builder import RoadmapBuilder, Selection, choose_level, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA
 
 _BUILDING_KEYS = ('walls', 'drawing', 'floors', 'measurements', 'elevation')
-_IS_BACKWARD = {'forward': False, 'backward': True}
+_DRIVES = {'forward': Drive.FORWARD, 'backward': Drive.BACKWARD}
 _MUTEX = "'mutex' groups are not kept to; leave traffic between AGVs to the fleet manager"
 _UNUSED_VERTEX_OPTIONS = {
     'lift': "a vertex in a 'lift' is an ordinary vertex: routes stay on one level, with no wait",
@@ -48,7 +48,8 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     if not levels:
         root['levels'].expect("a mapping of each level's name to its vertices and lanes")
         root.report.raise_problems()
-    name = choose('level', selection.level, levels, root.report)
+    filled = [name for name, level in levels.items() if not _is_empty(level)]
+    name = choose_level(selection.level, levels, filled, root.report)
     if name not in levels:
         root.report.raise_problems()
 
@@ -58,6 +59,11 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     if ids:  # or every lane would be reported too
         _read_lanes(levels[name]['lanes'], ids, builder)
     return builder
+
+
+def _is_empty(level: Entry) -> bool:
+    """A fleet's graph lists every level of the building, also those that it never visits."""
+    return not any(field.value for _, field in level.members())
 
 
 def _is_drawing(level: Entry) -> bool:
@@ -101,10 +107,8 @@ def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
         start, end, options = _split(lane, '[from, to, {options}]')
         options.check_edge_keys(_LANE_KEYS, _ADVICE)
         limit = read_speed(options['speed_limit'], zero_means=math.inf)
-        edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit)
-        if options['orientation_constraint'].choice(_IS_BACKWARD, False):
-            lane.warn('left out lanes that must be driven backward')
-            continue
+        drive = options['orientation_constraint'].choice(_DRIVES, Drive.EITHER)
+        edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit, drive=drive)
         builder.edges.append(edge)
         options.warn_of(_UNUSED_LANE_OPTIONS)
         if options['bidirectional'].flag() or options['is_bidirectional'].flag():

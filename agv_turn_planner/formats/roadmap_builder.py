@@ -1,15 +1,18 @@
 """A roadmap as a reader puts it together, with the checks that every format needs."""
 
 import math
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import count
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..common.geometry import Point
+from ..motion.shapes import make_shape
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
 from .syntax.encoding import spellings
-from .syntax.limits import MAX_TRAVEL_TIME, MIN_SPEED
+from .syntax.limits import MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
 from .syntax.report import Report, quote
 
 _MOST_CHOICES_LISTED = 30
@@ -32,6 +35,9 @@ class RoadmapBuilder:
         self.stations: dict[str, list[str]] = {}
         self._misread: set[str] = set()
         self._declared: dict[str, Entry] = {}
+        self._declared_stations: dict[str, Entry] = {}
+        self._corner_numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
+        self._corners: dict[tuple[frozenset[str], Point, Pivot], str] = {}
 
     def declare(self, vertex_id: str, entry: Entry) -> str:
         """Return the id, which `entry` gives to a vertex, after checking that it is new."""
@@ -40,28 +46,72 @@ class RoadmapBuilder:
             entry.problem(f'the vertex id {quote(vertex_id)} is already used at', first)
         return vertex_id
 
-    def declares(self, entry: Entry) -> bool:
-        """Tell whether the entry's text is a vertex's id."""
-        return entry.value in self._declared
+    def declare_station(self, name: Entry) -> None:
+        """Check that a station's name is new, in a format that lists each station once."""
+        first = self._declared_stations.setdefault(name.text(), name)
+        if first is not name:
+            name.problem(f'{quote(name.text())} is already used at', first)
+
+    def is_declared(self, vertex_id: object) -> bool:
+        """Tell whether this is a vertex's id."""
+        return vertex_id in self._declared
 
     def add_vertex(
-        self, vertex_id: str, x: Entry, y: Entry, pivot: Pivot = Pivot.ANY, yaw: float | None = None
+        self,
+        vertex_id: str,
+        x: Entry,
+        y: Entry,
+        pivot: Pivot = Pivot.ANY,
+        yaw: float | None = None,
+        per_metre: float = 1.0,
     ) -> None:
         """Add a vertex whose id has been declared."""
         problem_count = x.report.problem_count
-        self.vertices[vertex_id] = Vertex(vertex_id, x.coordinate(), y.coordinate(), pivot, yaw=yaw)
+        position = x.coordinate(per_metre), y.coordinate(per_metre)
+        self.vertices[vertex_id] = Vertex(vertex_id, *position, pivot, yaw=yaw)
         if x.report.problem_count > problem_count:
             self._misread.add(vertex_id)
+
+    def add_corner(self, edge: Edge, corner: Point) -> str:
+        """Return the id of a new vertex inside an edge. The lane's other direction shares it."""
+        position = round(corner[0], 6), round(corner[1], 6)
+        pivot = Pivot.ANY if edge.rotation_allowed else Pivot.NONE
+        key = frozenset((edge.source, edge.target)), position, pivot
+        if key not in self._corners:
+            stem = f'{edge.source}~{edge.target}'[: MAX_ID_CHARACTERS - 12]
+            names = (f'{stem}~{number}' for number in self._corner_numbers[stem])
+            name = self._corners[key] = next(name for name in names if name not in self._declared)
+            self.vertices[name] = Vertex(name, *position, pivot)
+        return self._corners[key]
+
+    def drop_yaws(self) -> None:
+        """Leave the heading free at every vertex."""
+        self.vertices = {name: each._replace(yaw=None) for name, each in self.vertices.items()}
+
+    def drop_uniform_yaws(self, first: Entry) -> None:
+        """Drop a heading that every vertex has, since that is only an editor's default."""
+        yaws = {vertex.yaw for vertex in self.vertices.values()}
+        if len(self.vertices) > 1 and len(yaws) == 1 and None not in yaws:
+            first.warn(f'every vertex has one {quote(str(first.key))}, so headings are left free')
+            self.drop_yaws()
 
     def knows_ends(self, edge: Edge) -> bool:
         """Tell whether the edge joins two vertices whose positions could be read."""
         ends = {edge.source, edge.target}
         return len(ends) == 2 and all(e in self.vertices and e not in self._misread for e in ends)
 
+    def position(self, vertex_id: str) -> Point:
+        """Return where a vertex that has been added is."""
+        vertex = self.vertices[vertex_id]
+        return vertex.x, vertex.y
+
     def ends(self, edge: Edge) -> tuple[Point, Point]:
-        """Return the positions of an edge's vertices, which have been added."""
-        source, target = self.vertices[edge.source], self.vertices[edge.target]
-        return (source.x, source.y), (target.x, target.y)
+        """Return the positions of an edge's vertices."""
+        return self.position(edge.source), self.position(edge.target)
+
+    def length(self, edge: Edge) -> float:
+        """Return the length of an edge whose shape is sound."""
+        return make_shape(*self.ends(edge), edge.radius, edge.curve).length
 
     def add_station(self, name: Entry, vertex_ids: list[str]) -> None:
         """Let these vertices serve the station, once all vertices have been declared."""
@@ -80,6 +130,11 @@ class RoadmapBuilder:
         hint = entry.report.suggest(vertex_id, self._declared)
         entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
+
+
+def reverse_edge(edge: Edge) -> Edge:
+    """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
+    return edge.reversed()._replace(start_pivot=edge.end_pivot, end_pivot=edge.start_pivot)
 
 
 def read_speed(entry: Entry, *, zero_means: float | None = None) -> float:
@@ -103,6 +158,17 @@ def read_duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
     if not 0 <= seconds <= MAX_TRAVEL_TIME:
         entry.expect(f'from 0 to {MAX_TRAVEL_TIME:g} seconds')
     return seconds
+
+
+def choose_level(
+    wanted: str | None, names: Collection[str], filled: Collection[str], report: Report
+) -> str:
+    """Return the level to read. Those that are not `filled` need no choosing against."""
+    if filled and wanted in names and wanted not in filled:
+        listed = ', '.join(map(quote, list(filled)[:_MOST_CHOICES_LISTED]))
+        report.add_problem((), f'level {quote(wanted or "")} is empty; the others are {listed}')
+        return ''
+    return choose('level', wanted, filled or names, report)
 
 
 def choose(option: str, wanted: str | None, names: Collection[str], report: Report) -> str:

@@ -54,8 +54,9 @@ def test_a_tag_runs_no_code(refusal, tmp_path):
 
 @pytest.mark.parametrize('name', SAMPLES)
 def test_coordinates_have_a_range(load, refusal, name):
-    assert load(edited(name, '4.5', '-1e8')).positions.min() == -1e8
-    assert 'past the limit' in refusal(edited(name, '4.5', '1.1e8'))
+    old, exponent = ('4500', 11) if name == 'plant.xml' else ('4.5', 8)  # openTCS has millimetres
+    assert load(edited(name, old, f'-1e{exponent}')).positions.min() == -1e8
+    assert 'past the limit' in refusal(edited(name, old, f'1.1e{exponent}'))
 
 
 def test_ids_have_a_length(refusal):

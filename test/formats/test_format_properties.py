@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from agv_turn_planner import RoadmapError, Vehicle, load_roadmap, save_roadmap
-from agv_turn_planner.formats.native import reverse_edge
+from agv_turn_planner.formats.roadmap_builder import reverse_edge
 from agv_turn_planner.roadmap import Edge, Pivot, Roadmap, Vertex
 
 seeded = settings(
@@ -23,6 +23,7 @@ coordinates = st.floats(-1e8, 1e8)
 DAMAGE = [
     *rb'null [] {} [[1]] {"a":1} true -1 0 1e999 NaN "" 1,5 *a << , : " [ ] { } # /* \ @'.split(),
     *(b'', b'&a ', b'<<: ', b'? ', b'- ', b'\n', b'\t', b'\xff', b'\n---\n', b'9' * 5000),
+    *rb'< > /> </ = & &a; &#0; <!-- <![CDATA[ <? <a> <point/> <link/> "-1" "1e300" "NaN"'.split(),
     *(rb'"\ud800"', rb'"\U99999999"'),
 ]
 

@@ -4,19 +4,29 @@ import math
 import pytest
 from format_samples import SAMPLES, contents, edited, lanes, only_warning
 
-from agv_turn_planner import Planner, Vehicle
-from agv_turn_planner.roadmap import Edge, Pivot, Vertex
+from agv_turn_planner import Nurbs, Planner, Vehicle
+from agv_turn_planner.roadmap import Drive, Edge, Pivot, Vertex
 
 LAYOUT = 'layout.json'
 
 
 def with_rules(**rules):
     """Return the sample with these rules on BC, which runs from (4.5, 0) to (4.5, 3)."""
-    return edited(LAYOUT, '"vehicleOrientation": 0.0', json.dumps(rules)[1:-1])
+    document = json.loads(SAMPLES[LAYOUT])
+    document['layouts'][0]['edges'][1]['vehicleTypeEdgeProperties'][0].update(rules)
+    return json.dumps(document, indent=1)
 
 
-def through(*points):
-    return {'controlPoints': [{'x': x, 'y': y} for x, y in points]}
+def through(*points, **more):
+    return {
+        'controlPoints': [dict(zip(('x', 'y', 'weight'), at, strict=False)) for at in points],
+        **more,
+    }
+
+
+ARC = through(
+    (4.5, 0), (6, 1.5, math.sqrt(0.5)), (4.5, 3), degree=2, knotVector=[0, 0, 0, 1, 1, 1]
+)  # a quarter circle
 
 
 def with_annex(**layout):
@@ -39,9 +49,9 @@ def test_speeds_rotation_rules_and_stations_are_read(load):
         'map',
         [Vertex('A', 0, 0), Vertex('B', 4.5, 0), Vertex('C', 4.5, 3)],
         [
-            Edge('A', 'B', max_speed=0.5, id='AB', end_pivot=Pivot.CW),
-            Edge('B', 'C', id='BC'),
-            Edge('C', 'A', id='CA', start_pivot=Pivot.NONE),
+            Edge('A', 'B', max_speed=0.5, id='AB', end_pivot=Pivot.CW, drive=Drive.EITHER),
+            Edge('B', 'C', id='BC', rotation_allowed=False),
+            Edge('C', 'A', id='CA', start_pivot=Pivot.NONE, drive=Drive.EITHER),
         ],
         {'küche': ('B', 'C')},
     )
@@ -73,13 +83,15 @@ def test_a_forward_and_straight_edge_is_kept(load, rules):
 @pytest.mark.parametrize(
     ('rules', 'warning'),
     [
-        ({'vehicleOrientation': 3.14}, 'backward'),
-        ({'vehicleOrientation': -1.57, 'orientationType': 'GLOBAL'}, 'backward'),
         ({'vehicleOrientation': 0, 'orientationType': 'GLOBAL'}, 'sideways'),
         ({'vehicleOrientation': 1.57}, 'sideways'),
         ({'vehicleOrientation': 180}, 'degrees'),
-        ({'trajectory': through((4.5, 0), (5, 1), (4.5, 3))}, 'curved'),
-        ({'trajectory': through((4.5, 0), (4.5, 9), (4.5, 3))}, 'curved'),
+        ({'trajectory': ARC, 'vehicleOrientation': 1.57, 'orientationType': 'GLOBAL'}, 'sideways'),
+        ({'trajectory': ARC, 'maxRotationSpeed': 0}, "curved, with a 'maxRotationSpeed' of zero"),
+        ({'trajectory': ARC | {'knotVector': [0, 1, 2]}}, 'need 6 knots, not 3'),
+        ({'trajectory': through((4.5, 0), (5, 1), (5, 2), (4.5, 3), degree=2)}, 'need 7 knots'),
+        ({'trajectory': through((0, 0), (5, 1), (4.5, 3), degree=2)}, 'begins 4.5 m from its'),
+        ({'trajectory': through((4.5, 0), (4.5, 9), (4.5, 3), degree=2)}, 'cusp'),
         ({'loadRestriction': {'loaded': False, 'unloaded': False}}, 'closed both'),
         ({'maxSpeed': 0}, "'maxSpeed' of zero"),
     ],
@@ -90,6 +102,69 @@ def test_any_other_edge_is_left_out(load, rules, warning):
     assert warning in only_warning(roadmap)
 
 
+@pytest.mark.parametrize(
+    ('rules', 'field', 'value'),
+    [
+        ({'vehicleOrientation': 3.14}, 'drive', Drive.BACKWARD),
+        ({'vehicleOrientation': -math.pi, 'trajectory': ARC}, 'drive', Drive.BACKWARD),
+        ({'vehicleOrientation': -1.57, 'orientationType': 'GLOBAL'}, 'drive', Drive.BACKWARD),
+        ({'vehicleOrientation': 1.57, 'orientationType': 'GLOBAL'}, 'drive', Drive.FORWARD),
+        ({'vehicleOrientation': None}, 'drive', Drive.EITHER),
+        ({'maxRotationSpeed': 0.1}, 'max_rotation_speed', 0.1),
+        ({'rotationAllowed': None}, 'rotation_allowed', True),
+        ({'rotationAllowed': True, 'maxRotationSpeed': 0}, 'rotation_allowed', False),
+        ({'trajectory': through((4.5, 0), (6, 1), (4.5, 3), degree=2)}, 'curve', ((6, 1),)),
+        ({'trajectory': through((4.5, 0), (4.5, 3), degree=3, knotVector=[0])}, 'curve', None),
+    ],
+)
+def test_how_an_edge_is_driven_is_read(load, rules, field, value):
+    roadmap = load(with_rules(**rules))
+    assert getattr(list(roadmap.edges())[1], field) == value
+    assert roadmap.warnings == ()
+
+
+def test_a_trajectory_sets_the_length_and_both_headings(load):
+    roadmap = load(with_rules(trajectory=ARC))
+    assert isinstance(list(roadmap.edges())[1].curve, Nurbs)
+    assert roadmap.lengths[1] == pytest.approx(math.hypot(1.5, 1.5) * math.pi / 2)
+    assert roadmap.headings[1] == pytest.approx(math.pi / 4)
+    assert roadmap.end_headings[1] == pytest.approx(3 * math.pi / 4)
+
+
+@pytest.mark.parametrize('corner', [(5, 1), (4.5, 9)])
+def test_a_corner_in_a_trajectory_becomes_a_vertex(load, corner):
+    rules = {'rotationAtStartNodeAllowed': 'CW', 'rotationAtEndNodeAllowed': 'CCW', 'maxSpeed': 1}
+    trajectory = through((4.5, 0), corner, (4.5, 3))
+    roadmap = load(with_rules(trajectory=trajectory, rotationAllowed=True, **rules))
+    assert list(roadmap.vertices())[3:] == [Vertex('B~C~1', *corner)]
+    assert list(roadmap.edges())[1:3] == [
+        Edge('B', 'B~C~1', 1, id='BC', start_pivot=Pivot.CW),
+        Edge('B~C~1', 'C', 1, id='BC', end_pivot=Pivot.CCW),
+    ]
+    assert roadmap.warnings == ()
+
+
+def test_a_corner_is_no_place_to_pivot_on_an_edge_that_allows_no_rotation(load):
+    roadmap = load(with_rules(trajectory=through((4.5, 0), (5, 1), (4.5, 3))))
+    assert list(roadmap.vertices())[3].pivot == Pivot.NONE
+    assert 'allows no rotation but has a corner' in only_warning(roadmap)
+
+
+def test_the_two_edges_of_a_lane_share_its_corners(load):
+    points = [(4.5, 0), (5, 1), (6, 1), (4.5, 3)]
+    document = json.loads(with_rules(trajectory=through(*points), rotationAllowed=True))
+    rules = [{'vehicleTypeId': 'tug', 'trajectory': through(*points[::-1])}]
+    document['layouts'][0]['edges'].append(
+        {'startNodeId': 'C', 'endNodeId': 'B', 'vehicleTypeEdgeProperties': rules}
+    )
+    assert lanes(load(json.dumps(document)))[-3:] == ['C->B~C~2', 'B~C~2->B~C~1', 'B~C~1->B']
+
+
+def test_theta_is_a_vertexs_yaw(load):
+    roadmap = load(edited(LAYOUT, '"None"', '0').replace('"None"', '"-1.57"', 1))
+    assert (roadmap.yaws, roadmap.warnings) == ({0: 0, 1: -1.57}, ())
+
+
 def test_an_edge_of_zero_length_has_no_wrong_heading(load):
     assert 'B->C' in lanes(load(with_rules(vehicleOrientation=1).replace('"y": 3.0', '"y": 0')))
 
@@ -97,7 +172,6 @@ def test_an_edge_of_zero_length_has_no_wrong_heading(load):
 @pytest.mark.parametrize(
     ('text', 'warning'),
     [
-        (with_rules(maxRotationSpeed=0.1), 'maxRotationSpeed'),
         (with_rules(maxHeight=2), 'maxHeight'),
         (with_rules(minHeight=0.1), 'minHeight'),
         (with_rules(reentryAllowed=False), 'reentryAllowed'),
@@ -110,7 +184,8 @@ def test_an_edge_of_zero_length_has_no_wrong_heading(load):
         (with_rules(rotationAtEndNode='NONE'), "unknown key 'rotationAtEndNode'"),
         (with_rules(loadRestriction={'loded': False}), "did you mean 'loaded'"),
         (edited(LAYOUT, '"BC"', '"BC", "bidirectional": true'), "unknown key 'bidirectional'"),
-        (edited(LAYOUT, '"None"', '0'), 'theta'),
+        (SAMPLES[LAYOUT].replace('"None"', '0'), "every vertex has one 'theta'"),
+        (edited(LAYOUT, '"None"', '0').replace('"None"', '90', 1), "'theta' looks like degrees"),
         (edited(LAYOUT, '"mapId": "hall"', '"mapId": "roof"'), "another 'mapId'"),
     ],
     ids=lambda value: value[:20],
@@ -134,6 +209,75 @@ def test_an_empty_list_of_rules_is_warned_of(load):
     roadmap = load(edited(LAYOUT, 'EdgeProperties": [', 'EdgeProperties": [], "old": ['))
     assert lanes(roadmap) == ['B->C', 'C->A']
     assert 'closes them to every vehicle' in only_warning(roadmap)
+
+
+def without_rules(*, edges, nodes):
+    """Return the sample as an editor saves it that leaves these entries' properties empty."""
+    document = json.loads(SAMPLES[LAYOUT])
+    for index in edges:
+        document['layouts'][0]['edges'][index]['vehicleTypeEdgeProperties'] = []
+    for index in nodes:
+        document['layouts'][0]['nodes'][index]['vehicleTypeNodeProperties'] = []
+    return json.dumps(document)
+
+
+@pytest.mark.parametrize('nodes', [[], [1], [0, 1, 2]])
+def test_where_no_edge_has_properties_every_edge_is_open(load, nodes):
+    roadmap = load(without_rules(edges=[0, 1, 2], nodes=nodes))
+    assert list(roadmap.edges()) == [
+        Edge(*name, id=name, drive=Drive.EITHER) for name in ('AB', 'BC', 'CA')
+    ]
+    assert roadmap.stations == {'küche': ('B', 'C')}
+    assert 'every edge is taken as open' in only_warning(roadmap)
+
+
+def test_where_no_node_has_properties_every_node_is_open(load):
+    roadmap = load(without_rules(edges=[], nodes=[0, 1, 2]))
+    assert contents(roadmap) == contents(load(SAMPLES[LAYOUT]))
+    assert 'every node is taken as open' in only_warning(roadmap)
+
+
+def test_open_edges_do_not_open_a_node_that_is_for_another_type(load):
+    text = without_rules(edges=[0, 1, 2], nodes=[]).replace('"tug"', '"truck"', 1)
+    assert lanes(load(text, vehicle_type='tug')) == ['B->C']
+
+
+def test_rules_under_a_misspelt_key_do_not_open_every_edge(load):
+    assert load(SAMPLES[LAYOUT].replace('EdgeProperties', 'EdgeProps')).edge_count == 0
+
+
+def with_no_levels(**annex):
+    document = json.loads(with_annex(**annex))
+    del document['layouts'][0]['layoutLevelId']
+    return json.dumps(document)
+
+
+def test_layouts_with_no_level_are_one_floor_where_an_edge_joins_them(load):
+    roadmap = load(with_no_levels())
+    assert lanes(roadmap) == ['A->B', 'B->C', 'C->A', 'D->A']
+    assert roadmap.warnings == ()
+    assert load(with_no_levels(), level='hall').ids == ('A', 'B', 'C')
+
+
+def test_layouts_with_no_level_are_one_floor_where_they_share_a_map(load, refusal):
+    text = with_no_levels(edges=[])
+    assert "set level to one of 'hall', 'annex'" in refusal(text)
+    assert "'hall', 'annex'" in refusal(text.replace('"nodeId": "D"', '"nodeId": "D", "mapId": 2'))
+    assert load(text.replace('"nodeId": "D"', '"nodeId": "D", "mapId": "hall"')).vertex_count == 4
+
+
+def test_layouts_are_joined_through_a_third(load, refusal):
+    document = json.loads(with_no_levels(edges=[]))
+    link = json.loads(with_no_levels())['layouts'][1]['edges']
+    roof = {'layoutId': 'roof', 'nodes': [document['layouts'][1]['nodes'][0] | {'nodeId': 'E'}]}
+    document['layouts'] += [roof, {'layoutId': 'link', 'edges': link}]
+    assert "one of 'hall+annex+link', 'roof'" in refusal(json.dumps(document))
+    assert load(json.dumps(document), level='hall+annex+link').edge_count == 4
+
+
+def test_an_empty_layout_needs_no_choosing(load):
+    text = with_annex(layoutLevelId='1', nodes=[], edges=[], stations=[])
+    assert contents(load(text)) == contents(load(SAMPLES[LAYOUT]))
 
 
 def test_layouts_on_one_level_are_joined(load):

@@ -51,6 +51,19 @@ def test_one_stray_byte_does_not_spoil_the_other_names(load):
         ('image: a.pgm\nresolution: 0.05\n', 'occupancy map'),
         ('/**:\n  ros__parameters: {roadmap: a.yaml}', 'ROS parameter file'),
         ('robot:\n  planner:\n    ros__parameters: {}', 'ROS parameter file'),
+        ('image: a.pgm\nresolution: 0.05\n', 'this is a Nav2 map.yaml'),
+        ('{"header": {"mapType": "2D-Map"}}', 'SEER Robokit map (.smap)'),
+        ('{"header": {}, "advancedPointList": [{}]}', 'SEER Robokit map (.smap)'),
+        ('name: farm\npointset: farm\nnodes: []', 'topological_navigation map (tmap2)'),
+        ('nodes:\n- meta: {}\n  node: {edges: []}', 'topological_navigation map (tmap2)'),
+        ('- meta: {}\n  node: {edges: []}', 'topological_navigation map (tmap)'),
+        ('rmf_fleet: {name: tugs}', "fleet adapter's configuration"),
+        ('<?xml version="1.0"?>\n<robot name="a"><link name="b"/></robot>', 'this is a URDF'),
+        ('<robot><xacro:include filename="a.xacro"/></robot>', 'this is a URDF'),
+        ('<svg/>', "root element is 'svg'"),
+        ('<model><name>shelf</name></model>', 'not an openTCS plant model'),
+        ('<!DOCTYPE html>\n<html><br>', 'a web page'),
+        ('type octile\nheight 1\nwidth 2\nmap\n@.', 'Moving AI grid map'),
         ('x,y\n1,2\n', 'not a roadmap'),
         ('{"name": "shelf"}', "(LIF), but this file has 'name'"),
         ('version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 12\n', 'Git LFS pointer'),
@@ -101,7 +114,7 @@ def test_a_path_may_hold_spaces_and_a_tilde(tmp_path, monkeypatch):
     assert load_roadmap('~/my site', level='', vehicle_type='').vertex_count == 4
 
 
-@pytest.mark.parametrize('name', ['site.yaml', 'graph.geojson', 'nav_graph.yaml'])
+@pytest.mark.parametrize('name', ['site.yaml', 'graph.geojson', 'nav_graph.yaml', 'plant.xml'])
 def test_a_choice_that_the_format_lacks_is_warned_of(load, name):
     assert "vehicle_type 'tug' is not used" in only_warning(load(SAMPLES[name], vehicle_type='tug'))
 

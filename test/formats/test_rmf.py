@@ -1,7 +1,7 @@
 import pytest
 from format_samples import SAMPLES, contents, edited, lanes, only_warning
 
-from agv_turn_planner.roadmap import Edge, Vertex
+from agv_turn_planner.roadmap import Drive, Edge, Vertex
 
 GRAPH = 'nav_graph.yaml'
 TWO_LEVELS = SAMPLES[GRAPH] + '  2:\n    vertices: [[7, 7], [8, 8]]\n    lanes: [[1, 0]]\n'
@@ -12,7 +12,12 @@ def test_a_vertex_is_called_by_its_name_or_else_its_index(load):
     assert contents(roadmap) == (
         'map',
         [Vertex('küche', 0, 0), Vertex('1', 4.5, 0), Vertex('dock', 4.5, 3)],
-        [Edge('küche', '1', 0.5), Edge('1', 'küche'), Edge('1', 'dock'), Edge('dock', 'küche')],
+        [
+            Edge('küche', '1', 0.5, drive=Drive.EITHER),
+            Edge('1', 'küche', drive=Drive.EITHER),
+            Edge('1', 'dock'),
+            Edge('dock', 'küche', drive=Drive.EITHER),
+        ],
         {},
     )
     assert roadmap.warnings == ()
@@ -24,10 +29,20 @@ def test_a_name_that_is_another_vertexs_index_does_not_take_its_lanes(load):
     assert "has '#' before its number" in only_warning(roadmap)
 
 
-def test_a_backward_lane_is_left_out(load):
+def test_a_backward_lane_is_driven_backward(load):
     roadmap = load(edited(GRAPH, 'forward', 'backward'))
-    assert lanes(roadmap) == ['küche->1', '1->küche', 'dock->küche']
-    assert 'backward (1 time, at line 9, levels.ground.lanes[2])' in only_warning(roadmap)
+    assert list(roadmap.edges())[2] == Edge('1', 'dock', drive=Drive.BACKWARD)
+    assert roadmap.warnings == ()
+
+
+@pytest.mark.parametrize('empty', ['{lanes: [], vertices: []}', '{vertices: }', '{}', ''])
+def test_an_empty_level_needs_no_choosing(load, refusal, empty):
+    roof = f'  roof: {empty}\n'
+    assert contents(load(SAMPLES[GRAPH] + roof)) == contents(load(SAMPLES[GRAPH]))
+    assert "has 2 levels; set level to one of 'ground', '2'" in refusal(TWO_LEVELS + roof)
+    assert "'roof' is empty; the others are 'ground', '2'" in refusal(
+        TWO_LEVELS + roof, level='roof'
+    )
 
 
 @pytest.mark.parametrize(

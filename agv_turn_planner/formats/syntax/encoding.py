@@ -34,7 +34,8 @@ _WINDOWS_1252 = {
 _PASTED_SPACE = re.compile(r'(?<!\w)\xa0|\xa0(?!\w)')
 # YAML forbids a tab even on a line that is blank or holds only a comment.
 _IDLE_TABS = re.compile(r'^ *\t[ \t]*(?=#|$)', re.MULTILINE)
-_NOT_TEXT = 'this is not a text file, or it is damaged; a roadmap is YAML or JSON'
+_NOT_TEXT = 'this is not a text file, or it is damaged; a roadmap is YAML, JSON or XML'
+_XML_ENCODING = re.compile(rb"""\s*<\?xml\s[^<>]*?encoding\s*=\s*["'](?!(?i:utf))([\w.-]{1,40})""")
 
 
 def expand_home(name: str) -> Path:
@@ -49,7 +50,9 @@ def read_text(path: Path, report: Report) -> str:
         report.refuse(_NOT_TEXT)
     if '\xa0' in text:
         text = _PASTED_SPACE.sub(' ', text)
-    text = text.lstrip('\ufeff').rstrip('\x1a').replace('\r\n', '\n').replace('\r', '\n')
+    text = text.lstrip('\ufeff').rstrip('\x1a')
+    if '\r' in text:
+        text = text.replace('\r\n', '\n').replace('\r', '\n')
     text = text.replace('\n\ufeff', '\n')  # where two files were joined
     return _IDLE_TABS.sub('', text) if '\t' in text else text
 
@@ -98,8 +101,19 @@ def _decode(data: bytes, report: Report) -> str:
         report.refuse(f'the file starts as {encoding} text but is not; save it as UTF-8', line)
     if b'\0' in data:
         report.refuse(_NOT_TEXT)
+    if declared := _XML_ENCODING.match(data):  # only now, since editors leave it as it was
+        return _decode_as_declared(data, declared[1].decode(), line, report)
     report.add_caveat(
         f'line {line} is not UTF-8, so such text was read as Windows-1252; '
         'if names look wrong, save the file as UTF-8'
     )
     return data.decode('UTF-8', 'surrogateescape').translate(_WINDOWS_1252)
+
+
+def _decode_as_declared(data: bytes, encoding: str, line: int, report: Report) -> str:
+    try:
+        return data.decode(encoding).encode().decode()  # some codecs let half a character through
+    except LookupError:
+        report.refuse(f'the encoding {encoding!r} is not known; save the file as UTF-8', 1)
+    except ValueError:
+        report.refuse(f'the text is neither {encoding}, as it says, nor UTF-8; save it again', line)

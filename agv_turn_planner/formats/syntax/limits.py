@@ -1,7 +1,7 @@
 """What a roadmap file may hold: more than any real site needs, less than would do harm."""
 
 MAX_FILE_BYTES = 200_000_000
-MAX_NESTING = 64  # lists and mappings inside each other
+MAX_NESTING = 64  # lists, mappings or elements inside each other
 MAX_ALIAS_CHARACTERS = 20_000_000  # the text that all YAML aliases together stand for
 MAX_ID_CHARACTERS = 256
 MIN_SPEED = 1e-6  # m/s, or a share of the top speed; with the next, keeps every sum finite

@@ -1,4 +1,4 @@
-"""What YAML and JSON are both parsed into: dicts, lists, None, and scalars kept as typed."""
+"""What YAML, JSON and XML are parsed into: dicts, lists, None, and scalars kept as typed."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
