@@ -2,13 +2,15 @@
 
 import math
 
-from ..roadmap import Edge
+from ..roadmap import Edge, Vertex
 from .entry import Entry
+from .nav2_shortcuts import plain_position, plain_shape, point_pattern, read_lines
 from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
 
 _LINES = ('linestring', 'multilinestring')
+_NAME_KEYS = ('name', 'metadata')
 _METADATA_KEYS = ('speed_limit', 'abs_speed_limit', 'abs_time_taken', 'penalty', 'class')
 _UNUSED_ANYWHERE = {
     'operations': "'operations' are not run, and their time is not counted",
@@ -31,32 +33,60 @@ def read(root: Entry) -> RoadmapBuilder:
     """Read a FeatureCollection: points are vertices, and lines are edges."""
     points, lines = _points_and_lines(root['features'])
     builder = RoadmapBuilder()
+    _read_points(points, builder)
+    builder.edges = read_lines(lines, builder.vertices, lambda line: _read_edge(line, builder))
+    return builder
+
+
+def _read_points(points: list[Entry], builder: RoadmapBuilder) -> None:
     builder.frame_id = _frame(points[0]['properties'])
-    names = []
     is_flat = any(_is_pair(point['geometry']['coordinates']) for point in points)
+    report, names, sound = points[0].report, [], set()
     for point in points:
         properties = point['properties']
-        vertex_id = builder.declare(_id(properties['id']), properties['id'])
-        _read_position(vertex_id, point['geometry']['coordinates'], builder, is_flat)
-        if _frame(properties) != builder.frame_id:
-            properties['frame'].problem(
-                f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
-                f'and {quote(builder.frame_id)} is used at',
-                points[0],
-            )
-        name = _metadata(properties)['name']
-        if name.value is REPEATED or (name.value and isinstance(name.value, str)):
-            names.append((name, vertex_id))
+        id_field = properties['id']
+        vertex_id = builder.declare(_id(id_field), id_field)
+        if position := plain_position(point.value):
+            builder.vertices[vertex_id] = Vertex(vertex_id, *position)
+        else:
+            _read_position(vertex_id, point['geometry']['coordinates'], builder, is_flat)
+        pattern = point_pattern(properties.value)
+        if pattern is None or pattern not in sound:
+            notes = report.note_count
+            _check_point(properties, points[0], builder.frame_id)
+            if report.note_count == notes:
+                sound.add(pattern)
+        if properties.present(_NAME_KEYS):
+            names += [(name, vertex_id) for name in _names(properties)]
     for name, vertex_id in names:
         builder.add_station(name, [vertex_id])
-    builder.edges += (_read_edge(line, builder) for line in lines)
-    return builder
+
+
+def _check_point(properties: Entry, first: Entry, frame_id: str) -> None:
+    if _frame(properties) != frame_id:
+        properties['frame'].problem(
+            f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
+            f'and {quote(frame_id)} is used at',
+            first,
+        )
+    _metadata(properties)
+
+
+def _names(properties: Entry) -> list[Entry]:
+    """Nav2 has no place for a name, so people put one beside the id or in the metadata."""
+    inside, beside = properties['metadata']['name'], properties['name']
+    return [
+        name
+        for name in ([inside] if inside.value == beside.value else [inside, beside])
+        if name.value is REPEATED or (name.value and isinstance(name.value, str))
+    ]
 
 
 def _points_and_lines(features: Entry) -> tuple[list[Entry], list[Entry]]:
     points, lines = [], []
     for feature in features.items():
-        shape = (feature['geometry']['type'].optional_text() or '').strip().lower()
+        shape = plain_shape(feature.value)
+        shape = shape or (feature['geometry']['type'].optional_text() or '').strip().lower()
         if shape == 'point':
             points.append(feature)
         elif shape in _LINES:

@@ -32,6 +32,22 @@ def test_speed_limit_is_a_fraction_up_to_one_and_a_percentage_above(load, limit,
     assert load(edited(GRAPH, ': 50', f': {limit}')).speed_factors[1] == share
 
 
+@pytest.mark.parametrize(
+    ('names', 'stations'),
+    [
+        ('"name": "dock"', {'dock': ('1',)}),
+        ('"Name": "dock", "metadata": {"name": "dock"}', {'dock': ('1',)}),
+        ('"name": "dock", "metadata": {"name": "bay"}', {'dock': ('1',), 'bay': ('1',)}),
+        ('"name": "küche"', {'küche': ('0', '1')}),
+        ('"name": null', {}),
+    ],
+)
+def test_a_name_beside_the_id_names_the_place_too(load, names, stations):
+    roadmap = load(edited(GRAPH, '"id": 1}', f'"id": 1, {names}}}'))
+    assert roadmap.stations == {'küche': ('0',)} | stations
+    assert roadmap.warnings == ()
+
+
 def test_zero_or_less_is_no_limit(load):
     assert load(edited(GRAPH, ': 0.5', ': 0')).max_speeds[0] == math.inf
     assert load(edited(GRAPH, '30.5', '-1')).travel_times[2] == 0

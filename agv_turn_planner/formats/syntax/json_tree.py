@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,12 +20,12 @@ _LAST_COMMA = re.compile(rf'{_STRING}|(,)(?=\s*[\]}}])')
 _SEPARATORS = re.compile(r'[\s,:]*')
 
 _CHUNK = 1 << 20  # characters measured at a time
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
-_DEPTH_STEPS = np.array([(byte in b'[{') - (byte in b']}') for byte in range(256)])
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}:'))
+_DEPTH_STEPS = np.array([(byte in b'[{') - (byte in b']}') for byte in range(256)], np.int8)
 
-_DECODER = json.JSONDecoder(
-    object_pairs_hook=make_mapping, parse_float=str, parse_int=str, parse_constant=str
-)
+# Numbers stay as typed, as they do in the other syntaxes.
+_new_decoder = partial(json.JSONDecoder, parse_float=str, parse_int=str, parse_constant=str)
+_DECODER = _new_decoder(object_pairs_hook=make_mapping)
 
 
 def is_json(text: str) -> bool:
@@ -83,25 +84,40 @@ def _blank(match: re.Match[str]) -> str:
 
 
 def _decode(text: str, report: Report) -> Any:
-    if _is_too_deep(text):
-        report.refuse(TOO_DEEP)
+    """The decoder is much quicker with plain dicts, which are right unless a key is repeated."""
+    keys_written, keys_kept = _count_keys(text, report), 0
+
+    def count_kept(mapping: dict[str, Any]) -> dict[str, Any]:
+        nonlocal keys_kept
+        keys_kept += len(mapping)
+        return mapping
+
+    tree = _new_decoder(object_hook=count_kept).decode(text)
+    if keys_kept == keys_written:
+        return tree
+    del tree  # or two would be in memory
     return _DECODER.decode(text)
 
 
-def _is_too_deep(text: str) -> bool:
-    """Count the brackets outside strings, since the decoder recurses on the C stack."""
-    depth, quotes, backslash = 0, 0, b''
+def _count_keys(text: str, report: Report) -> int:
+    """Count the colons outside strings, and refuse nesting that would overflow the C stack."""
+    colons, depth, in_string, backslash = 0, 0, False, b''
     for start in range(0, len(text), _CHUNK):
-        chunk = (backslash + text[start : start + _CHUNK].encode()).replace(b'\\\\', b'')
+        chunk = backslash + text[start : start + _CHUNK].encode()
+        if b'\\' in chunk:
+            chunk = chunk.replace(b'\\\\', b'').replace(b'\\"', b'')
         backslash = b'\\' if chunk.endswith(b'\\') else b''
-        marks = np.frombuffer(chunk.replace(b'\\"', b'').translate(None, _NOT_STRUCTURE), np.uint8)
-        if marks.size:
-            quotes_before = quotes + np.cumsum(marks == ord('"'))
-            depths = depth + np.cumsum(_DEPTH_STEPS[marks] * (quotes_before % 2 == 0))
+        # Most strings hold no mark, and two quotes in a row change nothing.
+        structure = chunk.translate(None, _NOT_STRUCTURE).replace(b'""', b'')
+        if structure:
+            marks = np.frombuffer(structure, np.uint8)
+            quoted = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
+            depths = depth + np.cumsum(_DEPTH_STEPS[marks] * ~quoted, dtype=np.int32)
             if depths.max() > MAX_NESTING:
-                return True
-            depth, quotes = int(depths[-1]), int(quotes_before[-1])
-    return False
+                report.refuse(TOO_DEEP)
+            colons += int(np.count_nonzero((marks == ord(':')) & ~quoted))
+            depth, in_string = int(depths[-1]), bool(quoted[-1])
+    return colons
 
 
 def _refuse_syntax(error: json.JSONDecodeError, report: Report) -> NoReturn:
