@@ -17,7 +17,7 @@ from .formats import load_roadmap, save_roadmap
 from .motion.nurbs import Nurbs
 from .planner import Planner
 from .roadmap import Drive, Edge, Pivot, Roadmap, Vertex
-from .route import Route, Waypoint
+from .route import Route, Run, Segment, Waypoint
 from .snapping import Snapping
 from .traffic import Traffic
 from .vehicle import Vehicle
@@ -37,6 +37,8 @@ __all__ = [
     'Roadmap',
     'RoadmapError',
     'Route',
+    'Run',
+    'Segment',
     'SettingError',
     'Snapping',
     'StartOutsideMapError',

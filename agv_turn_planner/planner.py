@@ -1,55 +1,42 @@
 """The planner: snap the start and the goal, search, and say why when there is no route."""
 
-import math
-import time
 from collections.abc import Callable, Iterable
-from itertools import islice
-from numbers import Real
-from typing import Final, NamedTuple
+from dataclasses import replace
+from functools import cached_property
+from typing import Final
 
 import numpy.typing as npt
 
-from .common.geometry import Point, format_point, wrap
-from .errors import (
-    InvalidRequestError,
-    NoRouteError,
-    PlanningCancelledError,
-    PlanningTimeoutError,
-    SettingError,
-)
+from .common.geometry import Point
+from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
 from .matching.path_validity import invalid_poses
+from .matching.request import (
+    MAX_VIA_POINTS,
+    Request,
+    Target,
+    checked_speed,
+    checked_vias,
+    checked_yaw,
+    interrupter,
+    name_of,
+)
 from .matching.snapper import Snapper
-from .matching.start import Departure
-from .roadmap import Roadmap
+from .matching.start import Start
+from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
-from .search.dijkstra_heuristic import with_fallback
+from .search.dijkstra_heuristic import with_dijkstra
 from .search.heuristics import is_worth_preparing, prepare_heuristic
 from .search.network import Network
-from .search.no_route import obstruction
-from .search.trip import Spot, pass_through, reach_goal
+from .search.no_route import cause_of_no_route
+from .search.replanning import keeping_to, noise_margin
+from .search.states import NEVER
+from .search.trip import pass_through, reach_goal
 from .snapping import Place, Snapping, checked_place
 from .traffic import Traffic
 from .vehicle import Vehicle
 
-MAX_VIA_POINTS = 1000
-
-
-class _Stop(NamedTuple):
-    """A via point or the goal."""
-
-    name: str  # for messages
-    place: Place  # as it was asked for
-    spot: Spot
-
-
-class _Request(NamedTuple):
-    start: Place
-    start_yaw: float | None
-    vias: list[_Stop]
-    goal: _Stop
-    goal_yaw: float | None
-    interrupt: Callable[[], None]
+__all__ = ['MAX_VIA_POINTS', 'Planner']
 
 
 class Planner:
@@ -84,9 +71,9 @@ class Planner:
         self.vehicle: Final = vehicle or Vehicle()
         self.heuristic: Final = heuristic
         self.snapping: Final = snapping or Snapping()
-        self._open_network = Network(roadmap, self.vehicle)
+        self._open_network = Network(roadmap, self.vehicle, self.snapping.goal_snap_radius)
         self._heuristic = prepare_heuristic(heuristic, self._open_network)
-        self._may_fall_back = heuristic == 'auto' and is_worth_preparing(self._open_network)
+        self._may_use_dijkstra = heuristic == 'auto' and is_worth_preparing(self._open_network)
         self._snapper = Snapper(self._open_network, self.snapping)
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
         self._last_network = self._open_network
@@ -103,25 +90,28 @@ class Planner:
         traffic: Traffic | None = None,
         time_limit: float | None = None,
         cancelled: Callable[[], bool] | None = None,
+        start_speed: float = 0.0,
     ) -> Route:
         """Return the fastest route from the start, through the via points in order, to the goal.
 
         A place is a vertex id, a station or an (x, y) pair in metres. A yaw is in radians, and
-        None leaves that heading free. The search gives up after `time_limit` seconds, or once
-        `cancelled()` is true. Raises a subclass of PlanningError when there is no answer.
+        None leaves that heading free, or to a goal vertex's own `yaw`. `start_speed` is along the
+        AGV's heading, negative when backing up. The search gives up after `time_limit` seconds, or
+        once `cancelled()` is true. Raises a subclass of PlanningError when there is no answer.
         """
         network = self._under(traffic)
-        interrupt = _interrupter(time_limit, cancelled)
+        interrupt = interrupter(time_limit, cancelled)
         vias = []
-        for number, place in enumerate(_listed(via), 1):
+        for number, place in enumerate(checked_vias(via), 1):
             interrupt()
-            vias.append(self._stop(place, f'via point {number}'))
-        request = _Request(
+            vias.append(self._target(place, f'via point {number}'))
+        request = Request(
             checked_place(start, 'start'),
-            _checked_yaw(start_yaw, 'start'),
+            checked_yaw(start_yaw, 'start'),
+            checked_speed(start_speed),
             vias,
-            self._stop(goal, 'goal'),
-            _checked_yaw(goal_yaw, 'goal'),
+            self._target(goal, 'goal'),
+            checked_yaw(goal_yaw, 'goal'),
             interrupt,
         )
         outcome = self._attempt(network, request, self._heuristic)
@@ -135,8 +125,8 @@ class Planner:
         """Return the indices of a path's points that are on a closed edge or off the lanes.
 
         A point is (x, y) or (x, y, yaw). Only the part from the point nearest to `position` onward
-        counts. The AGV may drive off the closed edge that it is on, and may join the roadmap by a
-        straight leg.
+        counts. The AGV may join the roadmap by a straight leg, and drive off the closed edge that
+        it is on if `drive_off_closed_edges` allows.
         """
         return invalid_poses(self._under(traffic), self._snapper, points, position)
 
@@ -150,94 +140,84 @@ class Planner:
             network = self._last_network = self._open_network.under(traffic)
         return network
 
-    def _stop(self, place: object, role: str) -> _Stop:
+    def _target(self, place: object, role: str) -> Target:
         place = checked_place(place, role)
-        name = _name_of(place) if role == 'goal' else f'{role} at {_name_of(place)}'
-        return _Stop(name, place, self._snapper.spot(place, role))
+        name = name_of(place) if role == 'goal' else f'{role} at {name_of(place)}'
+        return Target(name, place, self._snapper.spot(place, role))
 
-    def _attempt(self, network: Network, request: _Request, heuristic: Heuristic) -> Route | int:
+    def _attempt(self, network: Network, request: Request, heuristic: Heuristic) -> Route | int:
         """Return the route, or else how many of the via points can be passed."""
-        start, start_yaw, vias, goal, goal_yaw, interrupt = request
-        if self._may_fall_back:
-            heuristic = with_fallback(heuristic, network)
-        search = Search(network, heuristic, interrupt)
-        departure = Departure(network, self._snapper, start, start_yaw)
-        ahead = departure.still_ahead([(via.spot, via.place) for via in vias])
-        end = goal.spot if ahead else departure.widened(goal.spot, goal.place)
-        states = departure.states(None if ahead else end)
-        for passed, via in enumerate(ahead, len(vias) - len(ahead)):
-            turning_round = self.snapping.allow_turning_round
-            states = pass_through(search, states, via, allow_turning_round=turning_round)
-            if not states:
-                return passed
-        if ahead or self.heuristic != 'auto':
-            return reach_goal(search, states, end, goal_yaw) or len(vias)
+        if self._may_use_dijkstra:
+            heuristic = with_dijkstra(heuristic, network)
+        search, speed = Search(network, heuristic, request.interrupt), request.start_speed
+        start = Start(network, self._snapper, request.start, request.start_yaw, speed)
+        vias = start.still_ahead([(via.spot, via.place) for via in request.vias])
+        goal = request.goal.spot if vias else start.widened(request.goal.spot, request.goal.place)
 
-        # Following the last route makes a replan nearly free, and keeps it to the same route.
-        key = network, end, goal_yaw
+        def trip(
+            *, can_always_brake: bool = False, before: float = NEVER, earlier: Route | None = None
+        ) -> Route | int:
+            states = start.states(None if vias else goal, can_always_brake=can_always_brake)
+            for passed, via in enumerate(vias, len(request.vias) - len(vias)):
+                turning_round = self.snapping.allow_turning_round
+                states = pass_through(search, states, via, allow_turning_round=turning_round)
+                if not states:
+                    return passed
+            route = reach_goal(
+                search, states, goal, request.goal_yaw, earlier=earlier, before=before
+            )
+            return route or len(request.vias)
+
+        if not network.ramps and (vias or self.heuristic != 'auto'):
+            return trip()
+        key = network, goal, request.goal_yaw
         last_key, last_route = self._last_route
         earlier = last_route if last_key == key else None
-        route = reach_goal(search, states, end, goal_yaw, earlier)
-        self._last_route = key, route
-        return route or len(vias)
+        if not network.ramps:
+            # Following the last route makes a replan nearly free, and keeps it to the same route.
+            outcome = trip(earlier=earlier)
+        elif earlier and not isinstance(request.start, str):
+            margin = noise_margin(network, speed, self.snapping.position_tolerance)
+            outcome = keeping_to(earlier, search, trip, margin)
+        else:
+            outcome = trip()
+        if network.ramps and speed and not isinstance(outcome, Route):
+            outcome = trip(can_always_brake=True)
+        self._last_route = key, outcome if isinstance(outcome, Route) else None
+        return outcome
 
-    def _no_route(self, network: Network, request: _Request, passed: int) -> NoRouteError:
+    def _no_route(self, network: Network, request: Request, passed: int) -> NoRouteError:
         """Name the leg that fails, and why. The legs after it have no say in that."""
-        stops = [*request.vias, request.goal]
-        so_far = request._replace(vias=stops[:passed], goal=stops[passed])
+        targets = [*request.vias, request.goal]
+        so_far = request._replace(vias=targets[:passed], goal=targets[passed], start_speed=0.0)
+        free = so_far._replace(goal=so_far.goal.with_free_heading(), goal_yaw=None)
+        so_far = so_far if passed == len(request.vias) else free
 
-        def attempt(network: Network, goal_yaw: float | None) -> Route | None:
+        def attempt(network: Network, *, any_heading: bool = False) -> Route | None:
             # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
             turn = prepare_heuristic('turn', network)
-            outcome = self._attempt(network, so_far._replace(goal_yaw=goal_yaw), turn)
+            outcome = self._attempt(network, free if any_heading else so_far, turn)
             return outcome if isinstance(outcome, Route) else None
 
-        goal_yaw = request.goal_yaw if passed == len(request.vias) else None
+        def if_reversing() -> bool:
+            if not (other := self._reversing_planner):
+                return False
+            *vias, goal = (other._target(each.place, 'goal') for each in targets[: passed + 1])
+            goal = goal.with_free_heading() if so_far is free else goal
+            again = other._under(network.traffic), so_far._replace(vias=vias, goal=goal)
+            return isinstance(other._attempt(*again, other._heuristic), Route)
+
         try:
-            cause = obstruction(network, self._open_network, goal_yaw, attempt)
+            cause = cause_of_no_route(network, self._open_network, attempt, if_reversing)
         except PlanningTimeoutError:
             cause = 'the time limit came before the cause was found'
-        origin = stops[passed - 1].name if passed else _name_of(request.start)
-        return NoRouteError(f'no route from {origin} to {stops[passed].name}: {cause}')
+        origin = targets[passed - 1].name if passed else name_of(request.start)
+        return NoRouteError(f'no route from {origin} to {targets[passed].name}: {cause}')
 
-
-def _listed(via: Iterable[Place] | None) -> list[Place]:
-    if via is None:
-        return []
-    if isinstance(via, str) or not isinstance(via, Iterable):
-        raise InvalidRequestError(f'via must be a list of places, such as [{via!r}]')
-    places = list(islice(via, MAX_VIA_POINTS + 1))
-    if len(places) > MAX_VIA_POINTS:
-        raise InvalidRequestError(f'a trip may have at most {MAX_VIA_POINTS} via points')
-    return places
-
-
-def _checked_yaw(yaw: float | None, role: str) -> float | None:
-    if yaw is None:
-        return None
-    try:
-        if math.isfinite(yaw):
-            return float(yaw) if abs(yaw) <= math.pi else wrap(float(yaw))
-    except (TypeError, OverflowError):
-        pass
-    raise InvalidRequestError(f"the {role}'s yaw must be a finite angle in radians, not {yaw!r}")
-
-
-def _name_of(place: Place) -> str:
-    return repr(place) if isinstance(place, str) else format_point(place)
-
-
-def _interrupter(
-    time_limit: float | None, cancelled: Callable[[], bool] | None
-) -> Callable[[], None]:
-    if not (time_limit is None or (isinstance(time_limit, Real) and time_limit >= 0)):
-        raise InvalidRequestError(f'time_limit must be a number of seconds, not {time_limit!r}')
-    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-
-    def interrupt() -> None:
-        if cancelled and cancelled():
-            raise PlanningCancelledError('the request was cancelled')
-        if time.monotonic() > deadline:
-            raise PlanningTimeoutError(f'no route was found within the limit of {time_limit:g} s')
-
-    return interrupt
+    @cached_property
+    def _reversing_planner(self) -> 'Planner | None':
+        """One for this vehicle if it could back up, where that could make a difference."""
+        if self.vehicle.max_reverse_speed or (self.roadmap.drives == Drive.FORWARD).all():
+            return None
+        vehicle = replace(self.vehicle, max_reverse_speed=self.vehicle.max_speed)
+        return Planner(self.roadmap, vehicle, 'turn', snapping=self.snapping)

@@ -11,6 +11,7 @@ from .errors import InvalidRequestError, SettingError
 Place: TypeAlias = str | Point
 
 EXACT = 0.01  # m; a goal this near a vertex or a lane was meant to be on it
+STEERING = 0.35  # rad; the most that a controller is taken to wobble about its lane
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,14 @@ class Snapping:
         0.25, 0.0, 10.0, 'm', 'An AGV this near a lane, and heading along it, counts as on it'
     )
     allow_turning_round: bool = False  # in the middle of a two-way lane
+    drive_off_closed_edges: bool = True  # False: the AGV never advances along a closed edge
+    overshoot_tolerance: float = setting(
+        0.5, 0.0, 10.0, 'm', 'An AGV this far past the goal may go back, and past a vertex turn off'
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)
-        for name in ('allow_turning_round',):
+        for name in ('allow_turning_round', 'drive_off_closed_edges'):
             if (value := getattr(self, name)) not in (False, True):
                 raise SettingError(f'{name} must be True or False, not {value!r}')
 

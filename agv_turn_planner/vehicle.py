@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import numpy.typing as npt
 
 from .common.geometry import ZERO_ANGLE, Floats, Ints, wrap
 from .common.setting_fields import check_ranges, setting
+from .motion.pivots import pivot_time, pivot_times
+from .motion.runs import Ramps
 from .roadmap import Pivot, Roadmap
 
 _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the search
+_AT_ONCE = 1e12  # m/s²; stands for no limit, and costs less than a rounding error
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,23 @@ class Vehicle:
     def __post_init__(self) -> None:
         check_ranges(self)
 
+    @property
+    def ramps(self) -> Ramps | None:
+        """The limits on speeding up and braking, or None if there are none."""
+        if not (self.max_acceleration or self.max_deceleration):
+            return None
+        up = self.max_acceleration or _AT_ONCE
+        return Ramps(up, self.max_deceleration or up)
+
     def is_pivot(self, angle: float) -> bool:
         """Say whether the AGV must stop to turn by this angle."""
         size = abs(angle)
         return size > ZERO_ANGLE and size >= self.min_pivot_angle - ZERO_ANGLE
+
+    def are_pivots(self, angles: Floats) -> 'npt.NDArray[np.bool_]':
+        """Return `is_pivot` for an array of angles."""
+        sizes = np.abs(angles)
+        return (sizes > ZERO_ANGLE) & (sizes >= self.min_pivot_angle - ZERO_ANGLE)
 
     def turn(
         self, heading: float | None, new_heading: float | None, allowed: int = Pivot.ANY
@@ -66,24 +83,34 @@ class Vehicle:
 
     def turn_time(self, angle: float) -> float:
         """Return the seconds that turning by this angle takes."""
-        overhead = self.pivot_overhead if self.is_pivot(angle) else 0.0
-        return abs(angle) / self.max_rotation_speed + overhead
+        size, rate = abs(angle), self.max_rotation_speed
+        if not self.is_pivot(size):
+            return size / rate
+        return pivot_time(size, rate, self.max_rotation_acceleration) + self.pivot_overhead
 
     def turn_times(self, headings: Floats, new_headings: Floats, allowed: Ints) -> Floats:
         """Return the times of `turn` for whole arrays of turns."""
-        angles = wrap(new_headings - headings)
-        sizes = np.abs(angles)
-        pivots = (sizes > ZERO_ANGLE) & (sizes >= self.min_pivot_angle - ZERO_ANGLE)
-        long_way = pivots & (allowed & np.where(angles > 0, _CCW, _CW) == 0)
-        times: Floats = np.where(long_way, math.tau - sizes, sizes) / self.max_rotation_speed
-        times[pivots] += self.pivot_overhead
-        times[pivots & (allowed == 0)] = math.inf
+        angles, rate = wrap(new_headings - headings), self.max_rotation_speed
+        sizes, pivots = np.abs(angles), self.are_pivots(angles)
+        long_way = allowed & np.where(angles > 0, _CCW, _CW) == 0
+        swept = np.where(long_way, math.tau - sizes, sizes)
+        pivoting = pivot_times(swept, rate, self.max_rotation_acceleration) + self.pivot_overhead
+        pivoting[allowed == 0] = math.inf
+        times: Floats = np.where(pivots, pivoting, sizes / rate)
         return times
 
+    def speed_limits(self, roadmap: Roadmap) -> Floats:
+        """Return the highest speed at which this vehicle may drive each edge forward."""
+        limits: Floats = np.minimum(roadmap.max_speeds, self.max_speed * roadmap.speed_factors)
+        if curved := list(roadmap.curves):
+            radii = np.array([shape.min_radius for shape in roadmap.curves.values()])
+            rates = np.minimum(roadmap.max_rotation_speeds[curved], self.max_rotation_speed)
+            limits[curved] = np.minimum(limits[curved], rates * radii)
+        return limits
+
     def edge_times(self, roadmap: Roadmap) -> Floats:
-        """Return the least time in which this vehicle drives each edge."""
-        speeds = np.minimum(roadmap.max_speeds, self.max_speed * roadmap.speed_factors)
+        """Return the least time in which this vehicle drives each edge forward, at its limit."""
         with np.errstate(over='ignore'):  # a speed next to zero takes for ever
-            driving = roadmap.lengths / speeds
+            driving = roadmap.lengths / self.speed_limits(roadmap)
         times: Floats = np.maximum(driving, roadmap.travel_times)
         return times

@@ -1,11 +1,29 @@
-"""A plain Dijkstra that shares no code with the planner. It reads only a roadmap's records."""
+"""A plain Dijkstra that shares no code with the planner. It reads only a roadmap's records.
+
+With a limit on acceleration, a state holds its whole run so far. So every run between two stops
+is tried, and is timed when it ends.
+"""
 
 import heapq
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from oracle_lanes import accelerations, line_of, run_time
 
 CW, CCW, ANY = 1, 2, 3
+FORWARD, BACKWARD = 1, 2
+RULE_RADIUS = 0.5  # m; the default goal_snap_radius
+STEERING = 0.35  # rad
+
+
+def is_pivot(vehicle, heading, new_heading):
+    if heading is None or new_heading is None:
+        return False
+    smallest = abs(math.remainder(new_heading - heading, 2 * math.pi))
+    return smallest > 1e-9 and smallest >= vehicle.min_pivot_angle - 1e-9
 
 
 def turn_time(vehicle, heading, new_heading, rule):
@@ -14,32 +32,185 @@ def turn_time(vehicle, heading, new_heading, rule):
         return 0.0
     left = (new_heading - heading) % (2 * math.pi)
     right = 2 * math.pi - left
-    smallest = min(left, right)
-    if smallest < 1e-9 or smallest < vehicle.min_pivot_angle - 1e-9:
-        return smallest / vehicle.max_rotation_speed
+    if not is_pivot(vehicle, heading, new_heading):
+        return min(left, right) / vehicle.max_rotation_speed
     angles = [angle for angle, way in ((left, CCW), (right, CW)) if int(rule) & way]
-    return min(angles, default=math.inf) / vehicle.max_rotation_speed + vehicle.pivot_overhead
+    if not angles:
+        return math.inf
+    acceleration = vehicle.max_rotation_acceleration or math.inf
+    peak = min(vehicle.max_rotation_speed, math.sqrt(min(angles) * acceleration))
+    return min(angles) / peak + peak / acceleration + vehicle.pivot_overhead
 
 
-def fastest_time(
-    roadmap, vehicle, start, goal, via=(), *, start_yaw=None, goal_yaw=None, closed=(), times=None
-):
+class Run(NamedTuple):
+    """Since the last stop: the lanes as (length, limit, what makes it that lane), and the gear."""
+
+    lanes: tuple = ()
+    gear: int = FORWARD
+    start_speed: float = 0.0
+
+
+def fastest_time(roadmap, vehicle, start, goal, via=(), *, start_speed=0.0, **options):
     """Return the least travel time, or infinity.
 
     A place is a vertex id, a station, or (source, target, share): a point that far along every
-    edge between those vertices. A start is on the edges in that direction only; any other such
-    place is on the edges back too. `closed` and `times` name edges as 'A->B'.
+    edge between those vertices. A start there is on the edges that the AGV can drive as it faces;
+    any other such place is on the edges back too. `closed` and `times` name edges as 'A->B'.
     """
-    vertices = {vertex.id: vertex for vertex in roadmap.vertices()}
-    stops = [*via, goal]
-    leaving = defaultdict(list)
-    for edge in roadmap.edges():
-        leaving[edge.source].append(edge)
+    ideal = replace(vehicle, max_acceleration=0, max_deceleration=0)
+    time = _Search(roadmap, ideal, [*via, goal], **options).run(start)
+    if ideal == vehicle or time == math.inf:
+        return time
+    time = _Search(roadmap, vehicle, [*via, goal], **options).run(start, start_speed)
+    if time == math.inf:  # a stop that it cannot brake for is planned if there is no other way
+        search = _Search(roadmap, vehicle, [*via, goal], must_brake=False, **options)
+        time = search.run(start, start_speed)
+    return time
 
-    def names(place):
-        return [place] if place in vertices else roadmap.stations.get(place, ())
 
-    def share_along(edge, place):
+class _Search:
+    def __init__(
+        self, roadmap, vehicle, stops, *, start_yaw=None, goal_yaw=None, closed=(), times=None,
+        must_brake=True,
+    ):  # fmt: skip
+        self.vertices = {vertex.id: vertex for vertex in roadmap.vertices()}
+        self.stations, self.vehicle, self.stops = roadmap.stations, vehicle, stops
+        self.start_yaw, self.goal_yaw = start_yaw, goal_yaw
+        self.closed, self.times, self.must_brake = closed, times or {}, must_brake
+        self.has_inertia = bool(vehicle.max_acceleration or vehicle.max_deceleration)
+        self.leaving = defaultdict(list)
+        for edge in roadmap.edges():
+            for gear in (FORWARD, BACKWARD) if vehicle.max_reverse_speed else (FORWARD,):
+                if int(edge.drive) & gear:
+                    self.leaving[edge.source].append((edge, gear))
+        self.queue, self.order = [], itertools.count()
+
+    def run(self, start, speed=0.0):
+        gear = BACKWARD if speed < 0 else FORWARD
+        if isinstance(start, str):
+            top_speed = (speed < 0 and self.vehicle.max_reverse_speed) or self.vehicle.max_speed
+            assert abs(speed) <= top_speed
+            for name in self.names(start):
+                self.push(0.0, (name, self.start_yaw, ANY, 0, Run((), gear, abs(speed))))
+        else:
+            self.start_in_mid_lane(start, Run((), gear, abs(speed)))
+        done = set()
+        while self.queue:
+            time, _, state = heapq.heappop(self.queue)
+            if state is None:
+                return time
+            if state not in done:
+                done.add(state)
+                self.expand(time, *state)
+        return math.inf
+
+    def start_in_mid_lane(self, start, run):
+        stage = 0
+        while stage < len(self.stops) - 1 and self.is_same(start, self.stops[stage]):
+            stage += 1
+        for edge, gear, share in self.lanes_at(start):
+            off = math.remainder(self.heading(edge, gear, share) - self.start_yaw, 2 * math.pi)
+            if abs(off) < math.pi / 2:
+                rule = ANY if edge.rotation_allowed or abs(off) < STEERING else 0
+                self.drive(0.0, edge, gear, share, stage, self.start_yaw, rule, run)
+                if stage == len(self.stops) - 1 and self.is_same(start, self.stops[stage]):
+                    self.finish_in_mid_lane(0.0, edge, share, self.start_yaw, run, is_start=True)
+
+    def expand(self, time, name, heading, arrival_rule, stage, run):
+        vertex = self.vertices[name]
+        rule = arrival_rule & int(vertex.pivot)
+        if name in self.names(self.stops[stage]):
+            if stage < len(self.stops) - 1:
+                self.push(time, (name, heading, arrival_rule, stage + 1, run))
+            else:
+                yaw = vertex.yaw if self.goal_yaw is None else self.goal_yaw
+                self.push(time + self.loss(run) + turn_time(self.vehicle, heading, yaw, rule), None)
+        for edge, gear in self.leaving[name]:
+            if self.is_open(edge):
+                self.drive(time, edge, gear, 0.0, stage, heading, rule & int(edge.start_pivot), run)
+
+    def drive(self, time, edge, gear, begin, stage, heading, rule, run):
+        line, limit = self.line(edge), self.limit(edge, gear)
+        slowed = self.times.get(f'{edge.source}->{edge.target}', 0)
+        duration = max(line.length / limit, edge.travel_time, slowed)
+        if not line.length:
+            self.push(time + duration, (edge.target, heading, int(edge.end_pivot), stage, run))
+            return
+        onward = self.heading(edge, gear, begin)
+        time += turn_time(self.turner(edge) if begin else self.vehicle, heading, onward, rule)
+        if gear != run.gear or is_pivot(self.vehicle, heading, onward):
+            time, run = time + self.loss(run), Run((), gear)
+        # A loop gains nothing, but for giving a moving start room to brake.
+        identity = edge, stage
+        if sum(lane[2] == identity for lane in run.lanes) > 2 * bool(run.start_speed):
+            return
+
+        def run_to(share):
+            lane = (share - begin) * line.length, limit, identity
+            return run._replace(lanes=(*run.lanes, lane)) if self.has_inertia else run
+
+        at = begin
+        while (share := self.share_along(edge, self.stops[stage])) >= at - 1e-12:
+            at, facing = share, self.heading(edge, gear, share)
+            arrival = time + (at - begin) * duration
+            if stage == len(self.stops) - 1:
+                self.finish_in_mid_lane(arrival, edge, at, facing, run_to(at))
+                break
+            stage += 1
+            for other, its_gear, its_share in self.lanes_at((edge.source, edge.target, at)):
+                goes_back = other.source == edge.target and its_gear != gear
+                if goes_back and self.is_open(other) and at > begin:
+                    self.drive(arrival, other, its_gear, its_share, stage, facing, 0, run_to(at))
+        end = edge.target, self.heading(edge, gear, 1), int(edge.end_pivot), stage, run_to(1)
+        self.push(time + (1 - begin) * duration, end)
+
+    def finish_in_mid_lane(self, time, edge, share, heading, run, *, is_start=False):
+        first = int(edge.start_pivot & self.vertices[edge.source].pivot)
+        last = int(edge.end_pivot & self.vertices[edge.target].pivot)
+        line, rule = self.line(edge), (first | last) * edge.rotation_allowed
+        rule &= first if share * line.length <= RULE_RADIUS + 1e-7 else ANY
+        rule &= last if (1 - share) * line.length <= RULE_RADIUS + 1e-7 else ANY
+        for vertex in self.vertices.values():
+            if abs(complex(vertex.x, vertex.y) - line.point(share)) <= RULE_RADIUS + 1e-7:
+                rule &= int(vertex.pivot)
+        if is_start and self.goal_yaw is not None:
+            rule |= ANY * (abs(math.remainder(self.goal_yaw - heading, 2 * math.pi)) < STEERING)
+        turn = turn_time(self.turner(edge), heading, self.goal_yaw, rule)
+        self.push(time + self.loss(run) + turn, None)
+
+    def loss(self, run):
+        """Return what a run that ends here takes beyond driving at its limits."""
+        if not self.has_inertia:
+            return 0.0
+        lanes = [(length, limit) for length, limit, _ in run.lanes if length > 1e-12]
+        braking, driven = 1.5 * accelerations(self.vehicle)[1], 1e-6
+        for length, limit in [*lanes, (0, 0)] if self.must_brake else ():
+            if run.start_speed**2 > (1.1 * limit) ** 2 + 2 * braking * driven:
+                return math.inf
+            driven += length
+        at_limits = sum(length / limit for length, limit in lanes)
+        return run_time(self.vehicle, lanes, run.start_speed) - at_limits
+
+    def push(self, time, state):
+        if time < math.inf:
+            heapq.heappush(self.queue, (time, next(self.order), state))
+
+    def names(self, place):
+        return [place] if place in self.vertices else self.stations.get(place, ())
+
+    def is_open(self, edge):
+        return f'{edge.source}->{edge.target}' not in self.closed
+
+    def is_same(self, place, other):
+        return any(
+            abs(self.share_along(e, other) - at) < 1e-12 for e, _, at in self.lanes_at(place)
+        )
+
+    def lanes_at(self, place):
+        lanes = [*self.leaving[place[0]], *self.leaving[place[1]]]
+        return [(e, gear, at) for e, gear in lanes if (at := self.share_along(e, place)) >= 0]
+
+    def share_along(self, edge, place):
         if not isinstance(place, str):
             if (edge.source, edge.target) == place[:2]:
                 return place[2]
@@ -47,59 +218,24 @@ def fastest_time(
                 return 1 - place[2]
         return -1
 
-    def measure(edge):
-        a, b = vertices[edge.source], vertices[edge.target]
-        length = math.hypot(b.x - a.x, b.y - a.y)
-        slowed = (times or {}).get(f'{a.id}->{b.id}', 0)
-        top_speed = vehicle.max_speed * edge.speed_factor
-        time = max(length / top_speed, length / edge.max_speed, edge.travel_time, slowed)
-        return time, math.atan2(b.y - a.y, b.x - a.x) if length > 1e-6 else None
+    def line(self, edge):
+        a, b = self.vertices[edge.source], self.vertices[edge.target]
+        return line_of(complex(a.x, a.y), complex(b.x, b.y), edge.radius, edge.curve)
 
-    queue, order, done = [], itertools.count(), set()
+    def heading(self, edge, gear, share):
+        line = self.line(edge)
+        direction = line.directions[-int(share)] if share in (0, 1) else line.direction(share)
+        return direction + math.pi * (gear == BACKWARD)
 
-    def push(time, state):
-        if time < math.inf:
-            heapq.heappush(queue, (time, next(order), state))
+    def turner(self, edge):
+        rate = min(self.vehicle.max_rotation_speed, edge.max_rotation_speed)
+        return replace(self.vehicle, max_rotation_speed=rate)
 
-    def drive(time, edge, begin, stage, heading, rule):
-        duration, direction = measure(edge)
-        time += turn_time(vehicle, heading, direction, rule)
-        heading = heading if direction is None else direction
-        at = begin
-        while (share := share_along(edge, stops[stage])) >= at - 1e-12:
-            at = share
-            if stage == len(via):
-                last_turn = turn_time(vehicle, heading, goal_yaw, ANY)
-                push(time + (at - begin) * duration + last_turn, None)
-                break
-            stage += 1
-        push(time + (1 - begin) * duration, (edge.target, heading, int(edge.end_pivot), stage))
-
-    if isinstance(start, str):
-        for name in names(start):
-            push(0.0, (name, start_yaw, ANY, 0))
-    else:
-        lanes = [edge for edge in leaving[start[0]] if edge.target == start[1]]
-        for edge in lanes:
-            drive(0.0, edge, start[2], 0, start_yaw, ANY)
-        if all(abs(share_along(lanes[0], stop) - start[2]) < 1e-12 for stop in stops):
-            push(turn_time(vehicle, start_yaw, goal_yaw, ANY), None)
-
-    while queue:
-        time, _, state = heapq.heappop(queue)
-        if state is None:
-            return time
-        if state in done:
-            continue
-        done.add(state)
-        name, heading, arrival_rule, stage = state
-        rule = arrival_rule & int(vertices[name].pivot)
-        if name in names(stops[stage]):
-            if stage < len(via):
-                push(time, (name, heading, arrival_rule, stage + 1))
-            else:
-                push(time + turn_time(vehicle, heading, goal_yaw, rule), None)
-        for edge in leaving[name]:
-            if f'{edge.source}->{edge.target}' not in closed:
-                drive(time, edge, 0.0, stage, heading, rule & int(edge.start_pivot))
-    return math.inf
+    def limit(self, edge, gear):
+        vehicle = self.vehicle
+        return min(
+            vehicle.max_speed * edge.speed_factor,
+            edge.max_speed,
+            vehicle.max_reverse_speed if gear == BACKWARD else math.inf,
+            min(vehicle.max_rotation_speed, edge.max_rotation_speed) * self.line(edge).radius,
+        )

@@ -1,11 +1,15 @@
 """Small roadmaps for tests: drawn by name, or at random from a seed."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
-from agv_turn_planner import Edge, NoRouteError, Pivot, Roadmap, Vehicle, Vertex
+from agv_turn_planner import Drive, Edge, NoRouteError, Pivot, Roadmap, Traffic, Vehicle, Vertex
 
 AGV = Vehicle(max_speed=1.0, max_rotation_speed=0.5)
+HEAVY = Vehicle(
+    2.0, 1.0, max_acceleration=0.5, max_rotation_acceleration=1.0, max_reverse_speed=0.5
+)
 EAST, NORTH, WEST, SOUTH = 0.0, math.pi / 2, math.pi, -math.pi / 2
 QUARTER_TURN = math.pi  # s, for that AGV
 
@@ -51,7 +55,16 @@ def random_yaw(rng):
     return rng.choice([None, rng.uniform(-math.pi, math.pi), rng.choice([EAST, NORTH, WEST])])
 
 
-def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True, replannable=False):
+def random_roadmap(
+    rng,
+    *,
+    on_grid=False,
+    rules=True,
+    links=True,
+    limits=True,
+    replannable=False,
+    spacing=(3.0, 2.0),
+):
     """Return a roadmap with one-way lanes, and optionally everything else that bears on a route.
 
     `replannable` leaves out what a pose cannot always tell: which edge's end rule the AGV is under
@@ -62,8 +75,10 @@ def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True, r
         return Pivot(rng.randrange(3)) if rules and rng.random() < chance else Pivot.ANY
 
     if on_grid:
-        points = [(3.0 * i, 2.0 * j) for i in range(rng.randint(2, 5)) for j in range(4)]
-        pairs = [pair for pair in combinations(points, 2) if math.dist(*pair) in (2, 3)]
+        points = [
+            (spacing[0] * i, spacing[1] * j) for i in range(rng.randint(2, 5)) for j in range(4)
+        ]
+        pairs = [pair for pair in combinations(points, 2) if math.dist(*pair) in spacing]
     else:
         points = [(rng.uniform(0, 40), rng.uniform(0, 40)) for _ in range(rng.randint(3, 14))]
         pairs = [pair for pair in combinations(points, 2) if rng.random() < 4 / len(points)]
@@ -92,8 +107,62 @@ def random_roadmap(rng, *, on_grid=False, rules=True, links=True, limits=True, r
     return Roadmap(vertices, edges, stations={'station': station})
 
 
+def random_traffic(rng, roadmap):
+    names = [f'{edge.source}->{edge.target}' for edge in roadmap.edges()]
+    closed = rng.sample(names, rng.randint(0, len(names) // 5))
+    times = {name: rng.uniform(0, 40) for name in rng.sample(names, len(names) // 5)}
+    return rng.choice([Traffic(), Traffic(closed, times)])
+
+
 def time_or_infinity(planner, *places, **options):
     try:
         return planner.plan(*places, **options).travel_time
     except NoRouteError:
         return math.inf
+
+
+def random_heavy_vehicle(rng):
+    """Return a vehicle with inertia, which may also reverse."""
+    up, down = rng.choice([(1, 0), (1, 0), (1, 1), (1, 1), (0, 1)])
+    return replace(
+        random_vehicle(rng),
+        max_acceleration=up * rng.uniform(0.2, 1.5),
+        max_deceleration=down * rng.uniform(0.2, 1.5),
+        max_rotation_acceleration=rng.choice([0, rng.uniform(0.3, 3)]),
+        max_reverse_speed=rng.choice([0, rng.uniform(0.2, 2)]),
+    )
+
+
+def random_site(rng, *, curves=True, reversing=True, splines=False, **kinds):
+    """Return a random roadmap that also has curves, backward lanes and headings at places.
+
+    On a grid, the curves cut corners, so that they meet the straight lanes with no stop.
+    """
+    roadmap = random_roadmap(rng, spacing=(2.0, 2.0), **kinds)
+    vertices = [
+        vertex._replace(yaw=random_yaw(rng)) if rng.random() < 0.1 else vertex
+        for vertex in roadmap.vertices()
+    ]
+    at = {vertex.id: (vertex.x, vertex.y) for vertex in vertices}
+    edges = list(roadmap.edges())
+    joined = {frozenset(edge[:2]) for edge in edges}
+    pairs = [pair for pair in combinations(at, 2) if frozenset(pair) not in joined]
+    if kinds.get('on_grid'):
+        pairs = [(a, b) for a, b in pairs if math.dist(at[a], at[b]) == math.hypot(2, 2)]
+    pairs = [(a, b) for a, b in pairs if at[a] != at[b]]
+    for a, b in rng.sample(pairs, min(len(pairs), 5 * curves)):
+        share = rng.choice([1, -1]) * (
+            math.sqrt(0.5) if kinds.get('on_grid') else rng.uniform(0.6, 3)
+        )
+        edge = Edge(a, b, radius=share * math.dist(at[a], at[b]))
+        if splines:
+            edge = Edge(a, b, curve=[(at[a][0], at[b][1])])
+        edges += rng.choice([[edge], [edge.reversed()], [edge, edge.reversed()]])
+    for n, edge in enumerate(edges):
+        if reversing and rng.random() < 0.3:
+            edges[n] = edge._replace(drive=rng.choice([Drive.BACKWARD, Drive.EITHER, Drive.EITHER]))
+        if kinds.get('rules', True) and rng.random() < 0.1:
+            edges[n] = edges[n]._replace(
+                rotation_allowed=rng.random() < 0.5, max_rotation_speed=0.3
+            )
+    return Roadmap(vertices, edges, stations=roadmap.stations)

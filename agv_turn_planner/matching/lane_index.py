@@ -9,7 +9,8 @@ from scipy.spatial import cKDTree
 
 from ..common.array_groups import groups_of
 from ..common.geometry import Floats, Ints, Point
-from ..search.network import LanePoint, Network
+from ..search.network import Network
+from ..search.states import LanePoint
 
 _ROUNDING = 1e-7  # m; a point exactly at the radius is within it
 
@@ -21,23 +22,31 @@ class Foot(NamedTuple):
     place: LanePoint
     overshoot: float  # how far the given point lies past an end of the lane
 
+    def is_within(self, radius: float) -> bool:
+        """Say whether `lanes_near` would find it with this radius."""
+        return self.distance <= radius + _ROUNDING
+
 
 class LaneIndex:
     """Two k-d trees: one of the vertices, and one of short pieces of the lanes."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        roadmap, lanes = network.roadmap, network.lanes
-        lengths = roadmap.lengths[lanes]
+        roadmap, table, lanes = network.roadmap, network.table, network.lanes
+        lengths = table.lengths[lanes]
         # Cutting at about the mean length never makes more than two pieces a lane on average.
         self._piece_length = 1.01 * float(lengths.mean()) if len(lanes) else 1.0
         counts = np.ceil(lengths / self._piece_length).astype(np.intp)
         group, rank = groups_of(counts)
         self._lane_of_piece = lanes[group]
         share = ((rank + 0.5) / counts[group])[:, np.newaxis]
-        begin = roadmap.positions[roadmap.sources[self._lane_of_piece]]
-        end = roadmap.positions[roadmap.targets[self._lane_of_piece]]
-        self._pieces = cKDTree(begin + share * (end - begin), balanced_tree=False)
+        begin = roadmap.positions[table.sources[self._lane_of_piece]]
+        end = roadmap.positions[table.targets[self._lane_of_piece]]
+        middles = begin + share * (end - begin)
+        for lane, shape in network.curves.items():
+            pieces = slice(*np.searchsorted(self._lane_of_piece, (lane, lane + 1)))
+            middles[pieces] = shape.poses(share[pieces, 0] * shape.length)[:, :2]
+        self._pieces = cKDTree(middles, balanced_tree=False)
         self._vertices = cKDTree(roadmap.positions, balanced_tree=False)
 
     def vertices_near(self, point: Point, radius: float) -> list[int]:
@@ -53,21 +62,27 @@ class LaneIndex:
         feet = (self.foot(point, lane) for lane in set(self._lane_of_piece[pieces].tolist()))
         return sorted(foot for foot in feet if foot.distance <= radius)
 
-    def lanes_near_each(self, points: Floats, radius: float) -> tuple[Ints, Ints, Floats]:
-        """Return `lanes_near` for many points, as arrays of point index, lane and distance."""
-        roadmap = self._network.roadmap
+    def lanes_near_each(self, points: Floats, radius: float) -> tuple[Ints, Ints, Floats, Floats]:
+        """Return `lanes_near` for many points, as point index, lane, distance and way of travel."""
+        roadmap, table = self._network.roadmap, self._network.table
         pieces = self._pieces.query_ball_point(points, radius + self._piece_length / 2)
         which, _ = groups_of(np.fromiter(map(len, pieces), np.intp))
         lanes = self._lane_of_piece[np.fromiter(chain.from_iterable(pieces), np.intp)]
         # One lane may have several pieces near a point.
-        stride = max(roadmap.edge_count, 1)
+        stride = max(table.count, 1)
         which, lanes = np.divmod(np.unique(which * stride + lanes), stride)
-        begin = roadmap.positions[roadmap.sources[lanes]]
-        spans, gaps = roadmap.positions[roadmap.targets[lanes]] - begin, points[which] - begin
-        share = np.clip((gaps * spans).sum(axis=1) / roadmap.lengths[lanes] ** 2, 0.0, 1.0)
+        begin = roadmap.positions[table.sources[lanes]]
+        spans, gaps = roadmap.positions[table.targets[lanes]] - begin, points[which] - begin
+        share = np.clip((gaps * spans).sum(axis=1) / table.lengths[lanes] ** 2, 0.0, 1.0)
         distances = np.hypot(*(gaps - share[:, np.newaxis] * spans).T)
+        directions = roadmap.headings[table.edges[lanes]]
+        for lane in self._network.curves.keys() & set(lanes.tolist()):
+            shape, rows = self._network.curves[lane], lanes == lane
+            poses = shape.poses(shape.nearest_each(points[which[rows]]))
+            distances[rows] = np.hypot(*(points[which[rows]] - poses[:, :2]).T)
+            directions[rows] = poses[:, 2]
         near = distances <= radius
-        return which[near], lanes[near], distances[near]
+        return which[near], lanes[near], distances[near], directions[near]
 
     def touches(self, point: Point, radius: float) -> bool:
         """Say whether any vertex or lane is within the radius."""
@@ -76,8 +91,13 @@ class LaneIndex:
     def foot(self, point: Point, lane: int) -> Foot:
         """Return the point of one lane that is nearest to the given point."""
         network = self._network
+        if lane in network.curves:
+            distance, offset, overshoot = network.curves[lane].nearest(point)
+            return Foot(distance, LanePoint(lane, offset), overshoot)
         source, heading = network.sources[lane], network.headings[lane]
         dx, dy = point[0] - network.xs[source], point[1] - network.ys[source]
+        if network.backward[lane]:
+            dx, dy = -dx, -dy
         along = dx * math.cos(heading) + dy * math.sin(heading)
         aside = dy * math.cos(heading) - dx * math.sin(heading)
         offset = min(max(along, 0.0), network.lengths[lane])

@@ -44,7 +44,7 @@ def invalid_poses(
     if not len(samples.points):
         return [] if ends_on_roadmap else [len(points) - 1]
 
-    which, lanes, distances = _lanes_under(network, snapper, samples)
+    which, lanes, distances = _lanes_under(snapper, samples)
     is_open = ~np.isin(lanes, list(network.closed))
     valid = np.zeros(len(samples.points), dtype=bool)
     valid[which[is_open]] = True
@@ -54,8 +54,13 @@ def invalid_poses(
     if not _is_on_roadmap(snapper, points[0]):
         longest = settings.max_snap_distance + 2 * settings.position_tolerance
         valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
-    # ...and may drive off the closed lane that the AGV is already on.
-    for lane in lanes[(which == 0) & ~is_open].tolist():
+    # ...or back up to a goal that the AGV has overshot, against its lane...
+    longest = settings.overshoot_tolerance + settings.position_tolerance
+    if network.vehicle.max_reverse_speed and samples.driven[-1] <= longest and not len(which):
+        valid[:] = True
+    # ...or drive off the closed lane that the AGV is already on.
+    underneath = set(lanes[(which == 0) & ~is_open].tolist()) - network.table.undrivable
+    for lane in underneath if settings.drive_off_closed_edges else ():
         if _entered(snapper, lane, position, tuple(points[nearest])) > settings.position_tolerance:
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
@@ -119,13 +124,11 @@ def _sample(points: Floats, first_pose: int) -> _Samples:
     )
 
 
-def _lanes_under(
-    network: Network, snapper: Snapper, samples: _Samples
-) -> tuple[Ints, Ints, Floats]:
+def _lanes_under(snapper: Snapper, samples: _Samples) -> tuple[Ints, Ints, Floats]:
     """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
     radius = max(snapper.settings.position_tolerance, EXACT)
-    which, lanes, distances = snapper.index.lanes_near_each(samples.points, radius)
-    deviations = np.abs(wrap(network.roadmap.headings[lanes] - samples.headings[which]))
+    which, lanes, distances, directions = snapper.index.lanes_near_each(samples.points, radius)
+    deviations = np.abs(wrap(directions - samples.headings[which]))
     distances[deviations > _MOST_DEVIATION] = np.inf
     least = np.full(len(samples.points), np.inf)
     np.minimum.at(least, which, distances)

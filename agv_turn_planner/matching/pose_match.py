@@ -1,44 +1,87 @@
 """Which lanes and vertices a pose is on. Nothing here remembers an earlier request."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ..common.geometry import Point, wrap
-from ..search.network import LanePoint, Network
+from ..search.network import Network
+from ..search.states import LanePoint
+from ..snapping import STEERING, Snapping
 from .snapper import Snapper
 
 ALIGNED = 0.1  # rad; the AGV faces along a lane, and is not turning onto or off it
-_FOLLOWING = 1.0  # rad; up to here it may be cutting a corner, or steering back to its lane
+FOLLOWING = 1.0  # rad; up to here it may be cutting a corner, or steering back to its lane
 # An AGV that has just joined a lane stands square to it, give or take, and may go either way.
 _SIDEWAYS = math.pi / 2 + ALIGNED
 _METRES_PER_RADIAN = 1.0  # weighs the angle to a lane against the distance from it
 _AS_GOOD = 0.15  # m; lanes whose misfits are this close cannot be told apart
 _NOTICEABLE_DELAY = 0.5  # s
+_ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 
 
-class Bearings(NamedTuple):
-    """What a pose is on. With no vertices and no places, it is off the roadmap."""
+@dataclass(frozen=True)
+class PoseMatch:
+    """What a pose is on. With no vertices and no lanes, it is off the roadmap."""
 
-    points: list[Point]  # the pose, and where that is on the lane that fits it best
-    vertices: list[int]
-    places: list[LanePoint]  # best first; lanes may lie on top of each other
-    behind: list[LanePoint]  # lanes that fit as well, but that it faces against
+    network: Network
+    snapper: Snapper
+    point: Point
+    yaw: float | None
+    vertices: list[int]  # within position_tolerance
+    faced: list[LanePoint]  # the lanes that it may follow as it stands, best first
+    against: list[LanePoint]  # those that fit as well, but that it faces against
+    is_rolling: bool = False  # along the first of `faced`, so that its error of heading is steering
+
+    @property
+    def settings(self) -> Snapping:
+        """The tolerances."""
+        return self.snapper.settings
+
+    @property
+    def lanes(self) -> list[LanePoint]:
+        """All the lanes that it is on, whichever way they run."""
+        return self.faced + self.against
+
+    @property
+    def points(self) -> list[Point]:
+        """The pose's position, and where that is on the lane that fits it best."""
+        return [self.point, *map(self.network.point_on, self.lanes[:1])]
+
+    def deviation(self, place: LanePoint) -> float:
+        """Return the angle between the AGV's heading and a lane's, which is zero if it is free."""
+        return _deviation(self.network, place, self.yaw)
+
+    def yaw_on(self, place: LanePoint) -> float | None:
+        """Return the heading with which the AGV carries on along a lane."""
+        if self.is_rolling and self.deviation(place) < STEERING:
+            return self.network.heading_on(place)
+        return self.yaw
+
+    def yaw_at(self, vertex: int) -> float | None:
+        """Return the heading that the AGV has once it counts as at a vertex: a curve turns it."""
+        network = self.network
+        for place in self.faced:
+            lane, yaw = place.lane, self.yaw_on(place)
+            if yaw is not None and vertex == nearer_end(network, place):
+                ends = network.end_headings if vertex == network.targets[lane] else network.headings
+                turn = ends[lane] - network.heading_on(place)
+                return wrap(yaw + turn) if turn else yaw
+        return self.yaw_on(self.faced[0]) if self.faced else self.yaw
 
 
-def take_bearings(network: Network, snapper: Snapper, point: Point, yaw: float | None) -> Bearings:
+def match_pose(
+    network: Network, snapper: Snapper, point: Point, yaw: float | None, speed: float
+) -> PoseMatch:
     """Match a pose to the roadmap."""
     fitting = _fitting_lanes(network, snapper, point, yaw)
-    faced = [p for p in fitting if yaw is None or deviation(network, p.lane, yaw) <= _SIDEWAYS]
+    faced = [place for place in fitting if _deviation(network, place, yaw) <= _SIDEWAYS]
+    against = [place for place in fitting if place not in faced]
     points = [point, *map(network.point_on, (faced or fitting)[:1])]
     tolerance = snapper.settings.position_tolerance
     near = (vertex for each in points for vertex in snapper.index.vertices_near(each, tolerance))
     vertices = _on_this_side(network, list(dict.fromkeys(near)), faced, yaw)
-    return Bearings(points, vertices, faced, [place for place in fitting if place not in faced])
-
-
-def deviation(network: Network, lane: int, yaw: float) -> float:
-    """Return the angle between a heading and a lane's."""
-    return abs(wrap(network.headings[lane] - yaw))
+    is_rolling = abs(speed) > _ROLLING and yaw is not None
+    return PoseMatch(network, snapper, point, yaw, vertices, faced, against, is_rolling)
 
 
 def nearer_end(network: Network, place: LanePoint) -> int:
@@ -47,45 +90,51 @@ def nearer_end(network: Network, place: LanePoint) -> int:
     return (network.targets if 2 * offset > network.lengths[lane] else network.sources)[lane]
 
 
-def has_door(network: Network, vertices: list[int], *, slow_too: bool) -> bool:
+def are_separated(network: Network, vertices: list[int], *, by_delay_too: bool) -> bool:
     """Say whether an edge between vertices that are close together is closed, or also slow."""
     return any(
-        edge in network.closed or (slow_too and _is_slow(network, edge))
+        lane in network.closed or (by_delay_too and is_slow(network, lane))
         for vertex in vertices
-        for edge in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
-        if network.targets[edge] in vertices
+        for lane in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
+        if network.targets[lane] in vertices
     )
+
+
+def is_slow(network: Network, lane: int) -> bool:
+    """Say whether a lane takes noticeably longer than at top speed, as a door or a lift does."""
+    driving = network.lengths[lane] / network.vehicle.max_speed
+    return network.times[lane] > driving + _NOTICEABLE_DELAY
+
+
+def _deviation(network: Network, place: LanePoint, yaw: float | None) -> float:
+    return 0.0 if yaw is None else abs(wrap(network.heading_on(place) - yaw))
 
 
 def _fitting_lanes(
     network: Network, snapper: Snapper, point: Point, yaw: float | None
 ) -> list[LanePoint]:
-    """Rank the lanes underfoot, and those a little farther off that the AGV is driving along."""
+    """Rank the lanes under the AGV, and those a little farther off that it is driving along."""
     tolerance = snapper.settings.position_tolerance
-    underfoot = {foot.place for foot in snapper.index.lanes_near(point, tolerance)}
     misfits = {}
-    for distance, place, overshoot in snapper.index.lanes_near(point, snapper.lane_reach):
-        angle = 0.0 if yaw is None else deviation(network, place.lane, yaw)
-        follows = yaw is not None and angle < _FOLLOWING and overshoot <= tolerance
-        if place in underfoot or follows:
-            misfits[place] = distance + _METRES_PER_RADIAN * min(angle, math.pi - angle)
+    for foot in snapper.index.lanes_near(point, snapper.lane_reach):
+        angle = _deviation(network, foot.place, yaw)
+        follows = yaw is not None and angle < FOLLOWING and foot.overshoot <= tolerance
+        if (
+            foot.is_within(tolerance) or follows
+        ) and foot.place.lane not in network.table.undrivable:
+            misfits[foot.place] = foot.distance + _METRES_PER_RADIAN * min(angle, math.pi - angle)
     # Exactly on a vertex, the lane that arrives comes first.
     ranked = sorted(misfits, key=lambda place: (round(misfits[place], 6), -place.offset))
     return [place for place in ranked if misfits[place] < misfits[ranked[0]] + _AS_GOOD]
 
 
 def _on_this_side(
-    network: Network, vertices: list[int], places: list[LanePoint], yaw: float | None
+    network: Network, vertices: list[int], faced: list[LanePoint], yaw: float | None
 ) -> list[int]:
-    """Counting as at both ends of a door or a lift would skip it, even when it is closed."""
+    """Counting as at both ends of a short edge would skip it, even when it is closed."""
     # In mid-pivot there is no telling the side, and only a closure is worth a wrong guess.
-    is_driving = any(yaw is None or deviation(network, p.lane, yaw) < ALIGNED for p in places)
-    if not has_door(network, vertices, slow_too=is_driving):
+    is_driving = any(_deviation(network, place, yaw) < ALIGNED for place in faced)
+    if not are_separated(network, vertices, by_delay_too=is_driving):
         return vertices
-    ends = [nearer_end(network, place) for place in places]
+    ends = [nearer_end(network, place) for place in faced]
     return [next((end for end in ends if end in vertices), vertices[0])]
-
-
-def _is_slow(network: Network, edge: int) -> bool:
-    driving = network.lengths[edge] / network.vehicle.max_speed
-    return network.times[edge] > driving + _NOTICEABLE_DELAY

@@ -1,9 +1,9 @@
 """Which place on the roadmap a goal or via point means."""
 
-from ..common.geometry import MAX_COORDINATE, Point, format_point
+from ..common.geometry import MAX_COORDINATE, Point, format_point, wrap
 from ..errors import GoalOutsideMapError, PlanningError
 from ..search.network import Network
-from ..search.trip import Spot
+from ..search.states import Spot
 from ..snapping import EXACT, Place, Snapping
 from .lane_index import Foot, LaneIndex
 
@@ -21,7 +21,7 @@ class Snapper:
     def spot(self, place: Place, role: str) -> Spot:
         """Return what a goal or via point means. Raises GoalOutsideMapError."""
         if isinstance(place, str):
-            return Spot(tuple(self.network.roadmap.find_vertices(place)))
+            return self._at(self.network.roadmap.find_vertices(place))
         self.check_in_range(place, role, GoalOutsideMapError)
         if vertices := self.index.vertices_near(place, EXACT):
             point = self.network.roadmap.position(vertices[0])
@@ -53,13 +53,17 @@ class Snapper:
         """
         vertices = self.index.vertices_near(point, EXACT)
         if self.network.lanes_leading_to(vertices):
-            return Spot(tuple(vertices))
+            return self._at(vertices)
         passing = [
             place
             for _, place, _ in self.index.lanes_near(point, EXACT)
             if self.network.sources[place.lane] not in vertices
         ]
-        return Spot(tuple(vertices), tuple(passing))
+        return self._at(vertices)._replace(lane_points=tuple(passing))
+
+    def _at(self, vertices: list[int]) -> Spot:
+        yaws = self.network.roadmap.yaws
+        return Spot(tuple(vertices), (), tuple((v, wrap(yaws[v])) for v in vertices if v in yaws))
 
     def _too_far(self, point: Point, role: str) -> str:
         roadmap = self.network.roadmap

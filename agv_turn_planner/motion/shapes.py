@@ -47,6 +47,10 @@ class Shape(ABC):
     def nearest_each(self, points: Floats) -> Floats:
         """Return the offset that is nearest to each point."""
 
+    @abstractmethod
+    def curvatures(self, offsets: Floats) -> Floats:
+        """Return the turn for each metre at these offsets, positive to the left."""
+
     def pose(self, offset: float) -> tuple[float, float, float]:
         """Return x, y and the heading at one offset."""
         x, y, heading = self.poses([offset])[0].tolist()
@@ -89,6 +93,9 @@ class Line(Shape):
         offsets: Floats = np.clip((points - self.begin) @ direction, 0.0, self.length)
         return offsets
 
+    def curvatures(self, offsets: Floats) -> Floats:
+        return np.zeros(len(offsets))
+
 
 class Arc(Shape):
     """The shorter circular arc between two points. A positive radius bends left."""
@@ -124,6 +131,9 @@ class Arc(Shape):
         offsets: Floats = np.clip(self.length / 2 + angles * self.min_radius, 0.0, self.length)
         return offsets
 
+    def curvatures(self, offsets: Floats) -> Floats:
+        return np.full(len(offsets), 1 / self._radius)
+
 
 class Spline(Shape):
     """A Bézier curve or a NURBS, kept as a table of poses close together."""
@@ -149,6 +159,11 @@ class Spline(Shape):
             first, last = self._offsets[best : best + 2]
             offsets[row] = last - (1 - shares[best]) * (last - first)
         return offsets
+
+    def curvatures(self, offsets: Floats) -> Floats:
+        window = min(_RADIUS_WINDOW, self.length)
+        starts = np.clip(offsets - window / 2, 0.0, self.length - window)
+        return (self.poses(starts + window)[:, 2] - self.poses(starts)[:, 2]) / window
 
     def _tightest_radius(self) -> float:
         offsets, window = self._offsets, min(_RADIUS_WINDOW, self.length)

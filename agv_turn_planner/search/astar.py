@@ -4,20 +4,21 @@ Its states are arrivals by a lane, not vertices: the soonest way to a vertex may
 way, so a route may even pass a vertex twice.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
-from ..common.geometry import wrap
-from .network import LanePoint, Network, State
+from ..motion.momentum import Momentum
+from .dominance import arrivals_for
+from .network import Network
+from .states import NEVER, LanePoint, State
 
-TIE = 1e-9  # s; times this close are equal, and only differ by rounding
-NEVER = 1e15  # s; a route that takes this long is no route
+__all__ = ['NEVER', 'Approach', 'Estimate', 'Heuristic', 'Search']
+
 _TICKS_PER_SECOND = 1e7  # coarser than TIE, so that equal routes rarely straddle a tick
 _EXPANSIONS_PER_CHECK = 16
-_DONE = -1.0  # in place of an estimate: ends the search, and comes first among equals
+_DONE = -1.0  # in place of an estimate: marks the end of a route, and comes first among equals
 
 
 class Approach(NamedTuple):
@@ -25,14 +26,26 @@ class Approach(NamedTuple):
 
     place: LanePoint
     finish_time: float = 0.0
+    stops: bool = True  # False at a via point
 
     def time_past_lane(self, network: Network) -> float:
         """Return how much longer this takes than driving its whole lane, which may be less."""
-        return self.finish_time - network.time_from(self.place)
+        return self.finish_time - network.time_from(self.place) + self.loss_past_lane(network)
+
+    def loss_past_lane(self, network: Network) -> float:
+        """Return the same for the least that stops lose on its lane."""
+        lane, offset = self.place
+        if offset < network.lengths[lane]:
+            return -float(network.table.start_losses[lane])
+        return float(network.table.end_losses[lane]) if self.stops else 0.0
 
 
-# The least time to finish from the end of a lane. It may be too low, and never too high.
-Estimate: TypeAlias = Callable[[int], float]
+class Estimate(Protocol):
+    """The least time to finish from the end of a lane. It may be too low, and never too high."""
+
+    def __call__(self, lane: int, momentum: Momentum | None = None, /) -> float: ...
+
+
 Heuristic: TypeAlias = Callable[[Sequence[Approach]], Estimate]
 
 
@@ -47,32 +60,34 @@ class Search:
     ) -> None:
         self.network = network
         self.expansions = 0
+        self.only: Container[int] | None = None  # if set, the lanes that a route must keep to
         self._heuristic = heuristic
         self._interrupt = interrupt
 
-    def fastest(
+    def arrivals(
         self,
         starts: Sequence[State],
         approaches: Sequence[Approach],
         *,
         before: float = NEVER,
         known: Mapping[int, float] | None = None,
-    ) -> State | None:
+    ) -> list[State]:
         """Return the arrival on the approach that finishes soonest, if that is `before` a time.
+
+        At a via point, later arrivals follow for as long as their speed may make up for that.
 
         `known` has the exact time to finish from the ends of some lanes. When the fastest way
         leads through one of them, the search stops there and returns that arrival.
         """
         if not approaches:
-            return None
+            return []
         self._interrupt()
-        network, known = self.network, known or {}
+        network, known, only = self.network, known or {}, self.only
         estimate = self._heuristic(approaches)
         approach_on = {approach.place.lane: approach for approach in approaches}
-        soonest_by_lane: dict[int, float] = {}
-        arrivals_at: dict[int, list[State]] = defaultdict(list)
+        seen = arrivals_for(network)
         frontier: list[tuple[int, float, int, State]] = []
-        order = count()
+        order, drive, admit = count(), network.drive, seen.admit
 
         def push(state: State, to_go: float, rank: float) -> None:
             # Grids hold very many equal routes: among those, follow the one nearest the goal.
@@ -80,53 +95,44 @@ class Search:
             if total < before:
                 heappush(frontier, (round(total * _TICKS_PER_SECOND), rank, next(order), state))
 
+        def finish(here: State, approach: Approach) -> None:
+            if not here.onward or here.onward.offset <= approach.place.offset:
+                end = drive(here, approach.place.lane, approach.place)
+                braking = end.momentum.stop_time if end.momentum and approach.stops else 0.0
+                push(end, braking + approach.finish_time, _DONE)
+
         def expand(state: State) -> None:
             self.expansions += 1
             if self.expansions % _EXPANSIONS_PER_CHECK == 0:
                 self._interrupt()
             for here in network.across_links(state):
                 for lane in network.exits(here):
-                    arrival = network.drive(here, lane)
+                    if only is not None and lane not in only:
+                        continue
                     if lane in approach_on:
-                        approach = approach_on[lane]
-                        if not here.onward or here.onward.offset <= approach.place.offset:
-                            push(self._stop_at(arrival, approach), approach.finish_time, _DONE)
-                    if arrival.time < soonest_by_lane.get(lane, NEVER) - TIE:
-                        soonest_by_lane[lane] = arrival.time
-                        arrivals_at[network.targets[lane]].append(arrival)
+                        finish(here, approach_on[lane])
+                    arrival = drive(here, lane)
+                    if admit(lane, arrival):
                         if lane in known:
                             push(arrival, known[lane], _DONE)
                         else:
-                            to_go = estimate(lane)
+                            to_go = estimate(lane, arrival.momentum)
                             push(arrival, to_go, to_go)
 
         for start in starts:
             expand(start)
+        found: list[State] = []
         while frontier:
-            _, rank, _, state = heappop(frontier)
+            ticks, rank, _, state = heappop(frontier)
+            if found and ticks >= before * _TICKS_PER_SECOND:
+                break
             if rank == _DONE:
-                return state
-            assert state.edge is not None and state.vertex is not None
-            if state.time > soonest_by_lane[state.edge]:
-                continue
-            rivals = [other for other in arrivals_at[state.vertex] if other is not state]
-            if network.turns_freely[state.vertex] and any(self._outruns(r, state) for r in rivals):
-                arrivals_at[state.vertex] = rivals  # or two equal arrivals would drop each other
-            else:
+                found.append(state)
+                if approaches[0].stops or not (state.momentum and network.ramps):
+                    break
+                # No speed is worth more than what setting off from rest loses.
+                restart = network.vehicle.max_speed / (2 * network.ramps.up)
+                before = min(before, state.time + state.momentum.stop_time + restart)
+            elif not seen.is_beaten(state):
                 expand(state)
-        return None
-
-    def _stop_at(self, arrival: State, approach: Approach) -> State:
-        if approach.place.offset == self.network.lengths[approach.place.lane]:
-            return arrival
-        return self.network.stop_short(arrival, approach.place)
-
-    def _outruns(self, rival: State, state: State) -> bool:
-        """Say whether the rival could turn to the state's heading, and still be no later.
-
-        The overhead counts even for a small angle: added to the next turn, it may make a pivot.
-        """
-        assert rival.heading is not None and state.heading is not None
-        vehicle = self.network.vehicle
-        turning = abs(wrap(state.heading - rival.heading)) / vehicle.max_rotation_speed
-        return rival.time + turning + vehicle.pivot_overhead <= state.time + TIE
+        return found

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, hstack, vstack
 from scipy.sparse.csgraph import dijkstra
 
+from ..motion.momentum import Momentum
 from .astar import Approach, Estimate, Heuristic
 from .network import Network
 from .sparse_graphs import turn_graph
@@ -18,19 +19,24 @@ _EDGES_PER_ESTIMATE = 30  # that Dijkstra covers, graph building included, in on
 _FEWEST_ESTIMATES = 200  # scipy's fixed costs are worth about this many
 
 
-def with_fallback(heuristic: Heuristic, network: Network) -> Heuristic:
-    """Return the heuristic, giving way to exact times under this network's traffic."""
-    patience = _FEWEST_ESTIMATES + network.roadmap.edge_count // _EDGES_PER_ESTIMATE
+def with_dijkstra(heuristic: Heuristic, network: Network) -> Heuristic:
+    """Return the heuristic, giving way to Dijkstra's times under this network's traffic."""
+    patience = _FEWEST_ESTIMATES + network.table.count // _EDGES_PER_ESTIMATE
 
     def toward(approaches: Sequence[Approach]) -> Estimate:
-        current, calls = heuristic(approaches), 0
+        first, calls = heuristic(approaches), 0
+        times: Sequence[float] = ()
 
-        def estimate(lane: int) -> float:
-            nonlocal current, calls
+        def estimate(lane: int, momentum: Momentum | None = None) -> float:
+            nonlocal times, calls
             calls += 1
+            if calls < patience:
+                return first(lane, momentum)
             if calls == patience:
-                current = _times_to_finish(network, approaches).__getitem__
-            return current(lane)
+                times = _times_to_finish(network, approaches)
+            if momentum:  # Dijkstra knows only the least that each stop loses
+                return max(times[lane] - momentum.late_loss, first(lane, momentum))
+            return times[lane]
 
         return estimate
 
@@ -39,7 +45,7 @@ def with_fallback(heuristic: Heuristic, network: Network) -> Heuristic:
 
 def _times_to_finish(network: Network, approaches: Sequence[Approach]) -> Sequence[float]:
     """Search backward from one extra node, to which every approach leads."""
-    size = network.roadmap.edge_count
+    size = network.table.count
     lanes = [approach.place.lane for approach in approaches]
     extras = np.array([approach.time_past_lane(network) for approach in approaches])
     # An approach that stops short of its lane's end saves time, and no arc may be negative.

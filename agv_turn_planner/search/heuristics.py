@@ -8,17 +8,20 @@ from typing import TypeAlias
 import numpy as np
 
 from ..errors import SettingError, did_you_mean
+from ..motion.momentum import Momentum
 from ..roadmap import Roadmap
 from .astar import Approach, Estimate, Heuristic
 from .landmarks import Landmarks
 from .network import Network
 from .sparse_graphs import count_transitions
+from .stop_bound import with_one_pivot
 
 _AT_GOAL = 1e-3  # m; any nearer, and the direction to the goal is mostly rounding
 _OFF_AXIS = 1e-9  # m
 _QUARTER_TURN = math.pi / 2
 
-# For `auto`. On fewer lanes any search takes about a millisecond, with nothing to prepare.
+# For `auto`. On fewer lanes any search takes about a millisecond, with nothing to prepare,
+# unless the AGV has inertia: only the tables know what its stops lose.
 _FEW_LANES = 1_000
 # Hubs with hundreds of lanes would make the landmarks' graph grow with the square of the size.
 _MOST_TRANSITIONS_PER_LANE = 32
@@ -52,7 +55,8 @@ def check_heuristic(name: str, roadmap: Roadmap | None) -> None:
 def is_worth_preparing(network: Network) -> bool:
     """Say whether `auto` gains by tables over the graph of all turns."""
     lanes = len(network.lanes)
-    return lanes >= _FEW_LANES and count_transitions(network) <= _MOST_TRANSITIONS_PER_LANE * lanes
+    is_hard = lanes >= _FEW_LANES or (lanes > 0 and network.ramps is not None)
+    return is_hard and count_transitions(network) <= _MOST_TRANSITIONS_PER_LANE * lanes
 
 
 def _zero(*_: object) -> float:
@@ -73,7 +77,10 @@ def _turning_time(
     network: Network, dx: float, dy: float, heading: float, arrivals: _Arrivals
 ) -> float:
     """Any way to the goal turns at least as far as onto the straight line, and off it again."""
-    direct = math.atan2(dy, dx)
+    if network.curves:  # which turn the AGV while it drives
+        return min(finish_time for _, finish_time in arrivals)
+    # An AGV that backs up need never face along that line.
+    direct = heading if network.table.has_reversing else math.atan2(dy, dx)
     onto_line = abs(math.remainder(direct - heading, math.tau))
     rotation_speed = network.vehicle.max_rotation_speed
     least = math.inf
@@ -101,14 +108,14 @@ def _grid(network: Network, dx: float, dy: float, heading: float, arrivals: _Arr
 def _least_bound(bound: _Bound, network: Network, approaches: Sequence[Approach]) -> Estimate:
     """Estimate by the least bound over the goal's points; a station has several."""
     by_point: dict[tuple[float, float], _Arrivals] = {}
-    for place, finish_time in approaches:
+    for place, finish_time, _ in approaches:
         x, y = network.point_on(place)
-        arrival = network.headings[place.lane], finish_time
+        arrival = network.heading_on(place), finish_time
         by_point.setdefault((round(x, 10), round(y, 10)), []).append(arrival)
     goals = list(by_point.items())
-    targets, headings, xs, ys = network.targets, network.headings, network.xs, network.ys
+    targets, headings, xs, ys = network.targets, network.end_headings, network.xs, network.ys
 
-    def estimate(lane: int) -> float:
+    def estimate(lane: int, _: Momentum | None = None) -> float:
         vertex = targets[lane]
         least = math.inf
         for (x, y), arrivals in goals:
@@ -132,7 +139,7 @@ def _turn_lookahead(network: Network, approaches: Sequence[Approach]) -> Estimat
     turn = _least_bound(_turn, network, approaches)
     last_lanes = {approach.place.lane for approach in approaches}
 
-    def estimate(lane: int) -> float:
+    def estimate(lane: int, _: Momentum | None = None) -> float:
         state = network.arriving_by(lane)
         exits = network.exits(state)
         if state.vertex in network.links_from or not last_lanes.isdisjoint([lane, *exits]):
@@ -148,22 +155,40 @@ def _toward_landmarks(
     """The larger of the bound on the whole time, and `turn` with a better bound on the driving."""
     bounds_from = landmarks.toward(approaches)
     goals = [
-        (*network.point_on(place), [(network.headings[place.lane], finish_time)])
-        for place, finish_time in approaches
+        (
+            *network.point_on(a.place),
+            [(network.heading_on(a.place), a.finish_time)],
+            a.loss_past_lane(network),
+        )
+        for a in approaches
     ]
-    targets, headings, xs, ys = network.targets, network.headings, network.xs, network.ys
+    stop_bound = landmarks.stop_bound if approaches[0].stops else None
+    targets, headings, xs, ys = network.targets, network.end_headings, network.xs, network.ys
+    top_speed = network.vehicle.max_speed
 
-    def estimate(lane: int) -> float:
-        vertex = targets[lane]
+    def estimate(lane: int, momentum: Momentum | None = None) -> float:
+        vertex, heading = targets[lane], headings[lane]
+        paid = momentum.late_loss if momentum else 0.0  # of the losses that the tables count
         least = math.inf
-        for (whole, driving), (x, y, arrivals) in zip(bounds_from(lane), goals, strict=False):
+        for (whole, driving), (x, y, arrivals, last_loss) in zip(
+            bounds_from(lane), goals, strict=False
+        ):
             dx, dy = x - xs[vertex], y - ys[vertex]
             if -_AT_GOAL < dx < _AT_GOAL and -_AT_GOAL < dy < _AT_GOAL:
                 return 0.0
-            if whole < least:
-                turning = _turning_time(network, dx, dy, headings[lane], arrivals)
-                straight = _straight_line(network, dx, dy)
-                least = min(least, max(whole, driving + turning, straight + turning))
+            if (bound := whole - paid) >= least:
+                continue
+            turning = _turning_time(network, dx, dy, heading, arrivals)
+            driving = max(driving, math.hypot(dx, dy) / top_speed)
+            bound = max(bound, driving + turning)
+            if stop_bound and momentum and bound < least:
+                [(arrival, finish_time)] = arrivals
+                more = driving + max(turning, stop_bound.turning + finish_time)
+                more += stop_bound.losses + last_loss - paid
+                one = with_one_pivot(network, dx, dy, heading, arrival, momentum) + finish_time
+                bound = max(bound, min(one, more))
+            if bound < least:
+                least = bound
         return least
 
     return estimate
@@ -178,6 +203,11 @@ def _auto(network: Network) -> Heuristic:
 
 
 def _require_axis_aligned(name: str, roadmap: Roadmap) -> None:
+    if roadmap.curves:
+        raise SettingError(
+            f'heuristic {name!r} could overestimate on this roadmap: it needs straight lanes, and '
+            f"{roadmap.edge_name(min(roadmap.curves))} is curved; use 'auto'"
+        )
     spans = roadmap.positions[roadmap.targets] - roadmap.positions[roadmap.sources]
     slanted = np.flatnonzero((np.abs(spans).min(axis=1) > _OFF_AXIS) & (roadmap.lengths > 0))
     if len(slanted):

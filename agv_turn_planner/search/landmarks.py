@@ -11,9 +11,11 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..common.geometry import Floats
-from .astar import NEVER, Approach
+from .astar import Approach
 from .network import Network
-from .sparse_graphs import driving_graph, turn_graph
+from .sparse_graphs import driving_graph, transitions, turn_graph
+from .states import NEVER
+from .stop_bound import StopBound
 
 # More landmarks save search, and cost preparation and memory, which only large roadmaps feel.
 _FEWEST_LANDMARKS, _MOST_LANDMARKS = 12, 24
@@ -23,7 +25,7 @@ _UNREACHABLE = 1e3 * NEVER
 
 
 class Landmarks:
-    """Two tables side by side, with a row for each edge: time(a to b) >= max(row a - row b).
+    """Two tables side by side, with a row for each lane: time(a to b) >= max(row a - row b).
 
     The first bounds the whole time. The second, with half as many landmarks, bounds the driving
     alone, so a bound on the turning may be added to it; on grids that sum is close to exact.
@@ -31,16 +33,17 @@ class Landmarks:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        roadmap = network.roadmap
-        affordable = _LANDMARKS_TIMES_EDGES // max(roadmap.edge_count, 1)
+        lanes, turns = network.table, transitions(network)
+        self.stop_bound = StopBound.of(network, turns)
+        affordable = _LANDMARKS_TIMES_EDGES // max(lanes.count, 1)
         count = min(max(affordable, _FEWEST_LANDMARKS), _MOST_LANDMARKS)
         self._split = split = 2 * count  # a column to each landmark, and one from it
-        self._driving: Floats = np.zeros((roadmap.vertex_count, 2 * (count // 2)))
-        self._table: Floats = np.zeros((roadmap.edge_count, split + self._driving.shape[1]))
-        if roadmap.edge_count:
-            _fill(self._table[:, :split], turn_graph(network))
+        self._driving: Floats = np.zeros((network.roadmap.vertex_count, 2 * (count // 2)))
+        self._table: Floats = np.zeros((lanes.count, split + self._driving.shape[1]))
+        if lanes.count:
+            _fill(self._table[:, :split], turn_graph(network, turns))
             _fill(self._driving, driving_graph(network))
-            self._table[:, split:] = self._driving[roadmap.targets]
+            self._table[:, split:] = self._driving[lanes.targets]
 
     def toward(self, approaches: Sequence[Approach]) -> Callable[[int], list[list[float]]]:
         """Return a function from a lane to both bounds, for each approach in turn.
@@ -48,7 +51,7 @@ class Landmarks:
         That is much tighter than one bound for the goal.
         """
         network, table, split = self._network, self._table, self._split
-        goal_rows = table[[place.lane for place, _ in approaches]]
+        goal_rows = table[[approach.place.lane for approach in approaches]]
         for row, approach in zip(goal_rows, approaches, strict=True):
             lane = approach.place.lane
             last_drive = network.times[lane] - network.time_from(approach.place)

@@ -2,34 +2,40 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Protocol
 
 from ..route import Route
-from .astar import NEVER
 from .network import Network
+from .states import NEVER
 
 _MOST_NAMED = 5
 _NO_LANES = 'no lanes lead there; look for a missing edge, or one that points the wrong way'
 
 
-def obstruction(
-    network: Network,
-    open_network: Network,
-    goal_yaw: float | None,
-    attempt: Callable[[Network, float | None], Route | None],
+class Attempt(Protocol):
+    """Plans the failed request again, on another network or with the goal's heading free."""
+
+    def __call__(self, network: Network, *, any_heading: bool = False) -> Route | None: ...
+
+
+def cause_of_no_route(
+    network: Network, open_network: Network, attempt: Attempt, if_reversing: Callable[[], bool]
 ) -> str:
-    """Return why `attempt(network, goal_yaw)` finds no route."""
+    """Return why `attempt(network)` finds no route. `if_reversing` says if backing up finds one."""
     dear = [name for name, seconds in network.traffic.travel_times.items() if seconds >= NEVER]
-    if (network.closed or dear) and (route := attempt(open_network, goal_yaw)):
+    if (network.traffic.closed or dear) and (route := attempt(open_network)):
         edges = [point.edge for point in route.waypoints if point.edge is not None]
         closed = [network.roadmap.edge_name(edge) for edge in edges if edge in network.closed]
         if dear and not closed:
             return f'an edge that takes {NEVER:g} s or more counts as closed{_such_as(dear)}'
         return 'closed edges are the cause' + _such_as(closed or sorted(network.traffic.closed))
+    if if_reversing():
+        return 'reversing would open a route; set max_reverse_speed if the AGV can back up'
     unruled = open_network.without_pivot_rules()
-    route = attempt(unruled, None) if unruled else None
+    route = attempt(unruled, any_heading=True) if unruled else None
     if not route:
         return _NO_LANES
-    if goal_yaw is not None and attempt(open_network, None):
+    if attempt(open_network, any_heading=True):
         return "pivot rules forbid the turn to the goal's heading; choose another heading"
     where = _such_as([f'the one at {name!r}' for name in _forbidden_pivots(network, route)])
     return f'lanes lead there, but pivot rules forbid a turn on every way{where}'

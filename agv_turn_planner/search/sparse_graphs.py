@@ -1,57 +1,82 @@
-"""A network as sparse matrices of seconds, for scipy. Closed edges are left out."""
+"""A network as sparse matrices of seconds, for scipy. Closed lanes are left out."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..common.array_groups import Adjacency, groups_of
-from ..common.geometry import Floats, Ints
-from .astar import NEVER
+from ..common.geometry import Floats, Ints, wrap
 from .network import Network
+from .states import NEVER
+
+
+class Transitions(NamedTuple):
+    """Each pair of lanes that meet at a vertex, in the order of the first."""
+
+    before: Ints
+    after: Ints
+    angles: Floats  # the size of the change of heading
+    times: Floats  # of the turn, and the least that a stop there loses on both lanes
 
 
 def count_transitions(network: Network) -> int:
     """Return the most arcs that the turn graph can have, without building it."""
-    roadmap = network.roadmap
-    return int(np.bincount(roadmap.sources, minlength=roadmap.vertex_count)[roadmap.targets].sum())
+    table = network.table
+    return int(
+        np.bincount(table.sources, minlength=network.roadmap.vertex_count)[table.targets].sum()
+    )
 
 
-def turn_graph(network: Network) -> csr_matrix:
-    """Return the graph whose nodes are the edges. An arc is a turn plus the edge that follows.
+def transitions(network: Network) -> Transitions:
+    """Return them all.
 
     A link has no heading of its own, so turns onto and off one are free here: too low, as a
     bound may be.
     """
-    roadmap = network.roadmap
-    leaving = Adjacency(np.arange(roadmap.edge_count), roadmap.sources, roadmap.vertex_count)
-    before, rank = groups_of(leaving.counts[roadmap.targets])
-    after = leaving.edges[leaving.starts[roadmap.targets[before]] + rank]
+    table, vehicle = network.table, network.vehicle
+    leaving = Adjacency(np.arange(table.count), table.sources, network.roadmap.vertex_count)
+    before, rank = groups_of(leaving.counts[table.targets])
+    after = leaving.edges[leaving.starts[table.targets[before]] + rank]
 
     allowed = np.asarray(network.arrival_pivots)[before] & np.asarray(network.start_pivots)[after]
-    times = network.vehicle.turn_times(roadmap.headings[before], roadmap.headings[after], allowed)
-    times[(roadmap.lengths[before] == 0) | (roadmap.lengths[after] == 0)] = 0.0
-    return _matrix(before, after, times + _edge_times(network)[after], roadmap.edge_count)
+    headings = table.end_headings[before], table.headings[after]
+    angles, times = wrap(headings[1] - headings[0]), vehicle.turn_times(*headings, allowed)
+    if network.ramps:
+        stops = vehicle.are_pivots(angles) | (table.backward[before] != table.backward[after])
+        times += stops * (table.end_losses[before] + table.start_losses[after])
+    if len(network.lanes) < table.count:
+        times[(table.lengths[before] == 0) | (table.lengths[after] == 0)] = 0.0
+    return Transitions(before, after, np.abs(angles), times)
+
+
+def turn_graph(network: Network, turns: Transitions | None = None) -> csr_matrix:
+    """Return the graph whose nodes are the lanes. An arc is a turn plus the lane that follows."""
+    before, after, _, times = turns or transitions(network)
+    return _matrix(before, after, times + lane_times(network)[after], network.table.count)
 
 
 def driving_graph(network: Network) -> csr_matrix:
-    """Return the graph of the vertices, on which turns are free."""
-    roadmap = network.roadmap
-    times = _edge_times(network)
-    # A sparse matrix would add up parallel edges, so keep only the quickest of them.
+    """Return the graph of the vertices, on which turns and stops are free."""
+    table, size = network.table, network.roadmap.vertex_count
+    times = lane_times(network)
+    # A sparse matrix would add up parallel lanes, so keep only the quickest of them.
     by_time = np.argsort(times)
-    pairs = roadmap.sources * roadmap.vertex_count + roadmap.targets
-    edges = by_time[np.unique(pairs[by_time], return_index=True)[1]]
-    return _matrix(
-        roadmap.sources[edges], roadmap.targets[edges], times[edges], roadmap.vertex_count
-    )
+    pairs = table.sources * size + table.targets
+    lanes = by_time[np.unique(pairs[by_time], return_index=True)[1]]
+    return _matrix(table.sources[lanes], table.targets[lanes], times[lanes], size)
 
 
-def _edge_times(network: Network) -> Floats:
+def lane_times(network: Network) -> Floats:
+    """Return the time of each lane at its limit, which is infinite if it is closed."""
     times = np.array(network.times)
     times[list(network.closed)] = np.inf
     return times
 
 
 def _matrix(rows: Ints, columns: Ints, times: Floats, size: int) -> csr_matrix:
+    """The rows come in order, which saves scipy sorting them."""
     usable = times < NEVER
-    ends = rows[usable].astype(np.int32), columns[usable].astype(np.int32)
-    return csr_matrix((times[usable], ends), shape=(size, size))
+    starts = np.concatenate([[0], np.cumsum(np.bincount(rows[usable], minlength=size))])
+    arrays = times[usable], columns[usable].astype(np.int32), starts.astype(np.int32)
+    return csr_matrix(arrays, shape=(size, size))

@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import reduce
+from operator import or_
 
 from ..common.geometry import wrap
 from ..roadmap import Pivot
-from ..route import Route, Waypoint
-from ..snapping import EXACT
-from .astar import NEVER, TIE, Approach, Search
-from .network import LanePoint, Network, State, soonest
+from ..route import Route
+from ..snapping import EXACT, STEERING
+from .astar import Approach, Search
+from .dominance import is_no_worse
+from .network import Network
+from .route_builder import build_route, joined, rests_of
+from .states import NEVER, TIE, LanePoint, Spot, State, soonest
 
-
-class Spot(NamedTuple):
-    """A goal or via point on the roadmap. Reaching any one of its parts will do."""
-
-    vertices: tuple[int, ...]
-    lane_points: tuple[LanePoint, ...] = ()
+_PARALLEL = 1e-3  # rad
 
 
 def pass_through(
     search: Search, states: Sequence[State], via: Spot, *, allow_turning_round: bool
 ) -> list[State]:
-    """Return the soonest state for each way of being at a via point.
+    """Return the best states for each way of being at a via point.
 
     Which is best depends on the next leg, so all of them go on to it.
     """
@@ -31,15 +30,20 @@ def pass_through(
     elsewhere = [state for state in states if not _is_at(network, state, via)]
     if elsewhere:
         for place in _ways_in(network, elsewhere, via):
-            if arrival := search.fastest(elsewhere, [Approach(place)]):
+            for arrival in search.arrivals(elsewhere, [Approach(place, stops=False)]):
                 passing += _already_at(network, arrival, via)
-    if allow_turning_round:
-        passing += [turned for state in passing for turned in _turned_round(network, state, via)]
+    passing += [
+        back for state in passing for back in _going_back(network, state, via, allow_turning_round)
+    ]
     by_pose: dict[object, list[State]] = {}
-    for state in passing:
-        pose = state.vertex, state.onward, state.heading, state.pivot
-        by_pose.setdefault(pose, []).append(state)
-    return [best for rivals in by_pose.values() if (best := soonest(rivals))]
+    for state in sorted(passing, key=lambda state: state.time):
+        gear = state.momentum and state.momentum.backward
+        kept = by_pose.setdefault(
+            (state.vertex, state.onward, state.heading, state.pivot, gear), []
+        )
+        if state.time < NEVER and not any(is_no_worse(network, each, state) for each in kept):
+            kept.append(state)
+    return [state for kept in by_pose.values() for state in kept]
 
 
 def reach_goal(
@@ -47,46 +51,47 @@ def reach_goal(
     states: Sequence[State],
     goal: Spot,
     goal_yaw: float | None,
+    *,
     earlier: Route | None = None,
+    before: float = NEVER,
 ) -> Route | None:
-    """Return the fastest route that carries on from one of the states, or None.
+    """Return the fastest route that carries on from one of the states and ends `before` a time.
 
-    `earlier` is an optimal route to the same goal, in the same traffic and with no via points.
-    Its rest is optimal too, so the search may stop where it meets that route.
+    `earlier` is an optimal route to the same goal, in the same traffic, with no via points and no
+    inertia. Its rest is optimal too, so the search may stop where it meets that route.
     """
     network = search.network
 
     def finish(state: State) -> State | None:
         there = _already_at(network, state, goal)
-        return soonest([network.turn_to(each, goal_yaw) for each in there])
+        return soonest([_last_turn(network, each, goal, goal_yaw) for each in there])
 
     approaches = []
     for place in _ways_in(network, states, goal):
         if finished := finish(_arrived_at(network, place)):
             approaches.append(Approach(place, finished.time))
     staying = soonest([finished for state in states if (finished := finish(state))])
-    rests = _rests_of(earlier) if earlier else {}
-    arrival = search.fastest(
+    rests = rests_of(network, earlier) if earlier else {}
+    arrivals = search.arrivals(
         states,
         approaches,
-        before=staying.time - TIE if staying else NEVER,
-        known={lane: time for lane, (_, time) in rests.items() if network.lengths[lane]},
+        before=min(before, staying.time - TIE) if staying else before,
+        known={lane: time for lane, (_, time) in rests.items()},
     )
 
-    if arrival and earlier and arrival.vertex is not None and arrival.edge in rests:
-        index, rest_time = rests[arrival.edge]
-        junction = earlier.waypoints[index]._replace(drive_time=arrival.drive_time)
-        waypoints = (*_waypoints(network, arrival), junction, *earlier.waypoints[index + 1 :])
-        return Route(waypoints, arrival.time + rest_time, search.expansions)
+    arrival = arrivals[0] if arrivals else None
+    if arrival and earlier and arrival.vertex is not None and arrival.lane in rests:
+        return joined(network, arrival, earlier, *rests[arrival.lane], search.expansions)
     finished = finish(arrival) if arrival else staying
-    if not finished:
+    if not finished or finished.time >= before:
         return None
-    return Route(tuple(_waypoints(network, finished)), finished.time, search.expansions)
+    return build_route(network, finished, search.expansions)
 
 
 def _is_at(network: Network, state: State, spot: Spot) -> bool:
     if state.vertex is not None:
-        return state.vertex in spot.vertices
+        # With a lane chosen too, the AGV is past the vertex and only turns off there.
+        return state.vertex in spot.vertices and not state.onward
     return any(math.dist(state.point, network.point_on(p)) <= EXACT for p in spot.lane_points)
 
 
@@ -95,7 +100,7 @@ def _already_at(network: Network, state: State, spot: Spot) -> list[State]:
 
 
 def _ways_in(network: Network, states: Sequence[State], spot: Spot) -> list[LanePoint]:
-    ends = [LanePoint(e, network.lengths[e]) for e in network.lanes_leading_to(spot.vertices)]
+    ends = map(network.end_of, network.lanes_leading_to(spot.vertices))
     driving_off = {state.onward.lane for state in states if state.onward}
     return [
         place
@@ -107,50 +112,34 @@ def _ways_in(network: Network, states: Sequence[State], spot: Spot) -> list[Lane
 def _arrived_at(network: Network, place: LanePoint) -> State:
     if place.offset == network.lengths[place.lane]:
         return network.arriving_by(place.lane)
-    return State(0.0, network.point_on(place), network.headings[place.lane], Pivot.ANY)
+    point, heading = network.point_on(place), network.heading_on(place)
+    return State(0.0, point, heading, Pivot.ANY, onward=place, lane=place.lane)
 
 
-def _turned_round(network: Network, state: State, via: Spot) -> list[State]:
-    if not state.onward:
+def _last_turn(network: Network, state: State, goal: Spot, yaw: float | None) -> State:
+    """Turn to the heading that was asked for, or else to the place's own, within the rules."""
+    if yaw is None and goal.yaws:
+        yaw = goal.yaws[0][1] if state.vertex is None else dict(goal.yaws).get(state.vertex)
+    if state.vertex is None and yaw is not None and state.heading is not None:
+        # An AGV that did not come by a lane has a measured heading, and may steer out its error.
+        is_steering = state.lane is None and abs(wrap(yaw - state.heading)) < STEERING
+        places = [state.onward] if state.onward else goal.lane_points
+        allowed = reduce(or_, map(network.pivots_on, places))
+        state = state._replace(pivot=Pivot.ANY if is_steering else allowed)
+    return network.turn_to(state, yaw)
+
+
+def _going_back(network: Network, state: State, via: Spot, may_turn_round: bool) -> list[State]:
+    """Return the AGV at a via point in mid-lane, set to leave the way it came."""
+    if not state.onward or state.vertex is not None:
         return []
-    heading = network.headings[state.onward.lane]
-    return [
-        state._replace(onward=place)
-        for place in via.lane_points
-        if place.lane not in network.closed
-        and math.isclose(abs(wrap(network.headings[place.lane] - heading)), math.pi, abs_tol=1e-3)
-    ]
-
-
-def _waypoints(network: Network, last: State) -> list[Waypoint]:
-    """Return a waypoint for each state before the last: the move that follows holds its turn."""
-    ids, is_pivot = network.roadmap.ids, network.vehicle.is_pivot
-    waypoints = []
-    move = last
-    while (state := move.previous) is not None:
-        waypoints.append(
-            Waypoint(
-                None if state.vertex is None else ids[state.vertex],
-                *state.point,
-                state.edge,
-                state.drive_time,
-                move.heading or 0.0,
-                move.turn,
-                move.turn_time,
-                is_pivot(move.turn),
-            )
-        )
-        move = state
-    return waypoints[::-1]
-
-
-def _rests_of(route: Route) -> dict[int, tuple[int, float]]:
-    """Return, for each edge driven to its end, that waypoint's index and the time from there."""
-    rests = {}
-    time = 0.0
-    for index, waypoint in reversed(list(enumerate(route.waypoints))):
-        time += waypoint.turn_time
-        if waypoint.edge is not None and waypoint.vertex is not None:
-            rests[waypoint.edge] = index, time
-        time += waypoint.drive_time
-    return rests
+    lane, heading = state.onward.lane, network.heading_on(state.onward)
+    states = []
+    for place in via.lane_points:
+        angle = abs(wrap(network.heading_on(place) - heading))
+        changes_gear = angle < _PARALLEL and network.backward[place.lane] != network.backward[lane]
+        turns_round = may_turn_round and angle > math.pi - _PARALLEL
+        if (changes_gear or turns_round) and place.lane not in network.closed:
+            pivot = network.pivots_on(state.onward) if turns_round else state.pivot
+            states.append(state._replace(onward=place, pivot=pivot))
+    return states

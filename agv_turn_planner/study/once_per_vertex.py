@@ -6,9 +6,10 @@ from itertools import count
 from typing import NamedTuple
 
 from ..roadmap import Roadmap
-from ..search.astar import TIE, Approach
+from ..search.astar import Approach
 from ..search.heuristics import prepare_heuristic
-from ..search.network import LanePoint, Network
+from ..search.network import Network
+from ..search.states import TIE, LanePoint
 from ..vehicle import Vehicle
 
 _TIE_DIGITS = 7  # of a second

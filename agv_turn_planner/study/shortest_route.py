@@ -1,16 +1,18 @@
 """The route that a planner blind to turns would take, to compare ours with."""
 
 import math
-from dataclasses import replace
-from itertools import pairwise
 
 from ..planner import Planner
 from ..roadmap import Edge, Roadmap
-from ..route import Route, Waypoint
+from ..route import Route
+from ..search.network import Network
+from ..search.route_builder import retimed
 from ..snapping import Place
+from ..vehicle import Vehicle
 
 # Turns cost next to nothing, so they only choose among equally short routes: the fairest rival.
 _INSTANT_TURNS = 1e6  # rad/s
+_NEARLY_AS_FAST = 0.999  # m/s; it backs up only where that is shorter
 
 
 class ShortestRoutes:
@@ -24,12 +26,14 @@ class ShortestRoutes:
             stations=roadmap.stations,
             frame_id=roadmap.frame_id,
         )
-        blind = replace(
-            planner.vehicle, max_speed=1.0, max_rotation_speed=_INSTANT_TURNS, pivot_overhead=0.0
+        blind = Vehicle(
+            max_speed=1.0,
+            max_rotation_speed=_INSTANT_TURNS,
+            min_pivot_angle=planner.vehicle.min_pivot_angle,
+            max_reverse_speed=_NEARLY_AS_FAST if planner.vehicle.max_reverse_speed else 0.0,
         )
         self._by_distance = Planner(unlimited, blind, 'turn', snapping=planner.snapping)
-        self._vehicle = planner.vehicle
-        self._edge_times = planner.vehicle.edge_times(roadmap)
+        self._network = Network(roadmap, planner.vehicle)
 
     def plan(
         self,
@@ -41,20 +45,10 @@ class ShortestRoutes:
     ) -> Route:
         """Return the shortest route, with the times that the vehicle would really take."""
         route = self._by_distance.plan(start, goal, start_yaw=start_yaw, goal_yaw=goal_yaw)
-        pairs = pairwise((route.waypoints[0], *route.waypoints))
-        waypoints = tuple(self._timed(*pair) for pair in pairs)
-        travel_time = sum(point.drive_time + point.turn_time for point in waypoints)
-        return Route(waypoints, travel_time, route.expansions)
-
-    def _timed(self, before: Waypoint, point: Waypoint) -> Waypoint:
-        distance = math.hypot(point.x - before.x, point.y - before.y)
-        if point.edge is None:
-            drive_time = distance / self._vehicle.max_speed
-        else:
-            length = self._by_distance.roadmap.lengths[point.edge]
-            drive_time = float(self._edge_times[point.edge] * (distance / length if length else 1))
-        return point._replace(drive_time=drive_time, turn_time=self._vehicle.turn_time(point.turn))
+        return retimed(self._network, route)
 
 
 def _without_limits(edge: Edge) -> Edge:
-    return Edge(edge.source, edge.target, start_pivot=edge.start_pivot, end_pivot=edge.end_pivot)
+    return edge._replace(
+        max_speed=math.inf, travel_time=0.0, speed_factor=1.0, max_rotation_speed=math.inf
+    )

@@ -8,7 +8,8 @@ from sketches import AGV, corner, grid, random_roadmap, random_vehicle, random_y
 from agv_turn_planner import Planner, Roadmap, SettingError, Vertex
 from agv_turn_planner.search.astar import Approach
 from agv_turn_planner.search.heuristics import HEURISTICS, prepare_heuristic
-from agv_turn_planner.search.network import LanePoint, Network
+from agv_turn_planner.search.network import Network
+from agv_turn_planner.search.states import LanePoint
 
 
 @pytest.mark.parametrize('name', HEURISTICS)

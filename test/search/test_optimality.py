@@ -5,19 +5,20 @@ import random
 
 import pytest
 from oracle import fastest_time
-from sketches import AGV, grid, random_roadmap, random_vehicle, random_yaw, time_or_infinity
+from sketches import (
+    AGV,
+    grid,
+    random_roadmap,
+    random_traffic,
+    random_vehicle,
+    random_yaw,
+    time_or_infinity,
+)
 
 from agv_turn_planner import Planner, Snapping, Traffic
 from agv_turn_planner.search.heuristics import HEURISTICS
 
-EXACTLY = Snapping(position_tolerance=1e-6, lane_tolerance=0)
-
-
-def random_traffic(rng, roadmap):
-    names = [f'{edge.source}->{edge.target}' for edge in roadmap.edges()]
-    closed = rng.sample(names, rng.randint(0, len(names) // 5))
-    times = {name: rng.uniform(0, 40) for name in rng.sample(names, len(names) // 5)}
-    return rng.choice([Traffic(), Traffic(closed, times)])
+EXACTLY = Snapping(position_tolerance=1e-6, lane_tolerance=0, overshoot_tolerance=0)
 
 
 def point_in_mid_lane(rng, roadmap):

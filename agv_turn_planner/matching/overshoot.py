@@ -1,0 +1,141 @@
+"""The two start rules for an AGV whose stop ran long, by up to `overshoot_tolerance`."""
+
+import math
+from typing import NamedTuple
+
+from ..common.geometry import Point, wrap
+from ..roadmap import Pivot
+from ..search.network import Network
+from ..search.states import LanePoint, Spot, State
+from ..snapping import STEERING
+from .pose_match import FOLLOWING, PoseMatch, is_slow
+from .start_rules import arrival_rule, turned_round
+
+_ROUNDING = 1e-7  # m
+
+
+class WayBack(NamedTuple):
+    """A short straight drive back to the goal, in the other gear."""
+
+    start: State
+    goal: State
+    speed_limit: float
+    backward: bool
+
+
+def past_a_vertex(pose: PoseMatch) -> list[State]:
+    """It may still turn off there, so that a stop that runs long never changes the route."""
+    network, states = pose.network, []
+    own = {place.lane for place in pose.lanes}
+    for vertex, lanes in overshot_vertices(pose).items():
+        rule = arrival_rule(pose, {lane: pose.deviation(network.end_of(lane)) for lane in lanes})
+        state = network.standing_at(vertex, pose.yaw)._replace(pivot=rule or Pivot.NONE)
+        is_beside = all(
+            _beyond(network, network.end_of(e), pose.point)[1] > pose.snapper.lane_reach
+            for e in lanes
+        )
+        for here in network.across_links(state):
+            for lane in set(network.exits(here)) - own:
+                place = pose.snapper.index.foot(pose.point, lane).place
+                pivot = here.pivot & network.start_pivots[lane]
+                has_set_off = place.offset > pose.settings.position_tolerance
+                if has_set_off and pose.yaw is not None and pose.deviation(place) < FOLLOWING:
+                    point, yaw = network.point_on(place), pose.yaw_on(place)
+                    states.append(State(here.time, point, yaw, pivot, onward=place))
+                elif not is_beside:
+                    states.append(here._replace(pivot=pivot, onward=LanePoint(lane, 0.0)))
+    return states
+
+
+def past_the_goal(pose: PoseMatch, goal: Spot) -> tuple[list[State], list[WayBack]]:
+    """It may go back: by turning round on a two-way lane, or in reverse if it can."""
+    network, reach = pose.network, pose.settings.overshoot_tolerance + _ROUNDING
+    ends = [network.end_of(lane) for vertex in goal.vertices for lane in network.lanes_into[vertex]]
+    ways_back, has_overshot = [], False
+    for place in (*ends, *goal.lane_points):
+        point = network.point_on(place)
+        beyond, aside = _beyond(network, place, pose.point)
+        if not (
+            pose.settings.position_tolerance < beyond <= reach and aside <= pose.snapper.lane_reach
+        ):
+            continue
+        if pose.lanes and not _has_come_by(pose, place):
+            continue
+        has_overshot = True
+        if network.vehicle.max_reverse_speed and place.lane not in network.closed:
+            ways_back.append(_way_back(pose, place, point, beyond, is_vertex=place in ends))
+    return turned_round(pose) if has_overshot and not pose.vertices else [], ways_back
+
+
+def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
+    """Return the vertices that the AGV is just past, with the lanes that it may have come by."""
+    network, settings = pose.network, pose.settings
+    reach = settings.overshoot_tolerance + _ROUNDING
+    near = pose.snapper.index.vertices_near(pose.point, math.sqrt(2) * reach)
+    approaching = {network.targets[p.lane] for p in pose.faced if pose.deviation(p) < STEERING}
+    overshot = {}
+    for vertex in _behind(pose, near) - approaching - set(pose.vertices) if near else ():
+        gaps = {
+            e: _beyond(network, network.end_of(e), pose.point) for e in network.lanes_into[vertex]
+        }
+        lanes = [
+            lane
+            for lane, (beyond, aside) in gaps.items()
+            if settings.position_tolerance < beyond <= reach
+            and aside <= reach
+            and lane not in network.table.undrivable
+        ]
+        if lanes:
+            overshot[vertex] = lanes
+    return overshot
+
+
+def _way_back(
+    pose: PoseMatch, place: LanePoint, point: Point, beyond: float, *, is_vertex: bool
+) -> WayBack:
+    network, lane = pose.network, place.lane
+    backward, travel = not network.backward[lane], _travel(network, place)
+    own = next(iter(pose.lanes), None)
+    # From its place on the lane, or on the lane's extension, so that noise makes no turns.
+    extension = point[0] + beyond * math.cos(travel), point[1] + beyond * math.sin(travel)
+    origin = network.point_on(own) if own and own.lane in network.curves else extension
+    is_steering = pose.deviation(place) < STEERING
+    yaw = network.heading_on(place) if is_steering and pose.is_rolling else pose.yaw
+    start = State(0.0, origin, yaw, Pivot.ANY if is_steering else network.pivots_on(own or place))
+    goal = network.arriving_by(lane) if is_vertex else State(0.0, point, None, Pivot.ANY)
+    limit = min(network.limits[lane], network.vehicle.max_reverse_speed if backward else math.inf)
+    return WayBack(start, goal, limit, backward)
+
+
+def _has_come_by(pose: PoseMatch, place: LanePoint) -> bool:
+    """Say whether a point lies behind the AGV on the roadmap, and not just near it."""
+    if any(own.lane == place.lane for own in pose.lanes):
+        return True
+    near = pose.snapper.index.vertices_near(pose.point, pose.settings.overshoot_tolerance)
+    return pose.network.targets[place.lane] in _behind(pose, near)
+
+
+def _behind(pose: PoseMatch, near: list[int]) -> set[int]:
+    """Return those of the near vertices that lead to the AGV, by no closed or slow edge."""
+    network = pose.network
+    ends = [network.sources[place.lane] for place in pose.lanes] or near[:1]
+    found = [vertex for vertex in dict.fromkeys([*ends, *pose.vertices]) if vertex in near]
+    for vertex in found:  # which grows as we go
+        for lane in (*network.lanes_into[vertex], *network.links_into.get(vertex, ())):
+            source = network.sources[lane]
+            is_clear = lane not in network.closed and not is_slow(network, lane)
+            if is_clear and source in near and source not in found:
+                found.append(source)
+    return set(found)
+
+
+def _beyond(network: Network, place: LanePoint, point: Point) -> tuple[float, float]:
+    """Return how far a point is past a place on a lane, straight on, and how far to the side."""
+    (x, y), travel = network.point_on(place), _travel(network, place)
+    dx, dy, cos, sin = point[0] - x, point[1] - y, math.cos(travel), math.sin(travel)
+    return dx * cos + dy * sin, abs(dy * cos - dx * sin)
+
+
+def _travel(network: Network, place: LanePoint) -> float:
+    heading = network.heading_on(place)
+    return wrap(heading + math.pi) if network.backward[place.lane] else heading

@@ -1,0 +1,139 @@
+"""A route's runs, and its motion from moment to moment."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..common.geometry import ZERO_LENGTH
+from . import timeline
+from .route_parts import Run, Segment, Waypoint
+from .runs import Ramps, Stretch, speeds_between, stretches
+from .shapes import Line
+from .timeline import Phase
+
+
+@dataclass(frozen=True)
+class RouteTiming:
+    """A timed route, and what else of its vehicle shapes the motion."""
+
+    waypoints: Sequence[Waypoint]
+    segments: Sequence[Segment]
+    ramps: Ramps | None
+    rotation_acceleration: float
+    pivot_overhead: float
+
+    def runs(self) -> list[Run]:
+        """Return the drives between stops."""
+        runs, end = [], len(self.waypoints) - 1
+        for first, last in _stop_to_stop(self.waypoints, self.segments):
+            points, segments = self.waypoints[first : last + 1], self.segments[first + 1 : last + 1]
+            time = sum(point.drive_time for point in points[bool(first) :])
+            time += sum(
+                p.turn_time for p in points[: None if last == end else -1] if not p.is_pivot
+            )
+            parts = [part for segment in segments for part in self._stretches(segment)]
+            top_speed = max((max(part[1:]) for part in parts), default=0.0)
+            backward = any(segment.backward for segment in segments if segment.length)
+            runs.append(
+                Run(first, last, sum(p.length for p in segments), time, top_speed, backward)
+            )
+        return [run for run in runs if run.length or run.time]
+
+    def _stretches(self, segment: Segment) -> list[Stretch]:
+        speeds = segment.entry_speed, segment.exit_speed
+        return stretches(segment.length, segment.speed_limit, *speeds, self.ramps)
+
+    def phases(self) -> list[Phase]:
+        """Return the whole motion, in order."""
+        phases = self._shedding_speed()
+        for first, last in _stop_to_stop(self.waypoints, self.segments):
+            # The AGV does not stand still for a bend, so its time slows the whole run a little.
+            is_rolling = first == 0 and self.segments[0].exit_speed and self.ramps
+            bends_from = first if is_rolling and not self.waypoints[0].is_pivot else first + 1
+            drives = [phase for n in range(first + 1, last + 1) for phase in self._drive(n)]
+            driving = sum(phase.duration for phase in drives)
+            bends_from = bends_from if driving else last
+            phases += [p for n in range(first, bends_from) for p in self._turn(self.waypoints[n])]
+            bending = sum(point.turn_time for point in self.waypoints[bends_from:last])
+            phases += [_slowed(phase, 1 + bending / driving) for phase in drives if driving]
+        phases += self._turn(self.waypoints[-1])
+        return [phase for phase in phases if phase.duration > 1e-9]
+
+    def _shedding_speed(self) -> list[Phase]:
+        start, segment = self.waypoints[0], self.segments[0]
+        sign = -1 if segment.backward else 1
+        speeds = sign * segment.entry_speed, sign * segment.exit_speed
+        return [Phase(start.drive_time, _pose_before(start), None, 0.0, 0.0, 0.0, speeds=speeds)]
+
+    def _turn(self, point: Waypoint) -> list[Phase]:
+        overhead = self.pivot_overhead * point.is_pivot
+        acceleration = self.rotation_acceleration * point.is_pivot
+        pose, time = _pose_before(point), point.turn_time - overhead
+        waiting = timeline.turn_phases(pose, 0.0, overhead, 0.0)
+        return waiting + timeline.turn_phases(pose, point.turn, time, acceleration)
+
+    def _drive(self, index: int) -> Iterator[Phase]:
+        begin, end = self.waypoints[index - 1 : index + 1]
+        segment, pose = self.segments[index], (begin.x, begin.y, begin.heading)
+        if segment.length < ZERO_LENGTH:
+            yield from timeline.turn_phases(pose, 0.0, end.drive_time, 0.0)
+            return
+        shape = segment.curve or Line((begin.x, begin.y), (end.x, end.y))
+        limit = -segment.speed_limit if segment.backward else segment.speed_limit
+        offset, slowing = segment.offset, end.drive_time / (end.drive_time - segment.delay)
+        for part in self._stretches(segment):
+            yield _slowed(Phase(part.time, pose, shape, offset, *part[1:], limit), slowing)
+            offset += part.length
+
+
+def with_inertia(
+    waypoints: Sequence[Waypoint], segments: Sequence[Segment], ramps: Ramps, start_speed: float
+) -> tuple[list[Waypoint], list[Segment]]:
+    """Return a route's waypoints and segments with the times and speeds of its runs."""
+    waypoints, segments = list(waypoints), list(segments)
+    first_drive = next((segment for segment in segments if segment.length), segments[0])
+    keeps_going = not waypoints[0].is_pivot and first_drive.backward == (start_speed < 0)
+    speed, kept = abs(start_speed) * keeps_going, 0.0
+    for first, last in _stop_to_stop(waypoints, segments):
+        run = segments[first + 1 : last + 1]
+        limits = [each.speed_limit if each.length else math.inf for each in run]
+        speeds = speeds_between([each.length for each in run], limits, speed, ramps)
+        for n, (segment, ends) in enumerate(zip(run, pairwise(speeds), strict=True), first + 1):
+            if ends != segment[6:]:
+                segments[n] = segment._replace(entry_speed=ends[0], exit_speed=ends[1])
+                parts = stretches(segment.length, segment.speed_limit, *ends, ramps)
+                time = sum(part.time for part in parts) + segment.delay
+                waypoints[n] = waypoints[n]._replace(drive_time=time)
+        speed, kept = 0.0, kept if first else speeds[0]
+    segments[0] = segments[0]._replace(
+        backward=start_speed < 0, entry_speed=abs(start_speed), exit_speed=kept
+    )
+    waypoints[0] = waypoints[0]._replace(drive_time=(abs(start_speed) - kept) / ramps.down)
+    return waypoints, segments
+
+
+def _stop_to_stop(
+    waypoints: Sequence[Waypoint], segments: Sequence[Segment]
+) -> Iterator[tuple[int, int]]:
+    """Yield the indices of the waypoints at the two ends of each run."""
+    first, backward = 0, None
+    for index in range(len(waypoints) - 1):
+        onward = segments[index + 1]
+        changes_gear = onward.length and backward not in (None, onward.backward)
+        if index and (waypoints[index].is_pivot or changes_gear):
+            yield first, index
+            first, backward = index, None
+        backward = onward.backward if onward.length else backward
+    yield first, len(waypoints) - 1
+
+
+def _pose_before(point: Waypoint) -> tuple[float, float, float]:
+    return point.x, point.y, point.heading - point.turn
+
+
+def _slowed(phase: Phase, factor: float) -> Phase:
+    if factor == 1:
+        return phase
+    first, last = phase.entry_rate / factor, phase.exit_rate / factor
+    return phase._replace(duration=phase.duration * factor, entry_rate=first, exit_rate=last)
