@@ -1,6 +1,8 @@
-"""The turns of a route: an arc as wide as each pivot, and a dot where there is none."""
+"""The stops of a route: an arc as wide as each pivot, and a diamond at a change of direction."""
 
 import math
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from visualization_msgs.msg import Marker
@@ -9,7 +11,7 @@ from ...roadmap import Roadmap
 from ...route import Route, Waypoint
 from . import symbols
 from .label_placement import ROUTE_COST, Obstacles
-from .marker_shapes import ArrayMarker, Layer
+from .marker_shapes import ArrayMarker, Colour, Layer
 from .roadmap_markers import roadmap_obstacles
 from .roadmap_part import detail_layer, usual_lane_length
 
@@ -26,35 +28,50 @@ def pivot_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
 def turn_markers(
     route: Route, roadmap: Roadmap, diameter: float, obstacles: Obstacles
 ) -> list[ArrayMarker]:
-    """Return one marker in `pivots` for each vertex passed, and a label for each pivot."""
+    """Return one marker in `pivots` for each vertex passed, and a label for each stop."""
     at_vertices = Layer(roadmap.frame_id, 'pivots', 0.1, diameter)
     elsewhere = at_vertices._replace(namespace='pivots_between_vertices')
-    labels = detail_layer(roadmap, 'pivot_labels', 0.3)
-    gaps = [diameter / 2 + gap * labels.unit for gap in _LABEL_GAPS]
+    diamonds = at_vertices._replace(namespace='direction_changes')
+    pivot_labels = detail_layer(roadmap, 'pivot_labels', 0.3)
+    direction_labels = pivot_labels._replace(namespace='direction_labels')
+    pixel, changes = pivot_labels.unit, _direction_changes(route)
+    gaps = [diameter / 2 + gap * pixel for gap in _LABEL_GAPS]
+
+    def label(layer: Layer, text: str, colour: Colour, number: int) -> ArrayMarker:
+        point, lines = route.waypoints[number], text.replace(' ', '\n')
+        middle = point.heading - point.turn / 2
+        spot = obstacles.find_spot(lines, _LABEL_SIZE * pixel, (point.x, point.y), gaps, middle)
+        obstacles.add_text(spot)
+        return layer.text(lines, _LABEL_SIZE, colour, number, spot.centre)
+
     shapes = []
     for number, waypoint in enumerate(route.waypoints):
         at, text = (waypoint.x, waypoint.y), _describe(waypoint)
+        draw = partial(Layer.shape, number=number, at=at)
         if waypoint.is_pivot:
             layer = elsewhere if waypoint.vertex is None else at_vertices
             colour = symbols.LEFT if waypoint.turn > 0 else symbols.RIGHT
             arc = diameter / 2 * symbols.turn_arrow(waypoint.heading, waypoint.turn)
-            lines, middle = text.replace(' ', '\n'), waypoint.heading - waypoint.turn / 2
-            spot = obstacles.find_spot(lines, _LABEL_SIZE * labels.unit, at, gaps, middle)
-            obstacles.add_text(spot)
             obstacles.add_lines(arc + at, ROUTE_COST)
-            shapes += [
-                layer.shape(
-                    Marker.LINE_LIST, 0.08, colour, number=number, at=at, points=arc, text=text
-                ),
-                labels.text(lines, _LABEL_SIZE, colour, number, spot.centre),
-            ]
+            shapes.append(draw(layer, Marker.LINE_LIST, 0.08, colour, points=arc, text=text))
+            shapes.append(label(pivot_labels, text, colour, number))
         elif waypoint.vertex is not None:
-            shapes.append(
-                at_vertices.shape(
-                    Marker.SPHERE, 0.25, symbols.ROUTE, number=number, at=at, text=text
-                )
-            )
+            text = changes.get(number, text)
+            shapes.append(draw(at_vertices, Marker.SPHERE, 0.25, symbols.ROUTE, text=text))
+        if number in changes:
+            diamond = 0.33 * diameter * symbols.DIAMOND
+            shapes.append(draw(diamonds, Marker.LINE_LIST, 0.08, symbols.BACKWARD, points=diamond))
+            shapes.append(label(direction_labels, changes[number], symbols.BACKWARD, number))
     return shapes
+
+
+def _direction_changes(route: Route) -> dict[int, str]:
+    """Return how the AGV goes on from each waypoint where it changes between its two directions."""
+    return {
+        after.first: 'reverse' if after.backward else 'forward'
+        for before, after in pairwise(run for run in route.runs if run.length)
+        if before.backward != after.backward
+    }
 
 
 def _describe(waypoint: Waypoint) -> str:

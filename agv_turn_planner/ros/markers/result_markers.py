@@ -1,16 +1,18 @@
 """What `result_markers` carries: the whole route, or why there is none. Sizes are in pixels."""
 
 import textwrap
+from dataclasses import replace
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from visualization_msgs.msg import Marker
 
-from ...common.geometry import MAX_COORDINATE, Point
+from ...common.geometry import MAX_COORDINATE, Floats, Point
 from ...roadmap import Roadmap
-from ...route import Route
+from ...route import Route, Run
 from . import symbols
 from .label_placement import ROUTE_COST, TEXT_COST, Obstacles
+from .lane_geometry import CURVE_TOLERANCE
 from .marker_shapes import ArrayMarker, Colour, Layer, printable
 from .opening_view import View, opening_view
 from .pivot_markers import turn_markers
@@ -31,8 +33,10 @@ def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
     """Return the route's line and turns, and its goal with the heading, the time and the length."""
     obstacles, goal = roadmap_obstacles(roadmap), route.waypoints[-1]
     line = detail_layer(roadmap, 'route', 0.04)
-    points = symbols.joined(np.array([(each.x, each.y) for each in route.waypoints]))
+    points = symbols.joined(route.polyline(CURVE_TOLERANCE))
     obstacles.add_lines(points, ROUTE_COST)
+    backward = [_lines_of(run, route) for run in route.runs if run.backward]
+    over_line = detail_layer(roadmap, 'route_backward', 0.045)
 
     layer = Layer(roadmap.frame_id, 'goal', 0.15, opening_view(roadmap).pixel)
     arrow = symbols.arrows(np.array([[goal.x, goal.y]]), np.array([goal.heading]), 32 * layer.unit)
@@ -40,6 +44,7 @@ def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
     summary = f'{route.travel_time:.1f} s, {route.length:.1f} m'
     return [
         line.lines(4, symbols.ROUTE, points),
+        *([over_line.lines(4, symbols.BACKWARD, *backward)] if backward else []),
         layer.lines(3, _WHITE, arrow),
         *turn_markers(route, roadmap, _PIVOT_DIAMETER * line.unit, obstacles),
         *_caption(layer, 'summary', summary, _BEHIND_SUMMARY, (goal.x, goal.y), obstacles),
@@ -65,6 +70,13 @@ def failure_markers(
         *([layer.lines(4, symbols.CLOSED, cross)] if clicked else []),
         *_caption(layer, 'reason', text, _BEHIND_REASON, point, obstacles),
     ]
+
+
+def _lines_of(run: Run, route: Route) -> Floats:
+    waypoints = route.waypoints[run.first : run.last + 1]
+    segments = route.segments[0], *route.segments[run.first + 1 : run.last + 1]
+    part = replace(route, waypoints=waypoints, segments=segments)
+    return symbols.joined(part.polyline(CURVE_TOLERANCE))
 
 
 def _place(goal: PoseStamped) -> tuple[str, Point] | None:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from marker_reading import points, received, text_box
+from marker_reading import places, points, received, text_box
 from ros_messages import pose
 
-from agv_turn_planner import Planner, load_roadmap
+from agv_turn_planner import Drive, Edge, Pivot, Planner, Roadmap, Vehicle, Vertex, load_roadmap
 from agv_turn_planner.ros.markers.opening_view import VIEW_SIZE, opening_view
 from agv_turn_planner.ros.markers.pivot_markers import pivot_markers
 from agv_turn_planner.ros.markers.result_markers import failure_markers, route_markers
@@ -23,6 +23,29 @@ def test_the_goal_shows_its_heading():
     tail, tip, *_ = points(received(route_markers(route, WAREHOUSE))['goal'])
     assert (*tail, tip[1]) == pytest.approx((56, 34, 34))
     assert tip[0] < 56
+
+
+def test_a_route_follows_its_curves_and_shows_where_it_stops_to_back_up():
+    roadmap = Roadmap(
+        [Vertex('A', 0, 0), Vertex('B', 4, 4, Pivot.NONE), Vertex('Y', 8, 0), Vertex('Z', 8, 9)],
+        [
+            Edge('A', 'B', radius=4),
+            Edge('B', 'Y', radius=4, drive=Drive.BACKWARD),
+            Edge('Y', 'Z'),
+        ],
+    )
+    route = Planner(roadmap, Vehicle(max_reverse_speed=0.5)).plan('A', 'Z')
+    picture = received(route_markers(route, roadmap))
+    backward = np.array(points(picture['route_backward']))
+    assert backward[[0, -1]].tolist() == [[4, 4], [8, 0]]
+    middles = backward.reshape(-1, 2, 2).mean(axis=1)
+    assert np.hypot(*(middles - (8, 4)).T) == pytest.approx(4, abs=0.021)
+    assert set(points(picture['route_backward'])) < set(points(picture['route']))
+    for each in picture, received(pivot_markers(route, roadmap)):
+        assert places(each['direction_changes']) == [(4, 4), (8, 0)]
+        assert [marker.text for marker in each['direction_labels']] == ['reverse', 'forward']
+        texts = [marker.text for marker in each['pivots']]
+        assert texts == ['straight', 'reverse', 'right 90deg', 'straight']
 
 
 @pytest.mark.parametrize('draw', [route_markers, pivot_markers])
