@@ -177,7 +177,7 @@ class Planner:
             # Following the last route makes a replan nearly free, and keeps it to the same route.
             outcome = trip(earlier=earlier)
         elif earlier and not isinstance(request.start, str):
-            margin = noise_margin(network, speed, self.snapping.position_tolerance)
+            margin = noise_margin(earlier, self.snapping, request.start, request.start_yaw, speed)
             outcome = keeping_to(earlier, search, trip, margin)
         else:
             outcome = trip()

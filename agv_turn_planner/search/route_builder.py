@@ -52,7 +52,7 @@ def joined(
 
 
 def retimed(network: Network, route: Route) -> Route:
-    """Return the route of a vehicle with the same `min_pivot_angle`, as ours drives it from rest."""
+    """Return the route of a vehicle with our `min_pivot_angle`, as ours drives it from rest."""
     vehicle, waypoints, segments = network.vehicle, [], []
     for point, segment in zip(route.waypoints, route.segments, strict=True):
         limit = vehicle.max_reverse_speed if segment.backward else vehicle.max_speed

@@ -2,13 +2,23 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
-from sketches import AGV, grid, random_roadmap, random_vehicle, random_yaw, time_or_infinity
+from sketches import (
+    AGV,
+    HEAVY,
+    grid,
+    random_roadmap,
+    random_site,
+    random_vehicle,
+    random_yaw,
+    time_or_infinity,
+)
 
-from agv_turn_planner import Planner, load_roadmap
+from agv_turn_planner import Planner, Roadmap, load_roadmap
 
 
 def moments(route, rng):
@@ -92,3 +102,65 @@ def test_a_replan_from_mid_lane_needs_no_search():
     first = planner.plan('0_0', '7_7', start_yaw=0.0)
     replan = planner.plan((1, 0), '7_7', start_yaw=0.0)
     assert (replan.expansions, replan.travel_time) == (1, pytest.approx(first.travel_time - 1))
+
+
+def changes_to_a_slower_route(seed, roadmap, vehicle):
+    """Replan each 0.2 s along a route, with noise. Return how often, and those that strayed."""
+    rng = random.Random(seed)
+    planner = Planner(roadmap, vehicle)
+    start, goal = rng.sample(roadmap.ids, 2)
+    yaws = {'start_yaw': rng.uniform(-math.pi, math.pi), 'goal_yaw': random_yaw(rng)}
+    if time_or_infinity(planner, start, goal, **yaws) == math.inf:
+        return 0, []
+    route, strays = planner.plan(start, goal, **yaws), []
+    driven = [
+        (p.edge, s.backward)
+        for p, s in zip(route.waypoints, route.segments, strict=True)
+        if s.length
+    ]
+    rows = route.trajectory(0.2).tolist()
+    for time, x, y, yaw, speed, _ in rows:
+        noisy = [value + rng.uniform(-0.02, 0.02) for value in (x, y)]
+        motion = {
+            'start_yaw': yaw + rng.uniform(-0.01, 0.01),
+            'start_speed': speed * rng.uniform(0.95, 1.05),
+        }
+        replan = planner.plan(noisy, goal, goal_yaw=yaws['goal_yaw'], **motion)
+        lanes = [
+            (p.edge, s.backward)
+            for p, s in zip(replan.waypoints, replan.segments, strict=True)
+            if s.length > 0.15
+        ]
+        is_same = set(lanes) <= set(driven) and replan.length <= route.length + 0.1
+        if not is_same and replan.travel_time > route.travel_time - time:
+            strays.append(
+                (
+                    seed,
+                    time,
+                    noisy,
+                    motion,
+                    route.vertices,
+                    replan.vertices,
+                    replan.travel_time - (route.travel_time - time),
+                )
+            )
+    return len(rows), strays
+
+
+def heavy_trial(seed):
+    rng = random.Random(seed)
+    roadmap = random_site(rng, on_grid=seed % 4, rules=False, links=False, limits=False)
+    edges = [
+        e._replace(max_speed=rng.uniform(0.3, 2)) if rng.random() < 0.2 else e
+        for e in roadmap.edges()
+    ]
+    vehicle = replace(
+        HEAVY, max_acceleration=rng.uniform(0.3, 1), max_reverse_speed=rng.choice([0, 0.5])
+    )
+    return changes_to_a_slower_route(seed, Roadmap(roadmap.vertices(), edges), vehicle)
+
+
+def test_a_heavy_agv_never_changes_to_a_slower_route():
+    trials = [heavy_trial(seed) for seed in range(40)]
+    assert sum(replans for replans, _ in trials) > 2000
+    assert [stray for _, strays in trials for stray in strays] == []
