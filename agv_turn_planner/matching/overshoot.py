@@ -59,7 +59,7 @@ def past_the_goal(pose: PoseMatch, goal: Spot) -> tuple[list[State], list[WayBac
             pose.settings.position_tolerance < beyond <= reach and aside <= pose.snapper.lane_reach
         ):
             continue
-        if pose.lanes and not _has_come_by(pose, place):
+        if pose.lanes and (_is_approaching(pose, point) or not _has_come_by(pose, place)):
             continue
         has_overshot = True
         if network.vehicle.max_reverse_speed and place.lane not in network.closed:
@@ -105,6 +105,12 @@ def _way_back(
     goal = network.arriving_by(lane) if is_vertex else State(0.0, point, None, Pivot.ANY)
     limit = min(network.limits[lane], network.vehicle.max_reverse_speed if backward else math.inf)
     return WayBack(start, goal, limit, backward)
+
+
+def _is_approaching(pose: PoseMatch, point: Point) -> bool:
+    """Say whether a lane that the AGV follows leads toward a point, so that its rules hold."""
+    followed = (place for place in pose.faced if pose.deviation(place) < STEERING)
+    return any(_beyond(pose.network, place, point)[0] > 0 for place in followed)
 
 
 def _has_come_by(pose: PoseMatch, place: LanePoint) -> bool:

@@ -3,10 +3,10 @@
 import math
 from typing import Protocol
 
-from ..motion.momentum import SPEED_NOISE
 from ..common.geometry import Point
-from ..snapping import Snapping
+from ..motion.momentum import SPEED_NOISE
 from ..route import Route, Waypoint
+from ..snapping import Snapping
 from .astar import Search
 from .route_builder import lanes_of
 from .states import NEVER, TIE
