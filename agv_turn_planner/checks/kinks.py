@@ -8,12 +8,13 @@ import numpy as np
 from ..common.geometry import Floats, Ints, wrap
 from ..common.phrases import counted
 from ..roadmap import Roadmap
+from ..search.lane_table import LaneTable
 from ..vehicle import Vehicle
 from .arc_lists import linked_vertices
 from .complex_points import Complexes, least_of_each
 from .finding import Finding, as_points, first_few
 from .lane_geometry import lane_numbers
-from .transitions import possible_drives
+from .transitions import drivable
 
 _WIDEST_KINK = math.radians(20) + 1e-9  # a wider angle is taken to be meant as a pivot
 
@@ -22,9 +23,9 @@ def find_kinks(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
     """Yield the ends of curves from which even the straightest way on needs a slight pivot."""
     if not roadmap.curves:
         return
-    edges, is_backward = possible_drives(roadmap, vehicle)
-    is_lane = roadmap.lengths[edges] > 0
-    lanes, is_backward = edges[is_lane], is_backward[is_lane]
+    table = LaneTable(roadmap, vehicle)
+    usable = np.intersect1d(drivable(table), np.flatnonzero(table.lengths))
+    lanes, is_backward = table.edges[usable], table.backward[usable]
     # The AGV stops anyway to change between forward and backward, so those never pair up.
     linked, numbers = 2 * linked_vertices(roadmap), lane_numbers(roadmap)
     arrivals = linked[roadmap.targets[lanes]] + is_backward + 1j * roadmap.end_headings[lanes]

@@ -67,11 +67,11 @@ def find_reachability_faults(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Fin
 def _faults(roadmap: Roadmap, graph: TransitionGraph, parts: Ints) -> _Faults:
     sources, targets = roadmap.sources, roadmap.targets
     sizes = np.bincount(parts)
-    reached, returning = _from_and_to_circuits(graph, parts[sources[graph.edges]], len(sizes))
+    reached, returning = _from_and_to_circuits(graph, parts[graph.table.sources], len(sizes))
     visited, safe = graph.vertices_in(reached), graph.vertices_in(reached & returning)
 
     def lanes_in(nodes: Mask) -> Mask:
-        return marked(graph.edges[graph.lanes[nodes[graph.lanes]]], roadmap.edge_count)
+        return marked(graph.table.edges[graph.lanes[nodes[graph.lanes]]], roadmap.edge_count)
 
     return _Faults(
         trap=visited & ~safe,
@@ -82,19 +82,20 @@ def _faults(roadmap: Roadmap, graph: TransitionGraph, parts: Ints) -> _Faults:
 
 
 def _from_and_to_circuits(
-    graph: TransitionGraph, part_of_drive: Ints, part_count: int
+    graph: TransitionGraph, part_of_lane: Ints, part_count: int
 ) -> tuple[Mask, Mask]:
     """Return the nodes that can be reached from a circuit, and those that lead back to one."""
     tails, heads, lanes = graph.tails, graph.heads, graph.lanes
     loops = components(tails, heads, graph.size, 'strong')[lanes]
-    _, distinct = np.unique(loops + 1j * graph.edges[lanes], return_index=True)
+    _, distinct = np.unique(loops + 1j * graph.table.edges[lanes], return_index=True)
     lane_counts = np.bincount(loops[distinct])[loops]
     best_first = np.argsort(-lane_counts, kind='stable')[: np.count_nonzero(lane_counts > 1)]
-    parts, firsts = np.unique(part_of_drive[lanes[best_first]], return_index=True)
+    parts, firsts = np.unique(part_of_lane[lanes[best_first]], return_index=True)
     circuits = marked(lanes[best_first[firsts]], graph.size)
 
     # With no circuit, an edge may be where the AGV begins, and any lane ahead is a way on.
-    starts = marked(np.flatnonzero(~marked(parts, part_count)[part_of_drive]), graph.size)
+    has_circuit = marked(parts, part_count)[part_of_lane]
+    starts = marked(graph.drivable[~has_circuit[graph.drivable]], graph.size)
     ways_on = marked(tails[(starts & marked(lanes, graph.size))[heads]], graph.size)
     return reachable(tails, heads, circuits | starts), reachable(heads, tails, circuits | ways_on)
 
@@ -104,7 +105,7 @@ def _advice(faulty: Mask, faulty_if_reversing: Mask, remedy: str) -> str:
     if not opened:
         return remedy
     share = '' if opened == faulty.sum() else f' for {opened:,} of them'
-    return f'reversing would open a way{share}: set max_reverse_speed, or {remedy}'
+    return f'reversing would open a way{share}, so set max_reverse_speed; or else {remedy}'
 
 
 def _finding(roadmap: Roadmap, kind: str, mask: Mask, fault: str, advice: str) -> Finding:

@@ -4,10 +4,9 @@ An arc for every allowed turn would grow with the square of a hub's lanes. So th
 helper nodes, and one lane leads to another here exactly when the planner can drive from one to
 the other.
 
-A *drive* is an edge with one end of the AGV leading, so an edge that may be driven either way
-round has two. A *cluster* is a set of vertices that links join both ways. A *pose* is a cluster
-and a heading, held as the complex number cluster + heading j, which numpy sorts by cluster and
-then by heading.
+Lanes and links are those of the planner's LaneTable. A *cluster* is a set of vertices that links
+join both ways. A *pose* is a cluster and a heading, held as the complex number cluster + heading j,
+which numpy sorts by cluster and then by heading.
 """
 
 import math
@@ -15,9 +14,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..common.geometry import ZERO_ANGLE, Floats, Ints, wrap
-from ..roadmap import Drive, Pivot, Roadmap
+from ..common.geometry import ZERO_ANGLE, Floats, Ints
+from ..roadmap import Pivot, Roadmap
 from ..search.astar import NEVER
+from ..search.lane_table import LaneTable
 from ..vehicle import Vehicle
 from .arc_lists import components
 from .complex_points import Complexes, Mask, marked
@@ -25,46 +25,38 @@ from .complex_points import Complexes, Mask, marked
 _MOST_LINK_STEPS = 300_000
 
 
-def possible_drives(roadmap: Roadmap, vehicle: Vehicle) -> tuple[Ints, Mask]:
-    """Return the edge of each drive that this vehicle can make, and whether it backs up there."""
-    is_open = vehicle.edge_times(roadmap) < NEVER
-    forward = np.flatnonzero(is_open & (roadmap.drives & int(Drive.FORWARD) > 0))
-    is_open &= vehicle.max_reverse_speed > 0
-    edges = np.append(forward, np.flatnonzero(is_open & (roadmap.drives & int(Drive.BACKWARD) > 0)))
-    return edges, np.arange(len(edges)) >= len(forward)
+def drivable(table: LaneTable) -> Ints:
+    """Return the lanes and links that the vehicle can get to the end of."""
+    return np.flatnonzero((table.times < NEVER) & (table.has_reversing | ~table.backward))
 
 
 class TransitionGraph:
-    """The graph, as `tails` and `heads`. Node i, below `len(edges)`, is having made drive i."""
+    """The graph, as `tails` and `heads`. Node i, below `table.count`, is having driven lane i."""
 
     def __init__(self, roadmap: Roadmap, vehicle: Vehicle) -> None:
-        self._roadmap = roadmap
-        self._arcs: list[tuple[Ints, Ints]] = []
-        self.edges, self.is_backward = possible_drives(roadmap, vehicle)  # of each drive
-        self.size = len(self.edges)
+        self.table = table = LaneTable(roadmap, vehicle)
+        self.size = table.count
         self.is_exact = True  # or else it allows a few moves too many
-        drives, edges = np.arange(self.size), self.edges
-        self.lanes = drives[roadmap.lengths[edges] > 0]  # the drives along lanes
-        self._links = drives[roadmap.lengths[edges] == 0]
-        self._sources, self._targets = roadmap.sources[edges], roadmap.targets[edges]
-        self._start_rules = roadmap.start_pivots[edges]
-        self._arrival_rules = roadmap.end_pivots[edges] & roadmap.pivots[self._targets]
+        self.drivable = drivable(table)
+        self.lanes = self.drivable[table.lengths[self.drivable] > 0]
+        self._links = self.drivable[table.lengths[self.drivable] == 0]
+        self._vertex_count = roadmap.vertex_count
+        self._arcs: list[tuple[Ints, Ints]] = []
 
-        self._join(drives, self._links)  # a link is crossed with any heading
+        self._join(self.drivable, self._links)  # a link is crossed with any heading
         for direction in (int(Pivot.CW), int(Pivot.CCW)):  # either one can make any turn
             self._join(
-                drives[self._arrival_rules & direction > 0],
-                self.lanes[self._start_rules[self.lanes] & direction > 0],
+                self.drivable[table.arrival_pivots[self.drivable] & direction > 0],
+                self.lanes[table.start_pivots[self.lanes] & direction > 0],
             )
         self._drive_through(max(ZERO_ANGLE, vehicle.min_pivot_angle - ZERO_ANGLE))
         self.tails, self.heads = map(np.concatenate, zip(*self._arcs, strict=True))
 
     def vertices_in(self, nodes: Mask) -> Mask:
         """Return the vertices at which the AGV stands in any of these nodes."""
-        roadmap = self._roadmap
-        by_edge = marked(self._targets[nodes[: len(self.edges)]], roadmap.vertex_count)
+        by_edge = marked(self.table.targets[nodes[: self.table.count]], self._vertex_count)
         clusters = self._poses.real[nodes[self._pose_nodes]].astype(np.intp)
-        by_pose: Mask = marked(clusters, roadmap.vertex_count)[self._clusters]
+        by_pose: Mask = marked(clusters, self._vertex_count)[self._clusters]
         return by_edge | by_pose
 
     def _new_nodes(self, count: int) -> Ints:
@@ -72,49 +64,48 @@ class TransitionGraph:
         return np.arange(self.size - count, self.size)
 
     def _join(self, arriving: Ints, leaving: Ints) -> None:
-        """Let each arriving drive go on to each drive that leaves the same vertex."""
-        junctions = self._new_nodes(self._roadmap.vertex_count)
-        self._arcs.append((arriving, junctions[self._targets[arriving]]))
-        self._arcs.append((junctions[self._sources[leaving]], leaving))
+        """Let each arriving lane go on to each one that leaves the same vertex."""
+        junctions = self._new_nodes(self._vertex_count)
+        self._arcs.append((arriving, junctions[self.table.targets[arriving]]))
+        self._arcs.append((junctions[self.table.sources[leaving]], leaving))
 
     def _drive_through(self, widest_bend: float) -> None:
         """Add the moves that need no pivot. They only matter where there is a rule."""
-        roadmap, lanes, links = self._roadmap, self.lanes, self._links
-        sources, targets, count = self._sources, self._targets, roadmap.vertex_count
+        table, lanes, links = self.table, self.lanes, self._links
+        sources, targets, count = table.sources, table.targets, self._vertex_count
         linked = components(sources[links], targets[links], count, 'weak')
-        ruled = marked(linked[targets[self._arrival_rules != Pivot.ANY]], count)
-        ruled |= marked(linked[sources[self._start_rules != Pivot.ANY]], count)
+        ruled = marked(linked[targets[table.arrival_pivots != Pivot.ANY]], count)
+        ruled |= marked(linked[sources[table.start_pivots != Pivot.ANY]], count)
         arriving = lanes[ruled[linked[targets[lanes]]]]
         leaving = lanes[ruled[linked[sources[lanes]]]]
 
         self._clusters = components(sources[links], targets[links], count, 'strong')
-        steps = self._steps_over_links(self._poses_at(targets, roadmap.end_headings, arriving))
+        steps = self._steps_over_links(self._poses_at(targets, table.end_headings, arriving))
         if steps is None:
             self._clusters, self.is_exact, steps = linked, False, np.zeros((0, 2), complex)
-        arrivals = self._poses_at(targets, roadmap.end_headings, arriving)
+        arrivals = self._poses_at(targets, table.end_headings, arriving)
         self._poses = np.unique(np.append(arrivals, steps))
         self._pose_nodes = self._new_nodes(len(self._poses))
         before, after = self._pose_nodes[np.searchsorted(self._poses, steps.T)]
         self._arcs.append((before, after))
         self._arcs.append((arriving, self._pose_nodes[np.searchsorted(self._poses, arrivals)]))
 
-        leaving = leaving[np.argsort(self._poses_at(sources, roadmap.headings, leaving))]
-        departures = self._poses_at(sources, roadmap.headings, leaving)
+        leaving = leaving[np.argsort(self._poses_at(sources, table.headings, leaving))]
+        departures = self._poses_at(sources, table.headings, leaving)
         tree = self._tree_over(leaving)
         for lap in (-math.tau, 0.0, math.tau):  # headings wrap round
             first = np.searchsorted(departures, self._poses + 1j * (lap - widest_bend))
             past = np.searchsorted(departures, self._poses + 1j * (lap + widest_bend))
             self._join_to_ranges(self._pose_nodes, tree, first, past)
 
-    def _poses_at(self, ends: Ints, directions: Floats, drives: Ints) -> Complexes:
-        headings = wrap(directions[self.edges[drives]] + math.pi * self.is_backward[drives])
-        poses: Complexes = self._clusters[ends[drives]] + 1j * headings
+    def _poses_at(self, ends: Ints, headings: Floats, lanes: Ints) -> Complexes:
+        poses: Complexes = self._clusters[ends[lanes]] + 1j * headings[lanes]
         return poses
 
     def _steps_over_links(self, arrivals: Complexes) -> 'Complexes | None':
         """Return rows of (pose, next pose) over one-way links, or None if there are too many."""
-        tails = self._clusters[self._sources[self._links]]
-        heads = self._clusters[self._targets[self._links]]
+        tails = self._clusters[self.table.sources[self._links]]
+        heads = self._clusters[self.table.targets[self._links]]
         tails, heads = tails[tails != heads], heads[tails != heads]
         onward: dict[float, set[int]] = defaultdict(set)
         for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):

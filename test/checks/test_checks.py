@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from agv_turn_planner import Edge, NoRouteError, Pivot, Planner, Roadmap, Vehicle, Vertex
+from agv_turn_planner import Drive, Edge, NoRouteError, Pivot, Planner, Roadmap, Vehicle, Vertex
 from agv_turn_planner.checks import check_roadmap, segment_pairs, transitions
 
 STRANDINGS = 'trap', 'unreachable', 'trap_lane', 'unreachable_lane'
@@ -122,24 +122,30 @@ def random_roadmap(rng):
     return Roadmap(vertices, edges)
 
 
-def with_midpoints(roadmap):
-    """Split each lane at a vertex that is named after it, so that a request can name a lane."""
+def with_midpoints(roadmap, can_reverse):
+    """Split each lane, once for each way round, at a vertex by which a request can name it."""
     vertices, edges, lanes = list(roadmap.vertices()), [], {}
     for index, edge in enumerate(roadmap.edges()):
         if not roadmap.lengths[index]:
             edges.append(edge)
             continue
-        name = roadmap.edge_name(index)
-        lanes[name] = edge
-        ends = roadmap.positions[[roadmap.sources[index], roadmap.targets[index]]]
-        vertices.append(Vertex(name, *ends.mean(axis=0)))
-        edges += [edge._replace(target=name), edge._replace(source=name)]
+        shape = roadmap.shape(index)
+        for drive in [Drive.FORWARD, Drive.BACKWARD][: 1 + can_reverse]:
+            if edge.drive & drive:
+                name = f'{roadmap.edge_name(index)} {drive.name}'
+                lanes[name] = half = edge._replace(drive=drive)  # half an arc has its radius
+                vertices.append(Vertex(name, *shape.pose(shape.length / 2)[:2]))
+                edges += [half._replace(target=name), half._replace(source=name)]
     return Roadmap(vertices, edges), lanes
+
+
+def edges_of(lanes):
+    return {lane.split()[0] for lane in lanes}
 
 
 def planner_verdicts(roadmap, vehicle):
     """Return the right verdicts for each largest circuit, from Planner.plan alone."""
-    probe, lanes = with_midpoints(roadmap)
+    probe, lanes = with_midpoints(roadmap, vehicle.max_reverse_speed > 0)
     planner = Planner(probe, vehicle, 'turn')
 
     def can_drive(start, goal, *via):
@@ -151,9 +157,9 @@ def planner_verdicts(roadmap, vehicle):
 
     ahead = {start: {goal for goal in lanes if can_drive(start, goal)} for start in lanes}
     circuits = {frozenset(b for b in ahead[a] if a in ahead[b]) for a in lanes}
-    largest = max(map(len, circuits), default=0)
+    largest = max((len(edges_of(circuit)) for circuit in circuits), default=0)
     answers = []
-    for circuit in (circuit for circuit in circuits if len(circuit) == largest > 1):
+    for circuit in (each for each in circuits if len(edges_of(each)) == largest > 1):
         home = min(circuit)
         visited = {vertex for vertex in roadmap.ids if can_drive(home, vertex)}
         safe = {vertex for vertex in visited if can_drive(home, home, vertex)}
@@ -161,8 +167,8 @@ def planner_verdicts(roadmap, vehicle):
         found = (
             visited - safe,
             set(roadmap.ids) - visited,
-            {lane for lane in ahead[home] - circuit if lanes[lane].target in safe},
-            between - ahead[home],
+            edges_of(lane for lane in ahead[home] - circuit if lanes[lane].target in safe),
+            edges_of(between) - edges_of(ahead[home]),
         )
         answers.append({kind: some for kind, some in zip(STRANDINGS, found, strict=True) if some})
     return answers
@@ -181,6 +187,61 @@ def test_verdicts_agree_with_the_planner_on_random_roadmaps():
             compared += 1
     assert kinds_seen == set(STRANDINGS)
     assert compared > 60
+
+
+def with_arcs_and_drives(roadmap, rng):
+    """Make some lanes quarter or half circles, whose tangents lie along the grid, or backward."""
+    edges = []
+    for edge, length in zip(roadmap.edges(), roadmap.lengths.tolist(), strict=True):
+        radius = length * rng.choice([0, 0, 0, 0.5, -0.5, 0.5**0.5, -(0.5**0.5)])
+        drive = rng.choice([Drive.FORWARD] * 3 + [Drive.BACKWARD, Drive.EITHER])
+        edges.append(edge._replace(radius=radius, drive=drive))
+    return Roadmap(roadmap.vertices(), edges)
+
+
+def test_verdicts_agree_with_the_planner_on_curves_and_backward_lanes():
+    kinds_seen, compared = set(), {0.0: 0, 0.5: 0}
+    for seed in range(50):
+        rng = random.Random(seed)
+        roadmap = with_arcs_and_drives(random_roadmap(rng), rng)
+        vehicle = Vehicle(min_pivot_angle=rng.choice([0.1, 1.0]), max_reverse_speed=seed % 2 / 2)
+        if answers := planner_verdicts(roadmap, vehicle):
+            found = verdicts(roadmap, vehicle, STRANDINGS)
+            assert found in answers, f'seed {seed}'
+            kinds_seen |= set(found)
+            compared[vehicle.max_reverse_speed] += 1
+    assert kinds_seen == set(STRANDINGS)
+    assert min(compared.values()) > 10
+
+
+def bay(way_in=Drive.FORWARD, way_out=Drive.BACKWARD, lanes='a-b'):
+    hall = build({'a': (0, 0), 'b': (2, 0), 'c': (5, 5), 'y': (0, 3, Pivot.NONE)}, f'{lanes} b>c')
+    edges = Edge('a', 'y', drive=way_in), Edge('y', 'a', drive=way_out)
+    return Roadmap(hall.vertices(), [*hall.edges(), *edges])
+
+
+@pytest.mark.parametrize(
+    ('roadmap', 'kind', 'advice'),
+    [
+        (bay(lanes='a-b c>b'), 'trap', "'y'; reversing would open a way, so set max_rev"),
+        (bay(), 'trap', "'c', 'y'; reversing would open a way for 1 of them, so"),
+        (bay(Drive.EITHER, Drive.EITHER), 'trap', 'reversing would open a way for 1 of them'),
+        (bay(Drive.BACKWARD, Drive.FORWARD), 'unreachable', "'y'; reversing would open a way, "),
+    ],
+)
+def test_a_bay_says_that_reversing_would_open_a_way(roadmap, kind, advice):
+    assert advice in by_kind(roadmap)[kind].message
+    reversing = check_roadmap(roadmap, Vehicle(max_reverse_speed=0.5))
+    assert not any('y' in each.vertices or 'reversing' in each.message for each in reversing)
+
+
+def test_reversing_is_not_advised_where_it_would_not_help():
+    assert "'c'; add a lane that leads back" in by_kind(bay(Drive.BACKWARD))['trap'].message
+
+
+def test_a_lane_that_may_be_entered_the_wrong_way_round_is_a_trap_lane():
+    roadmap = bay(Drive.EITHER, Drive.FORWARD, 'a-b c>b')
+    assert verdicts(roadmap, Vehicle(max_reverse_speed=0.5)) == {'trap_lane': {'a->y'}}
 
 
 def star(count, pivot):
