@@ -13,7 +13,8 @@ from scipy.spatial import cKDTree
 from ..common.array_groups import groups_of
 from ..common.geometry import Floats, Ints, Point
 from .label_text import shortened, text_properties
-from .page import DARK, Page
+from .page import Page
+from .style import DARK
 
 MOST_LABELS = 400  # more would hide the lanes
 _LONGEST_NAME = 28  # characters

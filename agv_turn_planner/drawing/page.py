@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from io import BytesIO
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -16,12 +14,13 @@ from ..checks.lane_geometry import curve_points
 from ..common.geometry import ZERO_LENGTH, Floats, Ints
 from ..roadmap import Roadmap
 from .label_text import shortened, text_properties
+from .picture_file import POINTS_PER_INCH
+from .style import DARK, GREY, style_axes
 
-DARK, GREY = '#1f2933', '#616e7c'
 BREAK: Floats = np.full((1, 2), np.nan)
+LONGEST_CAPTION = 90  # characters
 
 # Lengths on the page are in points.
-_POINTS_PER_INCH = 72
 _USUAL_SIZE = np.array([760.0, 520.0])
 _LEAST_SIZE = np.array([520.0, 130.0])
 _LONGEST_SIDE = 2400.0
@@ -29,13 +28,15 @@ _MARGIN = np.array([64.0, 40.0])  # room for a name
 _LEAST_LANE = 18.0  # the page grows until a typical lane is this long
 _FULL_SIZE_LANE = 36.0  # on shorter ones, marks shrink
 _CURVE_TOLERANCE = 0.05
-_LONGEST_CAPTION = 90  # characters
+_LEGEND_GAP, _LEGEND_ROW = 32.0, 17.0
 
 
 class Page:
     """A figure on which a metre has a known length, so that marks can be sized in points."""
 
-    def __init__(self, roadmap: Roadmap, also: Sequence[Floats], file_format: str) -> None:
+    def __init__(
+        self, figure: Figure, roadmap: Roadmap, also: Sequence[Floats], file_format: str
+    ) -> None:
         """Make room for the roadmap, and for `also`: more arrays of positions."""
         bulges = [
             shape.poses(np.linspace(0.0, shape.length, 17))[:, :2]
@@ -60,9 +61,8 @@ class Page:
         self._corner: Floats = (low + high - self.size / self.scale) / 2
         self._legend: list[tuple[Artist, str]] = []
 
-        self._figure = Figure(figsize=tuple(self.size / _POINTS_PER_INCH))
-        FigureCanvasAgg(self._figure)
-        self.axes = self._figure.add_axes((0, 0, 1, 1))
+        figure.set_size_inches(*self.size / POINTS_PER_INCH)
+        self.axes = figure.add_axes((0, 0, 1, 1))
         self._style_axes(roadmap.frame_id)
 
     def to_points(self, positions: npt.ArrayLike) -> Floats:
@@ -95,25 +95,15 @@ class Page:
         if like:
             sample.update_from(like)
         sample.set(**style)
-        self._legend.append((sample, shortened(label, _LONGEST_CAPTION)))
+        self._legend.append((sample, shortened(label, LONGEST_CAPTION)))
 
-    def render(self, title: str | None) -> bytes:
-        """Add the title and the legend, and return the file's content."""
+    def add_captions(self, title: str | None) -> float:
+        """Add the title and the legend, and return how many points that takes below the axes."""
         if title:
             heading = self.axes.set_title('', loc='left', color=DARK, pad=10 * self.text_scale)
-            heading.set(**self._caption(shortened(title, _LONGEST_CAPTION), 14))
-        if self._legend:
-            self._add_legend()
-        content = BytesIO()
-        self._figure.savefig(
-            content,
-            format=self.file_format,
-            dpi=150 if self.size.max() < _LONGEST_SIDE / 2 else 120,
-            bbox_inches='tight',
-            pad_inches=0.2,
-            metadata={'Date': None} if self.file_format == 'svg' else None,
-        )
-        return content.getvalue()
+            heading.set(**self._caption(shortened(title, LONGEST_CAPTION), 14))
+        rows = self._add_legend() if self._legend else 0
+        return (_LEGEND_GAP + _LEGEND_ROW * (rows + 0.5)) * self.text_scale
 
     def _caption(self, text: str, size: float) -> dict[str, Any]:
         return text_properties(text, size * self.text_scale, self.file_format)
@@ -121,15 +111,13 @@ class Page:
     def _style_axes(self, frame_id: str) -> None:
         axes = self.axes
         (left, bottom), (right, top) = self._corner, self._corner + self.size / self.scale
-        axes.set(xlim=(left, right), ylim=(bottom, top), facecolor='#fafbfc')
-        axes.ticklabel_format(useOffset=False, style='plain')
-        axes.tick_params(color='#cbd2d9', labelcolor=GREY, labelsize=8 * self.text_scale)
-        for spine in axes.spines.values():
-            spine.set_color('#cbd2d9')
-        unit = f'metres in frame {shortened(frame_id, _LONGEST_CAPTION // 2)}'
+        axes.set(xlim=(left, right), ylim=(bottom, top))
+        style_axes(axes, self.text_scale)
+        unit = f'metres in frame {shortened(frame_id, LONGEST_CAPTION // 2)}'
         axes.set_xlabel('', loc='right', color=GREY).set(**self._caption(unit, 8))
 
-    def _add_legend(self) -> None:
+    def _add_legend(self) -> int:
+        """Return how many rows it has."""
         samples, labels = zip(*self._legend, strict=True)
         font_size = 10 * self.text_scale
         column_width = (0.55 * max(map(len, labels)) + 5) * font_size
@@ -139,7 +127,7 @@ class Page:
             samples,
             ['.'] * len(labels),  # matplotlib would drop a label that starts with an underscore
             loc='upper left',
-            bbox_to_anchor=(0, -32 * self.text_scale / self.size[1]),
+            bbox_to_anchor=(0, -_LEGEND_GAP * self.text_scale / self.size[1]),
             ncol=math.ceil(len(labels) / rows),
             fontsize=font_size,
             markerscale=self.text_scale,
@@ -150,3 +138,4 @@ class Page:
         )
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set(color=DARK, **self._caption(label, 10))
+        return rows

@@ -11,7 +11,8 @@ from ..checks.complex_points import as_rows
 from ..checks.lane_geometry import poses_along
 from ..roadmap import Pivot, Roadmap
 from .label_placement import MARKED, Label, LabelPlacer
-from .page import DARK, GREY, Page
+from .page import Page
+from .style import DARK, GREY
 from .symbols import draw_arrowheads, turn_arrow
 
 _RULE, _STATION, _YAW = '#9673d3', '#0f766e', '#15803d'

@@ -12,7 +12,7 @@ from matplotlib.image import imread
 
 from agv_turn_planner import Edge, Pivot, Planner, Roadmap, SettingError, Vehicle, Vertex
 from agv_turn_planner.checks import check_roadmap
-from agv_turn_planner.drawing import draw, lanes, overlays
+from agv_turn_planner.drawing import draw, lanes, overlays, style
 from agv_turn_planner.drawing.label_placement import MOST_LABELS
 from agv_turn_planner.drawing.label_text import text_properties
 from agv_turn_planner.drawing.symbols import turn_arrow
@@ -56,7 +56,7 @@ def test_each_route_has_its_time_and_the_first_its_pivots(tmp_path):
 def test_the_route_is_drawn_to_scale_where_it_runs(tmp_path):
     draw(CORNER, tmp_path / 'route.PNG', routes=[('ours', Planner(CORNER).plan('a', 'c'))])
     pixels = imread(tmp_path / 'route.PNG')[..., :3]
-    on_route = np.abs(pixels - to_rgb(overlays._ROUTE)).max(axis=2) < 0.02
+    on_route = np.abs(pixels - to_rgb(style.ROUTE)).max(axis=2) < 0.02
     row, column = on_route.sum(axis=1).argmax(), on_route.sum(axis=0).argmax()
     assert row > len(pixels) / 2
     assert column > len(pixels[0]) / 2
