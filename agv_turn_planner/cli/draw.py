@@ -12,6 +12,7 @@ from .options import (
     plan_route,
     read_traffic,
     read_vehicle,
+    writing,
 )
 
 
@@ -29,8 +30,8 @@ def run(arguments: argparse.Namespace) -> None:
     from ..drawing import draw  # here, so that the other commands need no matplotlib
 
     ends = arguments.start, arguments.goal
-    asked = *ends, arguments.start_yaw, arguments.goal_yaw, *arguments.via
-    wants_route = any(value is not None for value in asked)
+    asked = *ends, arguments.start_yaw, arguments.goal_yaw, arguments.start_speed or None
+    wants_route = bool(arguments.via) or any(value is not None for value in asked)
     if wants_route and None in ends:
         raise CommandError('a route needs both --from and --to')
 
@@ -41,8 +42,6 @@ def run(arguments: argparse.Namespace) -> None:
         report('warning', finding.message)
     title = Path(arguments.roadmap).name if arguments.title is None else arguments.title
     traffic = read_traffic(arguments, roadmap)
-    try:
+    with writing(arguments.out):
         draw(roadmap, arguments.out, routes=routes, findings=findings, traffic=traffic, title=title)
-    except OSError as error:
-        raise CommandError(f'{arguments.out}: cannot write the file: {error.strerror}') from None
     print(f'Saved {arguments.out}')

@@ -1,13 +1,14 @@
 """The flags that several commands share, and what they stand for."""
 
 import argparse
-import math
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import fields
 from itertools import product
 from typing import Any
 
-from ..common.console import CommandError, report
+from ..common.console import CommandError
 from ..common.setting_fields import settings_of
 from ..errors import UnknownEdgeError
 from ..formats.syntax.encoding import spellings
@@ -18,6 +19,12 @@ from ..search.heuristics import HEURISTICS
 from ..snapping import Place, Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
+from .quantities import ANGULAR_READERS, read_number, read_yaw
+
+_SWITCHES = {
+    'allow_turning_round': 'Let the AGV turn round in the middle of a two-way lane',
+    'drive_off_closed_edges': 'Let an AGV that starts on a closed edge drive on along it',
+}
 
 
 def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +32,7 @@ def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         'roadmap',
         metavar='ROADMAP',
-        help='roadmap YAML, Nav2 Route GeoJSON, an Open-RMF nav graph or VDMA LIF',
+        help='roadmap YAML, Nav2 Route GeoJSON, an Open-RMF nav graph, VDMA LIF or openTCS XML',
     )
     parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
     parser.add_argument('--vehicle-type', metavar='ID', help='for a file with several of them')
@@ -53,10 +60,16 @@ def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> N
     route.add_argument(
         '--via', metavar='PLACE', action='append', default=[], help='pass here; may be repeated'
     )
-    for end in ('start', 'goal'):
-        route.add_argument(
-            f'--{end}-yaw', metavar='ANGLE', type=_yaw, help=f'heading at the {end} (default: any)'
-        )
+    for end, default in (('start', 'any'), ('goal', "the vertex's yaw, or else any")):
+        about = f'heading at the {end} (default: {default})'
+        route.add_argument(f'--{end}-yaw', metavar='ANGLE', type=read_yaw, help=about)
+    route.add_argument(
+        '--start-speed',
+        metavar='M/S',
+        type=read_number,
+        default=0.0,
+        help='speed along the heading at the start, negative when backing up (default: 0 m/s)',
+    )
     route.add_argument(
         '--closed-edge',
         metavar='EDGE',
@@ -71,20 +84,12 @@ def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> N
         help=f'one of {", ".join(HEURISTICS)}; each finds the fastest route (default: auto)',
     )
     add_vehicle_arguments(parser)
-    snapping = parser.add_argument_group('snapping')
-    _add_settings(snapping, Snapping)
-    snapping.add_argument(
-        '--allow-turning-round',
-        action='store_true',
-        help='Let the AGV turn round in the middle of a two-way lane',
-    )
+    _add_settings(parser.add_argument_group('snapping'), Snapping)
 
 
 def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
     """Return the route that the flags ask for."""
-    snapping = Snapping(
-        **_read_settings(arguments, Snapping), allow_turning_round=arguments.allow_turning_round
-    )
+    snapping = Snapping(**_read_settings(arguments, Snapping))
     planner = Planner(roadmap, read_vehicle(arguments), arguments.heuristic, snapping=snapping)
     return planner.plan(
         _place(arguments.start, roadmap),
@@ -92,6 +97,7 @@ def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
         [_place(via, roadmap) for via in arguments.via],
         start_yaw=arguments.start_yaw,
         goal_yaw=arguments.goal_yaw,
+        start_speed=arguments.start_speed,
         traffic=read_traffic(arguments, roadmap),
     )
 
@@ -101,23 +107,41 @@ def read_traffic(arguments: argparse.Namespace, roadmap: Roadmap) -> Traffic:
     return Traffic(closed=[_edge(text, roadmap) for text in arguments.closed_edge])
 
 
+@contextmanager
+def writing(path: str) -> Iterator[None]:
+    """Turn a failure to write the file that a flag names into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise CommandError(f'{path}: cannot write the file: {error.strerror}') from None
+
+
 def _flag(name: str) -> str:
     return f'--{name.replace("_", "-")}'
 
 
 def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
-    for name, about in settings_of(dataclass).items():
+    """Declare a flag for each field of the dataclass: first the numbers, then the switches."""
+    numbers = settings_of(dataclass)
+    for name, about in numbers.items():
         group.add_argument(
             _flag(name),
-            type={'rad': _angle, 'rad/s': _turning_speed}.get(about.unit, _number),
+            type=ANGULAR_READERS.get(about.unit, read_number),
             default=about.default,
-            metavar='ANGLE' if about.unit == 'rad' else about.unit.upper(),
+            metavar='ANGLE' if about.unit == 'rad' else about.unit.upper().replace('²', '^2'),
             help=f'{about.description} (default: {about.default:g} {about.unit})',
+        )
+    for name in (each.name for each in fields(dataclass) if each.name not in numbers):
+        group.add_argument(
+            _flag(name),
+            action=argparse.BooleanOptionalAction,
+            default=getattr(dataclass, name),
+            help=f'{_SWITCHES[name]} (default: %(default)s)',
         )
 
 
 def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in settings_of(dataclass)}
+    return {each.name: getattr(arguments, each.name) for each in fields(dataclass)}
 
 
 def _edge(text: str, roadmap: Roadmap) -> str:
@@ -143,41 +167,3 @@ def _place(text: str, roadmap: Roadmap) -> Place:
             ) from None
         return text  # the planner refuses it, and suggests the nearest name
     return x, y
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f'{text!r} is not a number, such as 1.5') from None
-
-
-def _angle(text: str) -> float:
-    number, is_degrees = re.subn(r'(deg|°)$', '', text.lower())
-    try:
-        return math.radians(float(number)) if is_degrees else float(number.removesuffix('rad'))
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f'{text!r} is not an angle, such as 1.57 or 90deg'
-        ) from None
-
-
-def _yaw(text: str) -> float:
-    return _warn_if_degrees(_angle(text), text, 'a yaw')
-
-
-def _turning_speed(text: str) -> float:
-    per_second = text.lower().removesuffix('/s')
-    try:
-        return _warn_if_degrees(_angle(per_second), per_second, 'a turning speed')
-    except argparse.ArgumentTypeError:
-        raise argparse.ArgumentTypeError(
-            f'{text!r} is not a turning speed, such as 1.57 or 90deg/s'
-        ) from None
-
-
-def _warn_if_degrees(angle: float, text: str, what: str) -> float:
-    """Return the angle, with a warning if it has no unit and is over a full turn."""
-    if re.search(r'[\d.]$', text) and round(abs(angle), 1) > round(math.tau, 1):
-        report('warning', f'{what} of {text} is read as radians; for degrees, write {text}deg')
-    return angle

@@ -1,84 +1,100 @@
-"""Print the fastest route between two places."""
+"""Print the fastest route between two places, with the time of each run and stop."""
 
 import argparse
-import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ..common.console import print_json
 from ..common.phrases import counted, describe_turn, printable
 from ..formats.from_flags import read_roadmap
-from ..route import Route
-from .options import add_roadmap_arguments, add_route_arguments, plan_route
+from ..route import Route, Run, Waypoint
+from .options import add_roadmap_arguments, add_route_arguments, plan_route, writing
 
 _MOST_VERTICES_LISTED = 4
-
-
-class _Step(NamedTuple):
-    action: str
-    amount: str
-    seconds: float
-    place: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add_roadmap_arguments(parser)
     parser.add_argument('--json', action='store_true', help='print one JSON object')
+    parser.add_argument(
+        '--plot', metavar='FILE', help='also save a chart of speed over time, as .png or .svg'
+    )
     add_route_arguments(parser, required=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Plan, and print the route."""
     route = plan_route(arguments, read_roadmap(arguments))
+    if arguments.plot is not None:
+        from ..drawing import plot_speed  # here, so that only this flag needs matplotlib
+
+        title = f'{route.waypoints[0].name} to {route.waypoints[-1].name}'
+        with writing(arguments.plot):
+            plot_speed(route, arguments.plot, title=title)
     if arguments.json:
         print_json(_as_json(route))
     else:
         _print_table(route)
 
 
+def _steps(route: Route) -> Iterator[tuple[Run | Waypoint, float, float]]:
+    """Yield the runs and the stops in order, each with when it begins and how long it takes."""
+    runs = {each.last: each for each in route.runs}
+    clock = 0.0
+    for index, point in enumerate(route.waypoints):
+        if index in runs:
+            yield runs[index], clock, runs[index].time
+            clock += runs[index].time
+        if index in runs or point.is_pivot:
+            seconds = point.turn_time if point.is_pivot else 0.0
+            yield point, clock, seconds
+            clock += seconds
+
+
 def _as_json(route: Route) -> dict[str, object]:
     fields = 'vertex', 'x', 'y', 'drive_time', 'turn', 'turn_time', 'heading', 'is_pivot'
+    runs, stops = [], []
+    for step, start_time, time in _steps(route):
+        timing = {'start_time': start_time, 'time': time}
+        if isinstance(step, Run):
+            runs.append({**step._asdict(), **timing})
+        else:
+            turn = step.turn if step.is_pivot else 0.0
+            stops.append({'vertex': step.vertex, 'x': step.x, 'y': step.y, 'turn': turn, **timing})
     return {
         'vertices': route.vertices,
         'travel_time': route.travel_time,
         'length': route.length,
         'expansions': route.expansions,
         'waypoints': [{name: getattr(point, name) for name in fields} for point in route.waypoints],
+        'runs': runs,
+        'stops': stops,
     }
 
 
 def _print_table(route: Route) -> None:
+    def row(action: str, amount: str, seconds: float, total: float, place: str) -> None:
+        print(f'{action:<5} {amount:>12} {seconds:8.2f} s {total:8.2f} s  {printable(place)}')
+
     print(f'{"step":<5} {"":>12} {"takes":>10} {"total":>10}  place')
-    clock = 0.0
-    for action, amount, seconds, place in _steps(route):
-        clock += seconds
-        print(f'{action:<5} {amount:>12} {seconds:8.2f} s {clock:8.2f} s  {printable(place)}')
+    row('start', '', 0.0, 0.0, f'at {route.waypoints[0].name}')
+    for step, start_time, time in _steps(route):
+        if isinstance(step, Run):
+            action = 'back' if step.backward else 'drive'
+            row(action, f'{step.length:.2f} m', time, start_time + time, _describe(route, step))
+        elif step.is_pivot:
+            row('pivot', describe_turn(step.turn), time, start_time + time, f'at {step.name}')
+        elif step is not route.waypoints[-1]:
+            row('stop', '', time, start_time + time, f'at {step.name}')
     pivots = counted(len(route.pivots), 'pivot')
     print(f'\nTravel time {route.travel_time:.2f} s: {route.length:.2f} m and {pivots}.')
 
 
-def _steps(route: Route) -> Iterator[_Step]:
-    """Yield each pivot, and one drive for all that lies between two of them."""
-    before = route.waypoints[0]
-    yield _Step('start', '', 0.0, f'at {before.name}')
-    metres = seconds = 0.0
-    passed: list[str] = []
-    for number, point in enumerate(route.waypoints, 1):
-        metres += math.hypot(point.x - before.x, point.y - before.y)
-        seconds += point.drive_time + (0.0 if point.is_pivot else point.turn_time)
-        before = point
-        if point.is_pivot or number == len(route.waypoints):
-            if metres or seconds or passed:
-                yield _Step('drive', f'{metres:.2f} m', seconds, f'to {point.name}{_past(passed)}')
-            metres, seconds, passed = 0.0, 0.0, []
-        elif number > 1:
-            passed.append(point.name)
-        if point.is_pivot:
-            yield _Step('pivot', describe_turn(point.turn), point.turn_time, f'at {point.name}')
-
-
-def _past(names: list[str]) -> str:
-    if len(names) > _MOST_VERTICES_LISTED:
-        names = [names[0], f'{len(names) - 2} others', names[-1]]
-    return f', past {", ".join(names)}' if names else ''
+def _describe(route: Route, drive: Run) -> str:
+    *passed, end = (point.name for point in route.waypoints[drive.first : drive.last + 1])
+    passed = passed[1:]
+    if len(passed) > _MOST_VERTICES_LISTED:
+        passed = [passed[0], f'{len(passed) - 2} others', passed[-1]]
+    # With no limit on acceleration, the speed is simply that of the lanes.
+    speed = f' at up to {drive.top_speed:.2f} m/s' if route.vehicle.ramps else ''
+    return f'to {end}{speed}' + (f', past {", ".join(passed)}' if passed else '')

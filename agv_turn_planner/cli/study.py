@@ -129,12 +129,25 @@ def _study_roadmap(arguments: argparse.Namespace) -> None:
         raise CommandError(f'{arguments.roadmap}: found no two places with a route between them')
     every_pair = roadmap.vertex_count * (roadmap.vertex_count - 1)
     print(
-        f'Vehicle: {vehicle.max_speed:g} m/s, {vehicle.max_rotation_speed:g} rad/s, '
-        f'{vehicle.pivot_overhead:g} s more for each pivot.\n'
+        f'Vehicle: {_describe(vehicle)}.\n'
         f'Tried {len(pairs):,} of the {every_pair:,} pairs of vertices, '
         f'and found {counted(len(trips), "trip")}.'
     )
     _print_delays(trips)
+
+
+def _describe(vehicle: Vehicle) -> str:
+    optional = (
+        (vehicle.max_acceleration, 'm/s²'),
+        (vehicle.max_deceleration, 'm/s² braking'),
+        (vehicle.max_rotation_acceleration, 'rad/s²'),
+        (vehicle.max_reverse_speed, 'm/s backward'),
+    )
+    limits = ''.join(f'{value:g} {unit}, ' for value, unit in optional if value)
+    return (
+        f'{vehicle.max_speed:g} m/s, {vehicle.max_rotation_speed:g} rad/s, {limits}'
+        f'{vehicle.pivot_overhead:g} s more for each pivot'
+    )
 
 
 def _print_delays(trips: list[Trip]) -> None:

@@ -56,12 +56,12 @@ def draw_track(page: Page, labels: LabelPlacer, points: Floats) -> None:
 
 def _draw_backward_runs(page: Page, route: Route) -> None:
     """These are narrower, so that a lane that is driven in and backed out of shows both."""
-    parts = []
+    parts: list[Floats] = []
     for run in (run for run in route.runs if run.backward):
         span = slice(run.first + 1, run.last + 1)
         start = route.waypoints[run.first]
         rest = replace(route, waypoints=route.waypoints[span], segments=route.segments[span])
-        parts += [[(start.x, start.y)], rest.polyline(page.tolerance), BREAK]
+        parts += [np.array([[start.x, start.y]]), rest.polyline(page.tolerance), BREAK]
     if parts:
         line = page.line(np.vstack(parts), color=_BACKWARD, lw=3.4 * page.text_scale, zorder=7)
         page.add_to_legend('the route backs up', line, linewidth=3.4)

@@ -3,15 +3,17 @@
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
 
-from agv_turn_planner import Planner, load_roadmap
+from agv_turn_planner import Planner, Snapping, Vehicle, load_roadmap
 from agv_turn_planner.cli import main
 
 ROOT = Path(__file__).parents[2]
@@ -28,6 +30,22 @@ edges:
   - {from: c, to: '-7', bidirectional: true}
 """
 SPUR = 'vertices: {a: [0, 0], b: [5, 0], Süd: [5, 5]}\nedges: [[a, b], [b, a], [b, Süd], [a, a]]'
+#  bay (no pivot)      d
+#   |                  |
+#   e                  c
+#   a ----------- b -'
+CURVES = """
+vertices:
+  {a: [0, 0], b: [9, 0], c: [10, 1], d: [10, 10], e: [0, 1], bay: {x: 0, y: 3, pivot: none}}
+edges:
+  - {from: a, to: b, bidirectional: true}
+  - {from: b, to: c, radius: 1, bidirectional: true}
+  - {from: c, to: d, bidirectional: true}
+  - {from: a, to: e, bidirectional: true}
+  - [e, bay]
+  - {from: bay, to: e, drive: backward}
+"""
+HEAVY = '--max-acceleration 0.5 --max-rotation-speed 1 --max-rotation-acceleration 1'
 SLOW = '--max-speed 1 --max-rotation-speed 0.5'
 
 
@@ -35,6 +53,7 @@ SLOW = '--max-speed 1 --max-rotation-speed 0.5'
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path('site.yaml').write_text(SITE, encoding='utf-8')
+    Path('curves.yaml').write_text(CURVES, encoding='utf-8')
     Path('spur.yaml').write_text(SPUR, encoding='utf-8')
     Path('bare.yaml').write_text('vertices: {a: [0, 0]}\nedges: []', encoding='utf-8')
     return tmp_path
@@ -111,6 +130,84 @@ def test_plan_as_json(run, request_, vertices, seconds):
     assert sum(steps) == pytest.approx(seconds)
 
 
+def test_plan_prints_each_run_and_stop_of_an_agv_that_accelerates_and_reverses(run):
+    request_ = f'plan curves.yaml --from e --via bay --to e --max-reverse-speed 0.5 {HEAVY}'
+    assert run(f'{request_} --goal-yaw 0')[1] == (
+        'step                    takes      total  place\n'
+        'start                  0.00 s     0.00 s  at e\n'
+        'drive       2.00 m     4.00 s     4.00 s  to bay at up to 1.00 m/s\n'
+        'stop                   0.00 s     4.00 s  at bay\n'
+        'back        2.00 m     5.00 s     9.00 s  to e at up to 0.50 m/s\n'
+        'pivot    90° right     2.57 s    11.57 s  at e\n'
+        '\nTravel time 11.57 s: 4.00 m and 1 pivot.\n'
+    )
+    route = json.loads(run(f'{request_} --goal-yaw 0 --json')[1])
+    there = {'first': 0, 'last': 1, 'start_time': 0, 'time': 4, 'top_speed': 1, 'backward': False}
+    back = {'first': 1, 'last': 2, 'start_time': 4, 'time': 5, 'top_speed': 0.5, 'backward': True}
+    assert route['runs'] == [pytest.approx({**each, 'length': 2}) for each in (there, back)]
+    turn = {'turn': -math.pi / 2, 'time': 1 + math.pi / 2}
+    assert route['stops'] == [
+        pytest.approx({'vertex': 'bay', 'x': 0, 'y': 3, 'start_time': 4, 'time': 0, 'turn': 0}),
+        pytest.approx({'vertex': 'e', 'x': 0, 'y': 1, 'start_time': 9, **turn}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ('request_', 'seconds'),
+    [
+        ('--from a --to d', 14 + math.pi / 2),
+        ('--from a --to b', 8.5),
+        ('--from a --to b --max-deceleration 1', 7.5),
+        ('--from a --to b --start-yaw 0 --start-speed 2', 6.5),
+        ('--from 0,2.5 --to e --start-yaw 90deg --max-reverse-speed 0.5 --start-speed -0.5', 3.5),
+        (
+            '--from a --to a --start-yaw 0 --goal-yaw 9deg --max-rotation-acceleration 1deg/s^2',
+            6,
+        ),
+    ],
+)
+def test_each_limit_has_a_flag(run, request_, seconds):
+    route = json.loads(run(f'plan curves.yaml {HEAVY} {request_} --json')[1])
+    assert route['travel_time'] == pytest.approx(seconds)
+    assert sum(step['time'] for step in route['runs'] + route['stops']) == pytest.approx(seconds)
+
+
+@pytest.mark.parametrize('command', ['plan', 'draw'])
+def test_every_setting_has_a_flag_and_a_place_in_the_manual(run, command):
+    page = (ROOT / 'docs' / 'command-line.md').read_text(encoding='utf-8')
+    _, usage, _ = run(f'{command} --help')
+    for name in (field.name.replace('_', '-') for field in (*fields(Vehicle), *fields(Snapping))):
+        assert f'--{name}' in usage
+        assert f'-{name}`' in page
+
+
+def test_a_switch_that_is_on_by_default_can_be_turned_off(run):
+    request_ = 'plan site.yaml --from -5,0 --start-yaw 0 --to c --closed-edge a->b'
+    assert run(request_)[0] == 0
+    assert run(f'{request_} --no-drive-off-closed-edges')[0] == 1
+
+
+def test_plan_plots_the_speed_and_still_prints_only_json(run):
+    _, out, _ = run(f'plan curves.yaml --from a --to d {HEAVY} --json --plot speed.svg')
+    assert json.loads(out)['vertices'] == ['a', 'b', 'c', 'd']
+    assert 'planned: 15.6 s' in Path('speed.svg').read_text(encoding='utf-8')
+
+
+def test_check_takes_the_vehicle_that_reverses(run):
+    assert 'reversing would open a way' in run('check curves.yaml')[1]
+    assert run('check curves.yaml --strict --max-reverse-speed 0.5')[0] == 0
+
+
+def test_the_manuals_examples_print_what_it_shows(run, folder):
+    page = (ROOT / 'docs' / 'command-line.md').read_text(encoding='utf-8')
+    (folder / 'config').symlink_to(ROOT / 'config')
+    Path('spur.yaml').write_text(re.findall(r'```yaml\n(.*?)```', page, re.DOTALL)[0], 'utf-8')
+    examples = re.findall(r'\$ agv-turn-planner (.*?)(?<!\\)\n(.*?)```', page, re.DOTALL)
+    assert len(examples) == 2
+    for line, printed in examples:
+        assert run(line.replace('\\\n', ''))[1] == printed
+
+
 def test_a_yaw_that_looks_like_degrees_gets_a_warning(run):
     status, _, err = run('plan site.yaml --from a --to b --goal-yaw 90')
     assert (status, err) == (
@@ -154,6 +251,13 @@ def test_the_turning_speed_may_be_in_degrees(run, speed, turn_time, warns):
         ('plan site.yaml --from a --to 1,5,2,5', 1, 'write X,Y with decimal points'),
         pytest.param(f'plan absent.yaml {"--via a " * 1001}', 1, 'at most 1000', id='vias'),
         ('draw site.yaml --out site.png --closed-edge a->c', 1, "no edge 'a->c'"),
+        ('plan site.yaml --from a --to b --max-acceleration -1', 1, 'max_acceleration must be'),
+        ('check site.yaml --max-rotation-acceleration x', 2, "'x' is not a turning acceleration"),
+        ('plan site.yaml --from a --to b --start-speed nan', 1, 'speed'),
+        ('plan site.yaml --from a --to b --plot site.yaml', 1, '.png or .svg'),
+        ('plan site.yaml --from a --to b --plot absent/v.png', 1, 'absent/v.png: cannot write'),
+        ('plan curves.yaml --from bay --to a', 1, 'reversing would open a route'),
+        ('draw site.yaml --out site.png --start-speed 1', 1, 'both --from and --to'),
         ('plan absent.yaml --from a --to b', 1, 'absent.yaml'),
         ('check absent.yaml', 1, 'absent.yaml'),
         ('draw site.yaml --out site.yaml', 1, '.png or .svg'),
