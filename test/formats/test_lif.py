@@ -4,7 +4,7 @@ import math
 import pytest
 from format_samples import SAMPLES, contents, edited, lanes, only_warning
 
-from agv_turn_planner import Nurbs, Planner, Vehicle
+from agv_turn_planner import NoRouteError, Nurbs, Planner, Vehicle
 from agv_turn_planner.roadmap import Drive, Edge, Pivot, Vertex
 
 LAYOUT = 'layout.json'
@@ -163,6 +163,26 @@ def test_the_two_edges_of_a_lane_share_its_corners(load):
 def test_theta_is_a_vertexs_yaw(load):
     roadmap = load(edited(LAYOUT, '"None"', '0').replace('"None"', '"-1.57"', 1))
     assert (roadmap.yaws, roadmap.warnings) == ({0: 0, 1: -1.57}, ())
+
+
+def test_a_goal_with_no_heading_takes_theta(load):
+    vehicle = Vehicle(max_speed=1.0, max_rotation_speed=1.0)
+    roadmap = load(edited(LAYOUT, '"None"', 'null').replace('"None"', '-1', 1))
+    assert Planner(roadmap, vehicle).plan('A', 'B').travel_time == pytest.approx(9 + 1)
+
+
+@pytest.mark.parametrize('allowed', [True, False])
+def test_the_agv_pivots_within_an_edge_only_where_rotation_is_allowed(load, allowed):
+    planner = Planner(load(with_rules(rotationAllowed=allowed)), Vehicle(1.0, 1.0))
+    for trip in [
+        {'start': (4.5, 1.5), 'goal': 'C', 'start_yaw': math.pi / 2 - 1},
+        {'start': 'B', 'goal': (4.5, 1.5), 'goal_yaw': math.pi / 2 - 1},
+    ]:
+        if allowed:
+            assert planner.plan(**trip).travel_time == pytest.approx(1.5 + 1)
+        else:
+            with pytest.raises(NoRouteError):
+                planner.plan(**trip)
 
 
 def test_an_edge_of_zero_length_has_no_wrong_heading(load):

@@ -44,9 +44,23 @@ READABLE = [
     ('lif/continua_example.json', 'level-001', 'vehicle-001', 1, 0),
     ('lif/continua_example.json', 'level-001', 'vehicle-002', 2, 1 - 1),
     ('lif/continua_example.json', 'level-002', 'vehicle-003', 1, 0),
+    ('opentcs/demo_v0.xml', None, None, 55, 68),
     ('opentcs/reversible.xml', None, None, 27, 56),
     ('opentcs/shapes_v7.xml', None, None, 15 + 3, 7 - 1 + 3),  # one is locked; three corners
 ]
+
+VEHICLES = [
+    Vehicle(pivot_overhead=0.5),
+    Vehicle(pivot_overhead=0.5, max_reverse_speed=0.8),
+    Vehicle(max_acceleration=0.5, max_rotation_acceleration=1.0, max_reverse_speed=0.5),
+]
+
+
+def seconds(planner, start, goal):
+    try:
+        return planner.plan(start, goal, start_yaw=1.0).travel_time
+    except NoRouteError:
+        return math.inf
 
 
 @pytest.mark.parametrize(('name', 'level', 'vehicle_type', 'vertices', 'edges'), READABLE)
@@ -55,17 +69,25 @@ def test_counts_routes_and_round_trip(tmp_path, name, level, vehicle_type, verti
     assert (roadmap.vertex_count, roadmap.edge_count) == (vertices, edges)
 
     save_roadmap(roadmap, tmp_path / 'out.yaml')
-    assert contents(load_roadmap(tmp_path / 'out.yaml')) == contents(roadmap)
+    again = load_roadmap(tmp_path / 'out.yaml')
+    assert contents(again) == contents(roadmap)
 
-    vehicle = Vehicle(pivot_overhead=0.5)
-    planner = Planner(roadmap, vehicle)
     trips = list(itertools.product(roadmap.ids, [*roadmap.ids, *roadmap.stations]))
-    for start, goal in random.Random(1).sample(trips, min(len(trips), 40)):
-        try:
-            seconds = planner.plan(start, goal, start_yaw=1.0).travel_time
-        except NoRouteError:
-            seconds = math.inf
-        assert seconds == pytest.approx(fastest_time(roadmap, vehicle, start, goal, start_yaw=1.0))
+    tolerance = 1e-3 if roadmap.curves else 1e-6  # the oracle samples a spline in its own way
+    for vehicle, count in zip(VEHICLES, (40, 20, 3), strict=True):
+        planner, second_planner = Planner(roadmap, vehicle), Planner(again, vehicle)
+        for trip in random.Random(count).sample(trips, min(len(trips), count)):
+            best = fastest_time(roadmap, vehicle, *trip, start_yaw=1.0)
+            found = seconds(planner, *trip)
+            assert found == pytest.approx(best, rel=tolerance), (vehicle, trip)
+            assert seconds(second_planner, *trip) == pytest.approx(found, rel=1e-12)
+
+
+def test_the_curves_of_a_model_that_is_drawn_elsewhere_lie_between_their_points():
+    roadmap = load_roadmap(PUBLIC_ROADMAPS / 'opentcs/demo_v0.xml')
+    assert (len(roadmap.curves), len(roadmap.stations)) == (34, 14)
+    for shape in roadmap.curves.values():
+        assert 1 < shape.length / math.dist(shape.begin, shape.end) < 1.5
 
 
 def test_names_and_stations_are_places():
