@@ -35,6 +35,7 @@ MAY_USE = {
     'search': {*MODEL, 'scipy'},
     'matching': {*MODEL, 'search', 'scipy'},
     'planner': CORE,
+    'control': CORE,
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy'},
     'formats.syntax': {*BASE, 'yaml'},
     'api': {*CORE, 'formats'},
@@ -48,8 +49,9 @@ MAY_USE = {
     'ros.runtime': {*BASE, 'traffic'},
     'ros.pose': {*BASE, 'ros.runtime'},
     'ros.markers': {*CORE, 'formats', 'ros.runtime', 'yaml'},
-    'ros.planner': {*NODE, 'checks', 'formats.syntax', 'formats', 'ros.markers'},
-    'ros.demo': {*NODE, 'ros.planner', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
+    'ros.planner': {*NODE, 'control', 'checks', 'formats.syntax', 'formats', 'ros.markers'},
+    'ros.follower': {*NODE, 'control', 'ros.planner'},
+    'ros.demo': {*NODE, 'control', 'ros.follower', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 

@@ -47,7 +47,10 @@ def test_everything_lands_where_ros_looks_and_nothing_else_is_installed(installe
     assert {name for name in installed if '.egg-info/' not in name} == {
         'lib/agv_turn_planner/agv-turn-planner',
         'lib/agv_turn_planner/planner_node',
+        'lib/agv_turn_planner/follower_node',
         'lib/agv_turn_planner/simulated_agv',
+        'lib/agv_turn_planner/simulated_base',
+        'lib/agv_turn_planner/trip_watchdog',
         'python/agv_turn_planner/__init__.py',
         'python/agv_turn_planner/ros/__init__.py',
         'share/ament_index/resource_index/packages/agv_turn_planner',

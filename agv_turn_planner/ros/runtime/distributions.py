@@ -15,6 +15,9 @@ except ImportError:  # Humble
 COMPUTE_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeRoute', None)
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
 
+# Nav2's default for enable_stamped_cmd_vel. It is true from Kilted on, which also brought Goals.
+STAMPS_CMD_VEL = hasattr(nav2_msgs.action.ComputePathThroughPoses.Goal().goals, 'goals')
+
 
 def no_publisher_events() -> Any:
     """Return the event_callbacks of a publisher that the executor need not wait on."""
@@ -38,6 +41,14 @@ def set_error(result: Any, code_name: str, message: str) -> None:
         result.error_code = getattr(result, code_name)
     if hasattr(result, 'error_msg'):
         result.error_msg = message
+
+
+def set_progress(feedback: Any, distance_to_goal: float, speed: float) -> None:
+    """Fill in FollowPath's feedback, which Lyrical wraps in a TrackingFeedback."""
+    fields = getattr(feedback, 'tracking_feedback', feedback)
+    fields.distance_to_goal, fields.speed = distance_to_goal, speed
+    if hasattr(fields, 'remaining_path_length'):
+        fields.remaining_path_length = distance_to_goal
 
 
 def set_success(response: Any, success: bool) -> None:

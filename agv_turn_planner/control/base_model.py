@@ -1,0 +1,134 @@
+"""How the base responds to commands: as the follower was told, or as it has seen."""
+
+from bisect import bisect_right
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ..vehicle import Vehicle
+from .kinematics import STOP, Velocity, rates_of
+
+_STRENGTHS = (1.0, 0.85, 0.7, 0.55)  # of the accelerations that the follower was told
+_EXTRA_DELAYS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, -0.05, -0.1)  # s
+_USUAL_JITTER = 0.075  # s of delay that is worth no complaint
+_HISTORY = 4.0  # s of commands that are kept
+_LESSON_PERIOD = 0.2  # s between two comparisons of the candidates with the AGV
+_WINDOW = 5  # such periods over which travel is compared
+_MEMORY = 0.93  # of the misfits so far that each comparison keeps
+_EVIDENCE = 0.004  # m² or rad² by which a candidate must beat the one in use, besides by half
+_EXPLAINED = 0.05, 0.08  # m or rad, and share of the travel, that the best may be off by
+_AFTERMATH = 3.0  # s after a hold in which the AGV's motion says nothing about its base
+
+
+class _Knot(NamedTuple):
+    """A command, and the state of each candidate when it takes effect: by axis, then strength."""
+
+    command: Velocity
+    speeds: list[list[float]]
+    travels: list[list[float]]
+
+
+class BaseModel:
+    """Replays the commands through candidate bases, and uses the one that moves like the AGV.
+
+    An axis is 0 for driving and 1 for turning. Travel is in metres or radians from any origin.
+    """
+
+    def __init__(self, vehicle: Vehicle, delay: float, now: float, velocity: Velocity = STOP):
+        self.delay = self.told_delay = delay
+        self.is_held = False  # whether something else slows the AGV, as a collision monitor does
+        self._rates = [[rates.scaled(each) for each in _STRENGTHS] for rates in rates_of(vehicle)]
+        self._delays = [delay + extra for extra in _EXTRA_DELAYS if delay + extra > -1e-9]
+        self._chosen = [0, 0]
+        self._misfits = np.zeros((2, len(_STRENGTHS), len(self._delays)))
+        self.restart(now, velocity)
+
+    @property
+    def strengths(self) -> tuple[float, float]:
+        """The shares of its accelerations that the base really has."""
+        return _STRENGTHS[self._chosen[0]], _STRENGTHS[self._chosen[1]]
+
+    def complaints(self) -> list[str]:
+        """Say in what the base differs from what the follower was told."""
+        names = 'max_acceleration', 'max_rotation_acceleration'
+        complaints = [
+            f'the base is weaker than told: it has about {strength:.0%} of {name}'
+            for strength, name in zip(self.strengths, names, strict=True)
+            if strength < 1
+        ]
+        if abs(self.delay - self.told_delay) > _USUAL_JITTER:
+            how = 'slower' if self.delay > self.told_delay else 'quicker'
+            complaints.append(
+                f'the base is {how} than told: it responds after about {self.delay:.2f} s, '
+                f'and command_delay is {self.told_delay:g} s'
+            )
+        return complaints
+
+    def restart(self, now: float, velocity: Velocity) -> None:
+        """Forget the commands, and keep what has been learnt about the base."""
+        speeds = [[speed] * len(_STRENGTHS) for speed in velocity]
+        self._times = [now - _HISTORY]
+        self._knots = [_Knot(velocity, speeds, [[0.0] * len(_STRENGTHS)] * 2)]
+        self._residuals: deque[tuple[float, np.ndarray, np.ndarray]] = deque(maxlen=_WINDOW + 1)
+        self._held_at = -np.inf
+        self.is_held = False
+
+    def record(self, now: float, command: Velocity) -> None:
+        """Note a command that is sent now."""
+        knot, seconds = self._knots[-1], now - self._times[-1]
+        speeds, travels = [], []
+        for rates, target, begins, befores in zip(self._rates, *knot, strict=True):
+            ramps = [each.ramp(v, target, seconds) for each, v in zip(rates, begins, strict=True)]
+            speeds.append([speed for speed, _ in ramps])
+            travels.append([so_far + r[1] for so_far, r in zip(befores, ramps, strict=True)])
+        self._times.append(now)
+        self._knots.append(_Knot(command, speeds, travels))
+        if self._times[0] < now - 2 * _HISTORY:
+            old = bisect_right(self._times, now - _HISTORY) - 1
+            del self._times[:old], self._knots[:old]
+
+    def state(self, axis: int, time: float) -> tuple[float, float]:
+        """Return the speed and the travel that the commands lead to by this time."""
+        return self._state(axis, self._chosen[axis], time - self.delay)
+
+    def learn(self, time: float, travels: tuple[float, float]) -> None:
+        """Compare the candidates with how far the AGV has really driven and turned."""
+        if self._residuals and time - self._residuals[-1][0] < _LESSON_PERIOD - 1e-6:
+            return
+        measured = np.array(travels).reshape(2, 1, 1)
+        self._residuals.append((time, measured, measured - self._candidate_travels(time)))
+        _, measured_before, residuals_before = self._residuals[0]
+        errors = np.abs(self._residuals[-1][2] - residuals_before)
+        allowed = _EXPLAINED[0] + _EXPLAINED[1] * np.abs(measured - measured_before).ravel()
+        self.is_held = bool((errors.min(axis=(1, 2)) > allowed).any())
+        if self.is_held:
+            self._held_at = time
+            self._misfits[:] = 0.0
+        elif time > self._held_at + _AFTERMATH:
+            self._misfits = _MEMORY * self._misfits + errors**2
+            self._choose()
+
+    def _choose(self) -> None:
+        delay = self._delays.index(self.delay)
+        by_delay = self._misfits.min(axis=1).sum(axis=0)
+        best = int(np.argmin(by_delay))
+        if by_delay[delay] > 2 * by_delay[best] + _EVIDENCE:
+            delay, self.delay = best, self._delays[best]
+        for axis, misfits in enumerate(self._misfits[:, :, delay]):
+            if misfits[self._chosen[axis]] > 2 * misfits.min() + _EVIDENCE:
+                self._chosen[axis] = int(np.argmin(misfits))
+
+    def _candidate_travels(self, time: float) -> np.ndarray:
+        strengths, times = range(len(_STRENGTHS)), [time - delay for delay in self._delays]
+        return np.array(
+            [[[self._state(axis, k, t)[1] for t in times] for k in strengths] for axis in (0, 1)]
+        )
+
+    def _state(self, axis: int, strength: int, time: float) -> tuple[float, float]:
+        index = bisect_right(self._times, time, 1) - 1
+        command, speeds, travels = self._knots[index]
+        seconds = max(0.0, time - self._times[index])
+        rates = self._rates[axis][strength]
+        speed, travel = rates.ramp(speeds[axis][strength], command[axis], seconds)
+        return speed, travels[axis][strength] + travel

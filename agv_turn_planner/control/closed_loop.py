@@ -1,0 +1,83 @@
+"""The follower on a simulated base, with or without replanning, on simulated time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..common.geometry import Floats
+from ..planner import Planner
+from ..route import Route
+from ..snapping import Place
+from .course import Course
+from .follower import Follower
+from .kinematics import Velocity
+from .path_reading import read_path
+from .simulated_base import SimulatedBase
+from .timing import timing_of
+
+_REPLAN_PERIOD = 1.0  # s, as in Nav2
+_PLANNING_TIME = 0.1  # s from a request's pose until the follower has its path
+_SUBSTEPS = 2  # rows of the track in each period
+
+
+class ClosedLoop:
+    """Passes poses to the follower and its commands to the base, and records both.
+
+    `intervene` stands between the two, as a collision monitor does.
+    """
+
+    def __init__(self, follower: Follower, base: SimulatedBase) -> None:
+        self.follower, self.base = follower, base
+        self.intervene: Callable[[Velocity], Velocity] = lambda command: command
+        self.commands: list[Velocity] = []
+        self.routes: list[tuple[float, Route]] = []  # each with the time at which it was asked for
+        self._rows = [(base.time, *base.pose, *base.velocity)]
+
+    @property
+    def track(self) -> Floats:
+        """Rows of time, x, y, yaw, speed and rate of turn, as the base really moved."""
+        return np.array(self._rows)
+
+    def follow(self, course: Course) -> None:
+        """Give the follower a new goal."""
+        base = self.base
+        self.follower.follow(course, base.measure(), base.time, base.time, base.velocity)
+
+    def run(self, seconds: float) -> None:
+        """Let so much time pass, or less if the follower is done."""
+        follower, base, period = self.follower, self.base, self.follower.following.period
+        for _ in range(round(seconds / period)):
+            if not follower.is_busy:
+                return
+            follower.observe(base.measure(), base.time)
+            self.commands.append(follower.command(base.time))
+            base.command(self.intervene(self.commands[-1]))
+            for _ in range(_SUBSTEPS):
+                base.advance(period / _SUBSTEPS)
+                self._rows.append((base.time, *base.pose, *base.velocity))
+
+    def navigate(
+        self, planner: Planner, goal: Place, goal_yaw: float | None = None, seconds: float = 3600.0
+    ) -> None:
+        """Drive to a goal as under Nav2, which plans again each second from where the AGV is."""
+        base, deadline = self.base, self.base.time + seconds
+
+        def plan() -> Course:
+            x, y, yaw = base.measure()
+            route = planner.plan(
+                (x, y), goal, start_yaw=yaw, goal_yaw=goal_yaw, start_speed=base.velocity.speed
+            )
+            self.routes.append((base.time, route))
+            timing = timing_of(route, planner.roadmap)
+            return read_path(route.poses(), self.follower.vehicle, [timing], needs_timing=True)
+
+        course = plan()
+        while True:
+            self.follow(course)
+            self.run(_REPLAN_PERIOD - _PLANNING_TIME)
+            if not self.follower.is_busy or base.time > deadline:
+                return
+            course = plan()
+            self.run(_PLANNING_TIME)
+            if not self.follower.is_busy:
+                return

@@ -1,0 +1,270 @@
+"""Drives a course: one command for each period, from the pose that the AGV will then have."""
+
+import math
+
+import numpy as np
+
+from ..common.geometry import format_point, wrap
+from ..vehicle import Vehicle
+from .base_model import BaseModel
+from .course import Course, Run, Turn
+from .errors import FollowingError, NoProgressError, TrackingError
+from .estimator import Estimator
+from .joining import Progress, join
+from .kinematics import STOP, Pose, Rates, Velocity
+from .motors import Motors
+from .settings import Following, check_drivable
+from .speed_profile import SpeedProfile
+from .steering import Steering
+
+_AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
+_STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
+_ALIGNED = 0.02  # rad
+_PROGRESS = 0.05  # m or rad
+_MOST_CORRECTIONS = 3
+_LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
+
+
+class Follower:
+    """Call `follow` with each course, and in each period `observe` and then `command`.
+
+    It is busy from `follow` until the AGV is at rest again. Then `has_arrived` or `error` tells
+    how that came about. Times are seconds on any one clock, and poses are in the course's frame.
+    """
+
+    def __init__(self, vehicle: Vehicle, following: Following | None = None) -> None:
+        self.vehicle, self.following = vehicle, following or Following()
+        check_drivable(vehicle, self.following)
+        self.model = BaseModel(vehicle, self.following.command_delay, 0.0)
+        self.speed_limit = math.inf  # m/s, from outside
+        self.is_busy = self.has_arrived = False
+        self.error: FollowingError | None = None
+        self.progress: Progress | None = None  # on the last course, until its goal is reached
+        self.tracking_error = 0.0  # m
+        self._motors = Motors(vehicle, self.following, self.model)
+        self._estimator = Estimator(self.model, Pose(0.0, 0.0, 0.0), 0.0)
+        self._last_time = self._moved_time = self._commanded_time = -math.inf
+        self._moved_pose = self._estimator.pose
+        self._is_braking = False
+        self._corrections = 0
+        self._profile: tuple[Run, SpeedProfile] | None = None
+        self._entry_limit = math.inf
+        self._target_yaw: float | None = None  # of the turn in hand, not wrapped
+
+    @property
+    def is_braking(self) -> bool:
+        """Whether it has given up its course, and is not yet at rest."""
+        return self.is_busy and self._is_braking
+
+    @property
+    def longest_braking(self) -> float:
+        """The seconds that coming to rest takes at most."""
+        vehicle, motors = self.vehicle, self._motors
+        turning = vehicle.max_rotation_speed / motors.turning_acceleration
+        return max(vehicle.max_speed / motors.deceleration, turning) + self.model.delay
+
+    def follow(
+        self, course: Course, pose: Pose, stamp: float, now: float, velocity: Velocity = STOP
+    ) -> None:
+        """Take a course in place of the last. Raises InvalidPathError, and then changes nothing.
+
+        `velocity` is odometry's, and only counts when the follower takes over a moving AGV.
+        """
+        if self.is_busy:
+            self.observe(pose, stamp)
+        else:
+            self._wake(pose, stamp, now, velocity)
+        pose, velocity = self._estimator.predict(now + self.model.delay)
+        speed = self._motors.velocity.speed
+        earlier = self.progress
+        self.progress = join(course, pose, speed, earlier, self.following.max_tracking_error)
+        if course.runs:
+            self._corrections = 0
+        self._entry_limit = math.inf
+        if earlier and earlier.run and self.progress.run:
+            self._entry_limit = earlier.run.limit_at(earlier.offset or 0.0)
+        if not (self.is_busy and earlier and earlier.stop is self.progress.stop):
+            self._target_yaw = None
+        self.is_busy, self.has_arrived, self.error, self._is_braking = True, False, None, False
+
+    def observe(self, pose: Pose, stamp: float) -> None:
+        """Take the pose that the AGV had at this time."""
+        self._estimator.observe(pose, stamp)
+
+    def brake(self, error: FollowingError | None = None) -> None:
+        """Give up the course, and come to rest along it within the vehicle's limits."""
+        if self.is_busy and not self._is_braking:
+            self._is_braking, self.error = True, error
+
+    def halt(self) -> None:
+        """Give up the course at once. The caller commands the stop."""
+        self.is_busy = False
+        self._motors.velocity = STOP
+
+    def command(self, now: float) -> Velocity:
+        """Return the command to send now. The last one, before it is no longer busy, is a stop."""
+        if not self.is_busy:
+            return STOP
+        elapsed, self._last_time = now - self._last_time, now
+        pose, velocity = self._estimator.predict(now + self.model.delay)
+        self._motors.begin_period(elapsed, velocity)
+        self._check_progress(now)
+        if self._is_braking:
+            self._brake(pose, velocity)
+        else:
+            self._advance(pose, velocity)
+        command = self._motors.command
+        self.model.record(now, command)
+        if command != STOP:
+            self._commanded_time = now
+        elif self._is_at_rest(now):
+            self._finish()
+        return command
+
+    def velocity(self, now: float) -> Velocity:
+        """Return how fast the AGV moves, by its poses."""
+        return self._estimator.predict(now)[1]
+
+    def _wake(self, pose: Pose, stamp: float, now: float, velocity: Velocity) -> None:
+        is_own_stop = 0 <= now - self._last_time < _LONG_IDLE and (self.has_arrived or self.error)
+        if is_own_stop or not all(map(math.isfinite, velocity)):
+            velocity = STOP  # a late twist still shows the last drive
+        self._motors.take_over(Velocity(*(v if abs(v) > _AT_REST else 0.0 for v in velocity)))
+        self.model.restart(now, self._motors.velocity)
+        self._estimator = Estimator(self.model, pose, stamp)
+        self._moved_pose, self._moved_time, self._corrections = pose, now, 0
+        self._last_time, self._commanded_time = now - self.following.period, -math.inf
+
+    def _advance(self, pose: Pose, velocity: Velocity) -> None:
+        """Set the motors for the step in hand, or for the first after it that is not yet done."""
+        assert self.progress
+        while True:
+            course, index, offset = self.progress
+            if offset is not None:
+                if not self._drive(pose, velocity):
+                    return
+                self.progress, self._target_yaw = Progress(course, index + 1), None
+            elif index == len(course.runs) and self._correct(pose):
+                continue
+            elif not self._turn(pose, velocity) or index == len(course.runs):
+                return
+            else:
+                self.progress = Progress(course, index, course.turns[index].offset)
+                self._entry_limit = math.inf
+
+    def _drive(self, pose: Pose, velocity: Velocity) -> bool:
+        """Return whether the run is done."""
+        assert self.progress
+        run = self.progress.course.runs[self.progress.leg]
+        offset, left = run.project(pose[:2], self.progress.offset or 0.0)
+        self.progress = self.progress._replace(offset=offset)
+        self._check_tracking(math.hypot(left, max(0.0, offset - run.length)), pose)
+        motors, speed = self._motors, max(0.0, run.sign * velocity.speed)
+        steering = Steering(motors.turning_acceleration, self.model.delay + self.following.period)
+        if not self._profile or self._profile[0] is not run:
+            top = self.vehicle.max_rotation_speed
+            self._profile = run, SpeedProfile(run, top, steering, self._entry_limit)
+        most = 0.0 if self._is_braking else self.speed_limit
+        rates = Rates(self.vehicle.max_acceleration, motors.deceleration)
+        speeds = self._profile[1].speeds_ahead(offset, speed, most, rates, steering.preview_step)
+        wanted = steering.rotation_speed(run, offset, left, pose, speeds)
+        limit = self._profile[1].limit(offset, motors.deceleration, speed * self.following.period)
+        limit = min(limit, most)
+        if abs(wanted) > self.vehicle.max_rotation_speed:  # slower, the same turn is tighter
+            limit = min(limit, max(speed, _AT_REST) * self.vehicle.max_rotation_speed / abs(wanted))
+        if motors.drive(run.sign, run.length - offset, limit):
+            motors.steer(0.0)
+            return abs(velocity.speed) < _AT_REST + motors.speed_step
+        motors.steer(steering.eased(motors.velocity.rotation_speed, wanted, self.following.period))
+        return False
+
+    def _turn(self, pose: Pose, velocity: Velocity) -> bool:
+        """Return whether the turn is done."""
+        assert self.progress
+        turn, motors = self.progress.stop, self._motors
+        self._check_tracking(math.dist(pose[:2], turn[:2]), pose)
+        if not motors.drive(1.0, 0.0, 0.0):
+            motors.steer(0.0)
+            return False
+        is_last = self.progress.leg == len(self.progress.course.runs)
+        slack = min(_ALIGNED, self.following.yaw_goal_tolerance / 2) if is_last else _STEERED_OUT
+        if self._target_yaw is None:
+            self._target_yaw = pose.yaw + turn.angle_from(pose.yaw)
+            slack = min(slack, _ALIGNED) if turn.angle else slack
+        is_done = motors.turn(self._target_yaw - pose.yaw, slack)
+        return is_done and abs(velocity.rotation_speed) < _AT_REST + motors.rotation_step
+
+    def _brake(self, pose: Pose, velocity: Velocity) -> None:
+        assert self.progress
+        if self.progress.run and not isinstance(self.error, TrackingError):
+            self._drive(pose, velocity)
+        else:
+            self._motors.drive(1.0, 0.0, 0.0)
+            self._motors.steer(0.0)
+
+    def _correct(self, pose: Pose) -> bool:
+        """Add a short run to the goal, if the AGV has stopped too far from it and has a way."""
+        assert self.progress
+        course, goal = self.progress.course, self.progress.stop
+        tolerance = self.following.xy_goal_tolerance
+        ahead, left = pose.offset_to(goal.x, goal.y)
+        is_missed = math.hypot(ahead, left) > 0.9 * tolerance
+        if self._motors.velocity.speed or self._corrections == _MOST_CORRECTIONS:
+            return False
+        is_first = not course.runs and not self._corrections and self._target_yaw is None
+        may_reverse = bool(self.vehicle.max_reverse_speed)
+        is_in_line = abs(left) < 0.6 * tolerance and (ahead > 0 or may_reverse)
+        if is_in_line and (is_missed or (is_first and abs(ahead) > _ALIGNED)):
+            end = pose.moved(ahead, 0.0)[:2]
+        elif is_missed and course.may_turn_at_goal:
+            end = goal.x, goal.y
+        else:
+            return False
+        is_backward = ahead < 0 and may_reverse
+        top = self.vehicle.max_reverse_speed if is_backward else self.vehicle.max_speed
+        run = Run(np.array([pose[:2], end]), np.array([top]), is_backward)
+        turns = [Turn(*run.pose_at(0.0)), goal]
+        self.progress, self._target_yaw = (
+            Progress(course._replace(turns=turns, runs=[run]), 0),
+            None,
+        )
+        self._corrections += 1
+        return True
+
+    def _check_tracking(self, error: float, pose: Pose) -> None:
+        self.tracking_error, most = error, self.following.max_tracking_error
+        if error > most:
+            where = format_point(pose[:2])
+            text = f'the AGV at {where} is more than max_tracking_error ({most:g} m) from the path'
+            self.brake(TrackingError(text))
+
+    def _check_progress(self, now: float) -> None:
+        pose, before = self._estimator.pose, self._moved_pose
+        allowance = self.following.movement_time_allowance
+        if max(math.dist(pose[:2], before[:2]), abs(pose.yaw - before.yaw)) > _PROGRESS:
+            self._moved_pose, self._moved_time = pose, now
+        elif now - self._moved_time > allowance:
+            text = f'the AGV has not moved from {format_point(pose[:2])} for {allowance:g} s'
+            self.brake(NoProgressError(f'{text} (movement_time_allowance)'))
+
+    def _is_at_rest(self, now: float) -> bool:
+        waited = now - self._commanded_time - self.model.delay - 2 * self.following.period
+        is_still = max(map(abs, self.velocity(now))) < _AT_REST
+        # An AGV that something else moves must not keep a cancelled goal alive.
+        return waited > -1e-6 and (is_still or (self._is_braking and waited > 5.0))
+
+    def _finish(self) -> None:
+        assert self.progress
+        if self._is_braking:
+            self.is_busy = False
+        elif self.progress.leg == len(self.progress.course.runs):
+            goal, pose, following = self.progress.stop, self._estimator.pose, self.following
+            miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.yaw - pose.yaw))
+            if miss <= following.xy_goal_tolerance and angle <= following.yaw_goal_tolerance:
+                self.is_busy, self.has_arrived, self.progress = False, True, None
+            elif miss > following.xy_goal_tolerance and not self._correct(pose):
+                self.is_busy = False
+                self.error = NoProgressError(
+                    f'the AGV stopped {miss:.3f} m from the goal, and cannot get within '
+                    f'xy_goal_tolerance ({following.xy_goal_tolerance:g} m) from there'
+                )

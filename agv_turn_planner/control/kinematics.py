@@ -1,0 +1,65 @@
+"""Poses and velocities of a differential drive, and how they change."""
+
+import math
+from typing import NamedTuple
+
+from ..vehicle import Vehicle
+
+
+class Pose(NamedTuple):
+    """A position in metres, and where the AGV's front points."""
+
+    x: float
+    y: float
+    yaw: float
+
+    def moved(self, distance: float, angle: float) -> 'Pose':
+        """Return the pose after a short drive during which the AGV turns by `angle`."""
+        heading = self.yaw + angle / 2
+        x, y = self.x + distance * math.cos(heading), self.y + distance * math.sin(heading)
+        return Pose(x, y, self.yaw + angle)
+
+    def offset_to(self, x: float, y: float) -> tuple[float, float]:
+        """Return how far a point lies ahead, and how far to the left."""
+        cos, sin, dx, dy = math.cos(self.yaw), math.sin(self.yaw), x - self.x, y - self.y
+        return cos * dx + sin * dy, cos * dy - sin * dx
+
+
+class Velocity(NamedTuple):
+    """A command, or what the wheels do. The speed is negative when backing up."""
+
+    speed: float = 0.0
+    rotation_speed: float = 0.0
+
+
+STOP = Velocity()
+
+
+class Rates(NamedTuple):
+    """How quickly a speed, or a rate of turn, may rise and fall. Both are positive."""
+
+    acceleration: float
+    deceleration: float
+
+    def scaled(self, factor: float) -> 'Rates':
+        """Return the rates of a base that is this much stronger."""
+        return Rates(self.acceleration * factor, self.deceleration * factor)
+
+    def ramp(self, speed: float, target: float, seconds: float) -> tuple[float, float]:
+        """Return the speed after heading for the target for so long, and the travel meanwhile."""
+        if speed == target:
+            return speed, speed * seconds
+        goal = 0.0 if speed * target < 0 else target
+        rate = self.deceleration if abs(goal) < abs(speed) else self.acceleration
+        needed = abs(goal - speed) / rate
+        if needed > seconds:
+            reached = speed + math.copysign(rate * seconds, goal - speed)
+            return reached, (speed + reached) / 2 * seconds
+        reached, travel = self.ramp(goal, target, seconds - needed)
+        return reached, (speed + goal) / 2 * needed + travel
+
+
+def rates_of(vehicle: Vehicle) -> tuple[Rates, Rates]:
+    """Return the rates of a vehicle's speed, and those of its rate of turn."""
+    acceleration, turning = vehicle.max_acceleration, vehicle.max_rotation_acceleration
+    return Rates(acceleration, vehicle.max_deceleration or acceleration), Rates(turning, turning)

@@ -1,0 +1,70 @@
+"""Steers along a run, by the mean direction of the stretch ahead and the offset from it.
+
+This is the linear-quadratic regulator with preview for a vehicle whose rate of turn takes time to
+change. It weighs the offset against the turning acceleration, which puts its three poles on a
+Butterworth circle. The weights of the directions ahead are what is left of that filter's step
+response: their negative lobe swings the AGV wide before a curve, so that it cuts the curve less.
+It keeps no state, so a new path that begins at the AGV changes nothing.
+"""
+
+import math
+
+import numpy as np
+
+from ..common.geometry import Floats, wrap
+from .course import Run
+from .kinematics import Pose
+
+PREVIEW_STEPS = 16
+_STEP = 0.5  # in units of 1 / bandwidth
+_MIDDLES = _STEP * (np.arange(PREVIEW_STEPS) + 0.5)
+_WEIGHTS = np.exp(-_MIDDLES) + np.exp(-_MIDDLES / 2) * np.sin(_MIDDLES * 0.75**0.5) / 0.75**0.5
+_WEIGHTS /= _WEIGHTS.sum()
+_CUT = 0.25  # m; a change of curvature is cut by about a fifth of this
+_CRAWL = 0.35  # m/s; below it, an offset is steered out over a distance and not within a time
+_STEEPEST_APPROACH = 0.6  # rad
+_LAST_STRETCH = 0.2  # m before a stop, in which the heading matters more than the offset
+
+
+class Steering:
+    """The law for a base with this turning acceleration and this delay."""
+
+    def __init__(self, acceleration: float, delay: float) -> None:
+        self._acceleration = acceleration
+        self.bandwidth = min(2.5 * math.sqrt(acceleration), 3.0, 0.75 / delay)  # rad/s
+
+    @property
+    def preview_step(self) -> float:
+        """The seconds between two of the places ahead that it looks at."""
+        return _STEP / self.bandwidth
+
+    def speed_limits(self, changes: Floats) -> Floats:
+        """Return the speeds at which the AGV can follow sudden changes of curvature."""
+        # The law's peak acceleration is a third of the change in rate of turn times its bandwidth.
+        by_motors = 3.0 * self._acceleration / self.bandwidth / changes
+        limits: Floats = np.minimum(by_motors, self.bandwidth * np.sqrt(_CUT / changes))
+        return limits
+
+    def rotation_speed(
+        self, run: Run, offset: float, left: float, pose: Pose, speeds: list[float]
+    ) -> float:
+        """Return the rate of turn to head for. The AGV is `left` of the run, at `offset`.
+
+        `speeds` are those that it will have in the next PREVIEW_STEPS of `preview_step` seconds.
+        """
+        to_go, paces = max(run.length - offset, 0.0), np.maximum(speeds, 0.01)
+        ahead = run.mean_directions(offset + np.append(0.0, paces.cumsum()) * self.preview_step)
+        weights = _WEIGHTS * np.minimum(paces / paces[0], 1.0)
+        pace, gap = max(*speeds[:4], _CRAWL), abs(left)
+        approach = min(
+            self.bandwidth / 2 * gap / pace,
+            (gap * math.sqrt(self._acceleration) / (2 * pace)) ** (2 / 3),  # room to straighten
+            _STEEPEST_APPROACH,
+        ) * min(1.0, to_go / _LAST_STRETCH)
+        direction = pose.yaw + math.pi * run.is_backward
+        error = wrap(float(ahead[0]) - direction) + float(weights @ (ahead - ahead[0]))
+        return self.bandwidth * (error - math.copysign(approach, left))
+
+    def eased(self, rotation_speed: float, wanted: float, period: float) -> float:
+        """Return the next rate of turn on the way to the wanted one."""
+        return rotation_speed + min(1.0, 2 * self.bandwidth * period) * (wanted - rotation_speed)

@@ -1,0 +1,160 @@
+"""The simulated_base executable: a heavy AGV that hears nothing but `cmd_vel`.
+
+It publishes odometry, TF and, unless `publish_clock` is false, the simulated time.
+"""
+
+import math
+import signal
+import sys
+import time
+from collections.abc import Callable
+from threading import Event
+
+import rclpy
+from geometry_msgs.msg import Quaternion, TransformStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from ...common.console import CommandError
+from ...control.kinematics import Pose, Velocity
+from ...control.simulated_base import Imperfections, SimulatedBase
+from ...errors import SettingError
+from ..runtime.distributions import STAMPS_CMD_VEL
+from .settings import HEAVY_VEHICLE, Pace, declare
+
+# Odometry starts wherever an AGV was switched on, so its users have to go through TF.
+_ODOM_ON_MAP = Pose(3.0, -2.0, math.radians(35))
+_FIRST_TIME = 10**9  # ns; zero would mean that there is no clock yet
+
+
+class BaseNode(Node):
+    """Call `step` again and again. It raises KeyboardInterrupt once `stop` is set."""
+
+    def __init__(self, stop: Event, name: str = 'simulated_base') -> None:
+        super().__init__(name)
+        self.frame: str = self.declare_parameter('frame_id', 'map').value
+        self.vehicle = declare(self, HEAVY_VEHICLE)
+        self.flaws = declare(self, Imperfections())
+        self.pace = declare(self, Pace())
+        start = Pose(*self.declare_parameter('start', [0.0, 0.0, 0.0]).value)
+        self.base = SimulatedBase(self.vehicle, start, self.flaws)
+        self.is_stamped = self.declare_parameter('enable_stamped_cmd_vel', STAMPS_CMD_VEL).value
+        self.command_count = 0
+        self.spinner: Executor = SingleThreadedExecutor()
+        self.spinner.add_node(self)
+        self._stop = stop
+        self._stepped_at = time.monotonic()
+        self._nanoseconds = _FIRST_TIME
+        self._clock_publisher = None
+        if self.declare_parameter('publish_clock', True).value:
+            self._clock_publisher = self.create_publisher(Clock, '/clock', 1)
+        self._odometry = self.create_publisher(Odometry, 'odom', 1)
+        self._tf = self.create_publisher(TFMessage, '/tf', 10)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        link = _transform(Header(frame_id=self.frame), 'odom', _ODOM_ON_MAP)
+        self.create_publisher(TFMessage, '/tf_static', latched).publish(link)
+        kind = TwistStamped if self.is_stamped else Twist
+        self.create_subscription(kind, 'cmd_vel', self._hear_command, 10)
+
+    def run(self) -> None:
+        """Simulate for ever."""
+        self.get_logger().info('ready for cmd_vel')
+        while True:
+            self.step()
+
+    def step(self) -> None:
+        """Tell the pose, take the commands that answer it, and let a step's time pass."""
+        pace, count = self.pace, self.command_count
+        self._publish()
+        if pace.command_wait and not self.base.is_at_rest:
+            # On a fast clock, a busy computer would otherwise look like a very slow controller.
+            self._spin_until(
+                time.monotonic() + pace.command_wait, lambda: self.command_count > count
+            )
+        due = self._stepped_at + pace.step / pace.time_scale
+        self._spin_until(due)
+        now = time.monotonic()
+        if self._clock_publisher:
+            self.base.advance(pace.step)
+            self._nanoseconds += round(pace.step * 1e9)
+            self._stepped_at = max(due, now - pace.step / pace.time_scale / 2)
+        else:
+            self.base.advance(now - self._stepped_at)
+            self._stepped_at = now
+
+    def _spin_until(self, deadline: float, condition: Callable[[], bool] = bool) -> None:
+        while not condition():
+            self.spinner.spin_once(timeout_sec=max(0.0, deadline - time.monotonic()))
+            if self._stop.is_set():
+                raise KeyboardInterrupt
+            if time.monotonic() >= deadline:
+                return
+
+    def _hear_command(self, message: Twist | TwistStamped) -> None:
+        twist = getattr(message, 'twist', message)
+        # In real time the base is behind, by what has passed since its last step.
+        age = 0.0 if self._clock_publisher else self._stepped_at - time.monotonic()
+        self.base.command(Velocity(twist.linear.x, twist.angular.z), age)
+        self.command_count += 1
+
+    def _publish(self) -> None:
+        now = (
+            Time(nanoseconds=self._nanoseconds) if self._clock_publisher else self.get_clock().now()
+        )
+        header, seen = Header(stamp=now.to_msg(), frame_id='odom'), self.base.measure()
+        pose = Pose(*_ODOM_ON_MAP.offset_to(seen.x, seen.y), seen.yaw - _ODOM_ON_MAP.yaw)
+        odometry = Odometry(header=header, child_frame_id='base_link')
+        odometry.pose.pose.position.x, odometry.pose.pose.position.y = pose[:2]
+        odometry.pose.pose.orientation = _quaternion(pose.yaw)
+        odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = map(
+            float, self.base.velocity
+        )
+        self._tf.publish(_transform(header, 'base_link', pose))
+        self._odometry.publish(odometry)
+        if self._clock_publisher:
+            self._clock_publisher.publish(Clock(clock=header.stamp))
+
+
+def _quaternion(yaw: float) -> Quaternion:
+    return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def _transform(header: Header, child: str, pose: Pose) -> TFMessage:
+    stamped = TransformStamped(header=header, child_frame_id=child)
+    stamped.transform.translation.x, stamped.transform.translation.y = pose[:2]
+    stamped.transform.rotation = _quaternion(pose.yaw)
+    return TFMessage(transforms=[stamped])
+
+
+def main(make_node: Callable[[Event], BaseNode] = BaseNode) -> int:
+    """Run the node, and return its exit status."""
+    stop = Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # Only a flag: a terminal and ros2 launch each send a signal, and rclpy may be mid-call.
+        signal.signal(number, lambda *_: stop.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = None
+    try:
+        node = make_node(stop)
+        node.run()
+    except (CommandError, SettingError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        pass
+    finally:
+        if node:
+            node.spinner.shutdown()  # left to the garbage collector, it prints a traceback
+        rclpy.try_shutdown()
+    return 0
+
+
+if __name__ == '__main__':
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The follower node: a FollowPath server around the control law."""

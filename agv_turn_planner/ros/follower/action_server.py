@@ -1,0 +1,165 @@
+"""The `follow_path` action: one goal is driven at a time, and each ends exactly once."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from nav2_msgs.action import FollowPath
+from rclpy.action import CancelResponse, GoalResponse
+
+from ...control.errors import FollowingError, InvalidPathError, NoProgressError, TrackingError
+from ...control.follower import Follower
+from ...control.path_reading import MissingTimingError
+from ..pose.pose_error import PoseError
+from ..runtime import distributions
+from ..runtime.action_server import create_action_server
+from ..runtime.managed_node import ManagedNode
+from .control_loop import ControlLoop
+from .path_intake import PathIntake, poses_of
+from .settings import DEFAULT_CONTROLLER_ID, Settings
+
+_PATIENCE = 1.0  # s of real time for a trajectory or a pose that may only be late
+_FEEDBACK_PERIOD = 0.1  # s
+
+
+class UnknownControllerError(FollowingError):
+    """The goal names another controller."""
+
+
+class ReplacedError(FollowingError):
+    """A newer goal came. As in Nav2, that has no error code."""
+
+
+_CODES: dict[type[Exception], str] = {
+    ReplacedError: 'NONE',
+    UnknownControllerError: 'INVALID_CONTROLLER',
+    PoseError: 'TF_ERROR',
+    InvalidPathError: 'INVALID_PATH',
+    NoProgressError: 'FAILED_TO_MAKE_PROGRESS',
+    TrackingError: 'NO_VALID_CONTROL',
+}
+
+
+@dataclass
+class _Goal:
+    handle: Any
+    ended: Any  # a future
+    error: Exception | None = None
+
+
+class FollowPathServer:
+    """A goal ends when the AGV is at rest, or when a newer goal takes its place.
+
+    `last` says how the last one ended, for the diagnostics.
+    """
+
+    def __init__(self, node: ManagedNode[Settings], control: ControlLoop) -> None:
+        self.last, self.last_failed = 'no goal yet', False
+        self._node, self._control = node, control
+        self._intake = PathIntake(node)
+        node.each_second.append(self._intake.poll)
+        self._driven: _Goal | None = None
+        self._newest: object = None
+        self._feedback_time = 0.0
+        control.on_tick, control.on_end = self._send_feedback, self._end_driven
+
+    def serve(self) -> None:
+        """Offer the action."""
+        create_action_server(
+            self._node,
+            FollowPath,
+            'follow_path',
+            execute_callback=self._execute,
+            goal_callback=self._admit,
+            cancel_callback=self._cancel,
+        )
+
+    def withdraw(self, reason: Exception) -> None:
+        """Brake, and abort the goal that is driven once the AGV is at rest."""
+        if self._driven:
+            self._driven.error = self._driven.error or reason
+        self._control.brake()
+
+    def _admit(self, _: object) -> GoalResponse:
+        lifecycle = self._node.lifecycle
+        if not lifecycle.is_active:
+            self._node.log.warning(f'rejected a goal: the node is {lifecycle.state}, not active')
+        return GoalResponse.ACCEPT if lifecycle.is_active else GoalResponse.REJECT
+
+    def _cancel(self, handle: Any) -> CancelResponse:
+        if self._driven and self._driven.handle is handle:
+            self._control.brake()
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, handle: Any) -> Any:
+        goal = self._newest = _Goal(handle, self._node.loop.future())
+        try:
+            await self._start(goal)
+        except Exception as error:
+            goal.error = error
+            if self._newest is goal:  # the old path is no longer wanted either
+                self.withdraw(ReplacedError('a newer goal came, which could not be driven'))
+        else:
+            self._end_driven(ReplacedError('a newer goal took its place'))
+            self._driven = goal
+            await goal.ended
+        return self._result(goal)
+
+    async def _start(self, goal: _Goal) -> None:
+        request, node = goal.handle.request, self._node
+        known = dict.fromkeys([DEFAULT_CONTROLLER_ID, *node.settings.options.controller_plugins])
+        if request.controller_id and request.controller_id not in known:
+            raise UnknownControllerError(
+                f'there is no controller {request.controller_id!r}; leave controller_id empty, '
+                f'use {" or ".join(map(repr, known))}, or add the name to controller_plugins'
+            )
+        path, course = request.path, None
+        rows, deadline = poses_of(path), time.monotonic() + _PATIENCE
+        while True:
+            if self._newest is not goal:
+                raise ReplacedError('a newer goal took its place')
+            if goal.handle.is_cancel_requested or not node.lifecycle.is_active:
+                raise FollowingError('the follower was deactivated')
+            try:
+                course = course or self._intake.course(path, rows, node.settings.vehicle)
+                return self._control.follow(course, path.header.frame_id)
+            except (MissingTimingError, PoseError):
+                if time.monotonic() > deadline:
+                    raise
+            await node.loop.pause()
+
+    def _end_driven(self, error: Exception | None) -> None:
+        if goal := self._driven:
+            self._driven, goal.error = None, goal.error or error
+            self._node.loop.resolve(goal.ended)
+
+    def _result(self, goal: _Goal) -> Any:
+        result, error, log = FollowPath.Result(), goal.error, self._node.log
+        if goal.handle.is_cancel_requested:
+            goal.handle.canceled()
+            self.last, self.last_failed = 'the last goal was cancelled', False
+            log.info('the goal was cancelled')
+        elif error is None:
+            goal.handle.succeed()
+            self.last, self.last_failed = 'the last goal was reached', False
+            log.info('reached the goal')
+        else:
+            code = next((_CODES[kind] for kind in type(error).__mro__ if kind in _CODES), 'UNKNOWN')
+            message = str(error)
+            if not isinstance(error, FollowingError | PoseError):
+                message = f'internal error: {error!r}'
+                log.fault(error)
+            distributions.set_error(result, code, message)
+            goal.handle.abort()
+            if not isinstance(error, ReplacedError):
+                self.last, self.last_failed = f'{code}: {message}', True
+                log.warning(f'aborted a goal with {self.last}')
+        return result
+
+    def _send_feedback(self, follower: Follower, now: float) -> None:
+        is_due = not 0 <= now - self._feedback_time < _FEEDBACK_PERIOD - 0.01
+        if self._driven and follower.progress and is_due:
+            self._feedback_time, feedback = now, FollowPath.Feedback()
+            distance, speed = follower.progress.distance_to_goal, follower.velocity(now).speed
+            distributions.set_progress(feedback, float(distance), abs(float(speed)))
+            self._driven.handle.publish_feedback(feedback)

@@ -1,0 +1,73 @@
+"""What /diagnostics says of the follower."""
+
+from collections.abc import Callable
+
+from ...control.settings import check_drivable
+from ...errors import SettingError
+from ..pose.pose_health import odometry_health, transform_health
+from ..pose.pose_listener import PoseListener
+from ..runtime.diagnostics import ERROR, OK, WARN, Health
+from ..runtime.managed_node import ManagedNode
+from .action_server import FollowPathServer
+from .control_loop import ControlLoop
+from .settings import Settings
+
+_USUAL_FRAME = 'map'  # for judging the pose before the first path
+
+
+class FollowerHealth:
+    """One check for the goals, one for the base, and two for the pose."""
+
+    def __init__(
+        self,
+        node: ManagedNode[Settings],
+        poses: PoseListener,
+        control: ControlLoop,
+        server: FollowPathServer,
+    ) -> None:
+        self._node, self._poses, self._control, self._server = node, poses, control, server
+
+    def checks(self) -> dict[str, Callable[[], Health]]:
+        """Return the checks by their names."""
+        return {
+            'following': self._following,
+            'base': self._base,
+            'odometry': lambda: odometry_health(self._poses, self._control.frame or _USUAL_FRAME),
+            'transform': self._transform,
+        }
+
+    def _following(self) -> Health:
+        node, follower = self._node, self._control.follower
+        try:
+            check_drivable(node.settings.vehicle, node.settings.following)
+        except SettingError as error:
+            return Health(ERROR, str(error))
+        if not node.lifecycle.is_active:
+            return Health(WARN, f'the node is {node.lifecycle.state}')
+        if not (follower and follower.is_busy and follower.progress):
+            return Health(WARN if self._server.last_failed else OK, self._server.last)
+        values = (
+            ('distance to goal (m)', f'{follower.progress.distance_to_goal:.2f}'),
+            ('distance from path (m)', f'{follower.tracking_error:.3f}'),
+        )
+        if follower.model.is_held:
+            return Health(WARN, 'the AGV does not move as commanded: it is slowed or held', values)
+        return Health(OK, 'braking' if follower.is_braking else 'driving', values)
+
+    def _base(self) -> Health:
+        if not self._control.follower:
+            return Health(OK, 'not yet driven')
+        model = self._control.follower.model
+        values = (
+            ('delay (s)', f'{model.delay:.2f}'),
+            ('share of max_acceleration', model.strengths[0]),
+            ('share of max_rotation_acceleration', model.strengths[1]),
+        )
+        if complaints := model.complaints():
+            return Health(WARN, '; '.join(complaints), values)
+        return Health(OK, 'it responds as the parameters say', values)
+
+    def _transform(self) -> Health:
+        if self._control.frame is None:
+            return Health(OK, "unknown until a path gives the pose's frame")
+        return transform_health(self._poses, self._control.frame)

@@ -1,0 +1,37 @@
+"""The follower node's parameters."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from ...control.settings import Following
+from ...vehicle import Vehicle
+from ..pose.pose_options import PoseOptions
+from ..runtime.distributions import STAMPS_CMD_VEL
+from ..runtime.settings import NodeSettings
+
+DEFAULT_CONTROLLER_ID = 'FollowPath'  # what Nav2's stock behaviour trees ask for
+
+
+@dataclass(frozen=True)
+class Options:
+    """The parameters that only the follower node has."""
+
+    enable_stamped_cmd_vel: bool = STAMPS_CMD_VEL
+    controller_plugins: tuple[str, ...] = (DEFAULT_CONTROLLER_ID,)
+
+
+@dataclass(frozen=True)
+class Settings(NodeSettings):
+    """The values of all parameters."""
+
+    DESCRIPTIONS: ClassVar = {
+        'enable_stamped_cmd_vel': 'Publish TwistStamped on cmd_vel, and not Twist; read at start',
+        'controller_plugins': (
+            f'Names accepted as controller_id, besides {DEFAULT_CONTROLLER_ID} and none'
+        ),
+    }
+
+    options: Options = field(default_factory=Options)
+    vehicle: Vehicle = field(default_factory=Vehicle)
+    following: Following = field(default_factory=Following)
+    pose: PoseOptions = field(default_factory=PoseOptions)
