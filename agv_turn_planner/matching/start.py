@@ -16,6 +16,7 @@ from .snapper import Snapper
 _ON_THE_ROADMAP = (
     start_rules.at_a_vertex,
     start_rules.steering_through_a_vertex,
+    start_rules.facing_an_exit,
     start_rules.leaving_a_vertex,
     start_rules.on_a_lane,
     start_rules.on_a_closed_edge,

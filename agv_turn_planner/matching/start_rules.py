@@ -8,7 +8,7 @@ import math
 from functools import reduce
 from operator import and_, or_
 
-from ..common.geometry import ZERO_LENGTH, Point, wrap
+from ..common.geometry import ZERO_ANGLE, ZERO_LENGTH, Point, wrap
 from ..errors import StartOutsideMapError
 from ..roadmap import Pivot
 from ..search.states import LanePoint, Spot, State
@@ -50,6 +50,24 @@ def steering_through_a_vertex(pose: PoseMatch) -> list[State]:
             for lane, angle in angles.items()
             if network.arrival_pivots[lane] & onto_all != Pivot.ANY and 0 < angle < most
         ]
+    return states
+
+
+def facing_an_exit(pose: PoseMatch) -> list[State]:
+    """Facing along a lane that leaves its vertex, it has made its turn, and the rest is steering.
+
+    This matters with a `min_pivot_angle` so small that noise alone would be a pivot.
+    """
+    network, states = pose.network, []
+    if pose.yaw is None or network.vehicle.min_pivot_angle >= ALIGNED:
+        return []
+    for vertex in (vertex for vertex in pose.vertices if not network.turns_freely[vertex]):
+        # Facing more as a lane arrives, it has the turn still to make, under the rules.
+        most = min([ALIGNED, *_arrival_angles(pose, vertex).values()]) + ZERO_ANGLE
+        for here in network.across_links(_arrived_at(pose, vertex)):
+            exits = (LanePoint(lane, 0.0) for lane in network.exits(here))
+            onto = (place for place in exits if pose.deviation(place) < most)
+            states += [here._replace(pivot=Pivot.ANY, onward=place) for place in onto]
     return states
 
 

@@ -1,6 +1,7 @@
 """Which place a start or a goal means. The AGV does 1 m/s and 0.5 rad/s."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -185,6 +186,14 @@ class TestStartAtAVertex:
         roadmap = sketch('A-B', A=(0, 0, Pivot.NONE), B=(10, 0))
         route = Planner(roadmap, AGV).plan((x, 0), 'B', start_yaw=0.11)
         assert route.travel_time == approx(10 - x + 0.22)
+
+    @pytest.mark.parametrize('rule', [Pivot.CCW, Pivot.NONE])
+    @pytest.mark.parametrize('y', [-0.02, 0.005, 0.02])
+    def test_with_no_least_pivot_angle_noise_is_still_no_pivot(self, rule, y):
+        roadmap = sketch('A>B B>T T>C', A=(0, 0), B=(10, 0, rule), T=(10, 0, rule), C=(10, 10))
+        planner = Planner(roadmap, replace(AGV, min_pivot_angle=0))
+        route = planner.plan((10, y), 'C', start_yaw=NORTH + 0.02)
+        assert route.travel_time == approx(10.04, abs=0.03)
 
     def test_an_overshoot_does_not_steer_onto_a_forbidden_branch(self):
         roadmap = sketch('A>N N>B N>S', A=(0, 0), N=(5, 0, Pivot.NONE), B=(9, 0), S=(10, 0.7))
