@@ -1,7 +1,7 @@
 # The example warehouse with curved lanes and a bay to back out of. It is 60 m by 34 m.
 # Positions are [x, y] in metres; north is +y.
 #
-# Beside all that warehouse.yaml has, there are:
+# It has all the places of warehouse.yaml, and also:
 #  - a curve inside each corner of the ring road, which the AGV takes without stopping;
 #  - an S-bend from the front cross aisle down to the dock road;
 #  - the bay `wrapper`, too narrow to turn in, which only an AGV with a max_reverse_speed can leave.

@@ -4,8 +4,9 @@ import pytest
 from format_samples import REPOSITORY
 
 from agv_turn_planner.common.geometry import MAX_COORDINATE
-from agv_turn_planner.formats import native
+from agv_turn_planner.formats import native, native_curves
 from agv_turn_planner.formats.syntax import limits
+from agv_turn_planner.motion.nurbs import MAX_DEGREE
 from agv_turn_planner.planner import MAX_VIA_POINTS
 from agv_turn_planner.route import MAX_POSES
 
@@ -21,7 +22,7 @@ def test_each_example_loads_with_no_warning(load, example):
 
 
 def test_each_key_of_our_format_has_an_example():
-    keys = {*native._TOP_KEYS, *native._VERTEX_KEYS, *native._EDGE_KEYS}
+    keys = {*native._TOP_KEYS, *native._VERTEX_KEYS, *native._EDGE_KEYS, *native_curves._NURBS_KEYS}
     assert keys <= set(re.findall(r'(\w+):', ''.join(EXAMPLES)))
 
 
@@ -44,6 +45,7 @@ def test_the_table_of_limits_has_the_limits_in_force():
         limits.MAX_ID_CHARACTERS,
         limits.MIN_SPEED,
         limits.MAX_TRAVEL_TIME,
+        MAX_DEGREE,
         MAX_VIA_POINTS,
         MAX_POSES,
     ]
