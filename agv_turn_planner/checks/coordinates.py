@@ -56,7 +56,7 @@ def find_wrong_units(roadmap: Roadmap) -> Iterator[Finding]:
         unit, remedy = 'millimetres or pixels', 'if they are millimetres, divide them by 1000'
     elif lane >= _LANE_IN_PIXELS and max(width, height) >= _SPAN_IN_PIXELS and fits_an_image:
         unit, remedy = 'pixels', "if so, convert them with the map's resolution and origin"
-    elif max(width, height) < _SPAN_IN_DEGREES:
+    elif max(width, height, lane) < _SPAN_IN_DEGREES:  # a loop may be far longer than the span
         unit, remedy = 'longitude and latitude', 'if so, project them to metres'
     else:
         return

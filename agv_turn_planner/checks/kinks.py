@@ -16,7 +16,7 @@ from .finding import Finding, as_points, first_few
 from .lane_geometry import lane_numbers
 from .transitions import drivable
 
-_WIDEST_KINK = math.radians(20) + 1e-9  # a wider angle is taken to be meant as a pivot
+_WIDEST_KINK = math.radians(29.9)  # curves drawn by eye can be 25° off; 30° may well be meant
 
 
 def find_kinks(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:

@@ -56,9 +56,12 @@ def _nearest_misses(contacts: Contacts) -> Ints:
     is_vertex = marked(segments.point_of_vertex, len(segments.points))
     tips = segments.tips[:, contacts.passing]
     by_a_vertex = is_vertex[tips] & (abs(segments.points[tips] - segments.points[points]) < CLOSE)
-    is_reported = (gaps <= EXACT) | by_a_vertex.any(axis=0)
-
     places = contacts.places[contacts.pair_of]
+    crosses, _ = segments.intersections(contacts.pairs)
+    goes_on = np.bincount(segments.tips.ravel())[points] > 1  # or else it is an overshoot
+    is_crossing = (gaps <= EXACT) | (goes_on & np.isin(places, contacts.places[crosses]))
+    is_reported = is_crossing | by_a_vertex.any(axis=0)
+
     misses = np.flatnonzero(is_vertex[points] & ~contacts.is_joined[contacts.pair_of])
     misses = misses[least_of_each(places[misses], gaps[misses])]
     misses = misses[~is_reported[misses]]

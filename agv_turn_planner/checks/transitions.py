@@ -16,8 +16,8 @@ import numpy as np
 
 from ..common.geometry import ZERO_ANGLE, Floats, Ints
 from ..roadmap import Pivot, Roadmap
-from ..search.astar import NEVER
 from ..search.lane_table import LaneTable
+from ..search.states import NEVER
 from ..vehicle import Vehicle
 from .arc_lists import components
 from .complex_points import Complexes, Mask, marked

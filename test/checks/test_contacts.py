@@ -44,6 +44,7 @@ def test_a_dead_end_beside_a_lane_is_reported_with_both_names_and_the_gap():
         ('C-D', {'D': (5, 0.101)}, set()),
         ('C-D', {'D': (5, 0.005)}, {'crossing'}),
         ('C-D', {'D': (5, -0.04)}, {'crossing', 'near_miss'}),
+        ('C-D D-E', {'D': (5, -0.04), 'E': (5, -3)}, {'crossing'}),
         ('C-D', {'D': (-0.03, 0)}, {'close_vertices'}),
         ('C-D', {'D': (-0.05, 0)}, {'near_miss'}),
         ('C-D D-E E-C', {'D': (5, 0.05), 'E': (3, 3)}, {'near_miss'}),  # a corner, and no dead end
@@ -141,6 +142,11 @@ def test_curves_that_branch_from_one_tangent_are_sound():
     )
 
 
+def test_a_loop_back_to_the_same_position_is_sound():
+    loop = Edge('A', 'B', curve=[(5, 5), (-5, 5)])
+    assert kinds(sketch('B>A', loop, A=(0, 0), B=(0, 0))) == set()
+
+
 def corner(degrees, *extra, lanes='A-B C-D', drive=Drive.FORWARD):
     """Return a rounded corner, whose first lane meets the arc at this angle."""
     start = -8 * math.cos(math.radians(degrees)), 8 * math.sin(math.radians(degrees))
@@ -148,12 +154,12 @@ def corner(degrees, *extra, lanes='A-B C-D', drive=Drive.FORWARD):
     return sketch(lanes, *arc, *extra, A=start, B=(0, 0), C=(2, 2), D=(2, 9), E=(-8, 0))
 
 
-@pytest.mark.parametrize('degrees', [0, 3, -5.7, 5.8, -12, 20, 21, 90])
+@pytest.mark.parametrize('degrees', [0, 3, -5.7, 5.8, -12, 29, 30, 90])
 def test_a_kink_is_a_slight_pivot_that_the_planner_makes(degrees):
     roadmap = corner(degrees)
     stops = bool(Planner(roadmap).plan('A', 'D').pivots)
     finding = found('kink', roadmap)
-    assert bool(finding) == (stops and abs(degrees) <= 20)
+    assert bool(finding) == (stops and abs(degrees) < 30)
     if finding:
         assert finding.message.startswith('1 kink ')
         assert f"'C->B' meets 'B->A' at {abs(degrees)}°" in finding.message
