@@ -49,7 +49,7 @@ def draw_routes(page: Page, labels: LabelPlacer, routes: Sequence[tuple[str, Rou
 
 def draw_track(page: Page, labels: LabelPlacer, points: Floats) -> None:
     """Draw a thin line through the positions that an AGV reported."""
-    line = page.line(points, color=DRIVEN, lw=1.3 * page.text_scale, zorder=9.5)
+    line = page.line(points, color=DRIVEN, lw=1.3 * page.text_scale, zorder=8.5)
     page.add_to_legend('the track that was driven', line, linewidth=1.3)
     labels.avoid_line(line, cost=MARKED)
 

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 DARK, GREY = '#1f2933', '#616e7c'
-ROUTE, DRIVEN = '#2373e6', '#e11d48'
+ROUTE, DRIVEN = '#2373e6', '#ff4d5e'
 _FRAME, _BACKGROUND = '#cbd2d9', '#fafbfc'
 
 

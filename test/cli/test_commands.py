@@ -181,6 +181,15 @@ def test_every_setting_has_a_flag_and_a_place_in_the_manual(run, command):
         assert f'-{name}`' in page
 
 
+def test_a_start_that_is_too_fast_for_every_way_on_is_not_hidden_in_the_first_run(run):
+    _, out, err = run(
+        f'plan curves.yaml --from 10,9 --start-yaw 90deg --start-speed 2 --to d {HEAVY}'
+    )
+    assert 'brake                  2.00 s     2.00 s  at (10, 9)\n' in out
+    assert 'drive       1.00 m     2.00 s     4.00 s  to d at up to 1.00 m/s\n' in out
+    assert err == 'warning: the AGV starts too fast to keep to its limits on this route\n'
+
+
 def test_a_switch_that_is_on_by_default_can_be_turned_off(run):
     request_ = 'plan site.yaml --from -5,0 --start-yaw 0 --to c --closed-edge a->b'
     assert run(request_)[0] == 0
