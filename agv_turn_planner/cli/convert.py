@@ -30,4 +30,4 @@ def run(arguments: argparse.Namespace) -> None:
     for loss in losses:
         report('warning', loss)
     vertices = counted(roadmap.vertex_count, 'vertex', 'vertices')
-    print(f'Saved {out}: {vertices} and {counted(roadmap.edge_count, "edge")}')
+    print(f'Saved {out}, from a roadmap of {vertices} and {counted(roadmap.edge_count, "edge")}')
