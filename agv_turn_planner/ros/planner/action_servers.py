@@ -16,9 +16,10 @@ from ..runtime.parameters import Parameters
 from . import requests
 from .error_codes import code_name
 from .goal_queue import GoalQueue, QueuedGoal
-from .request_handler import Answer, RequestHandler
+from .request_handler import RequestHandler
 from .requests import Request
 from .result_publisher import ResultPublisher, explain
+from .route_search import Answer
 from .settings import Settings
 
 
@@ -114,7 +115,7 @@ class ActionServers:
         except Exception as error:
             outcome = self._results.detached(error)
         del self._queued[key]
-        self._loop.soon(self._results.report, request, outcome)  # the client's result goes first
+        self._results.report(request, outcome)
         return outcome
 
 

@@ -2,6 +2,8 @@
 
 import math
 import struct
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
@@ -16,24 +18,54 @@ _Z = -0.0
 _LITTLE_ENDIAN_CDR = b'\0\1\0\0'
 
 
+def _with_plain_fields(kind: Any) -> Any:
+    """Return a subclass of a message with no checks on its fields. rclpy knows it by its name."""
+    slots = tuple(kind.get_fields_and_field_types())
+    return type(kind)(kind.__name__, (kind,), {'__slots__': slots, '__module__': kind.__module__})
+
+
+_Path, _PoseStamped, _Pose, _Point, _Quaternion = map(
+    _with_plain_fields, (Path, PoseStamped, Pose, Point, Quaternion)
+)
+
+
 def path_message(rows: Floats, header: Header) -> Path:
-    """Return the Path through rows of (x, y, yaw). It is for sending: its poses share parts.
+    """Return the Path through rows of (x, y, yaw). It is for sending, and not for reading."""
+    path = object.__new__(_Path)
+    path.header, path.poses = header, _Poses(rows, header)
+    return path
+
+
+class _Poses:
+    """Made only while they are sent, or the results that are kept would hold thousands of objects.
 
     The generated constructors would build a dozen objects for each pose and throw most away,
-    which takes longer than the search. So the slots behind the fields are filled directly.
+    which takes longer than the search.
     """
-    path = Path(header=header)
-    new, append = object.__new__, path.poses.append
-    last_yaw = orientation = None
-    for x, y, yaw in rows.tolist():
-        if yaw != last_yaw:
-            last_yaw, orientation = yaw, Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
-        point, pose, stamped = new(Point), new(Pose), new(PoseStamped)
-        point._x, point._y, point._z = x, y, _Z
-        pose._position, pose._orientation = point, orientation
-        stamped._header, stamped._pose = header, pose
-        append(stamped)
-    return path
+
+    def __init__(self, rows: Floats, header: Header) -> None:
+        self._rows = rows
+        self._header = header
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: int) -> Any:
+        return next(iter(_Poses(self._rows[[index]], self._header)))
+
+    def __iter__(self) -> Iterator[Any]:
+        new, header = object.__new__, self._header
+        last_yaw = orientation = None
+        for x, y, yaw in zip(*self._rows.T.tolist(), strict=True):
+            if yaw != last_yaw:
+                last_yaw, orientation = yaw, new(_Quaternion)
+                orientation.x = orientation.y = 0.0
+                orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+            point, pose, stamped = new(_Point), new(_Pose), new(_PoseStamped)
+            point.x, point.y, point.z = x, y, _Z
+            pose.position, pose.orientation = point, orientation
+            stamped.header, stamped.pose = header, pose
+            yield stamped
 
 
 def serialized_path(rows: Floats, header: Header) -> bytes:

@@ -6,13 +6,20 @@ from typing import Any, NamedTuple
 from ..runtime import distributions
 
 
+class Ids(NamedTuple):
+    """The numbers of two vertices."""
+
+    start: int
+    goal: int
+
+
 class Request(NamedTuple):
     """A trip, with its poses as PoseStamped messages."""
 
     poses: Sequence[Any]  # the via points, and then the goal
     start: Any = None  # None for where the AGV is
     planner_id: str = ''
-    ids: tuple[int, int] | None = None  # the start's number and the goal's, in place of poses
+    ids: Ids | None = None  # in place of poses
     wants_ids: bool = False  # of the vertices and edges on the route
 
 
@@ -30,7 +37,7 @@ def route(goal: Any) -> Request:
     """Read a ComputeRoute goal. As in Nav2, use_start has no bearing on ids."""
     if goal.use_poses:
         return Request([goal.goal], _start(goal), wants_ids=True)
-    return Request([], ids=(goal.start_id, goal.goal_id), wants_ids=True)
+    return Request([], ids=Ids(goal.start_id, goal.goal_id), wants_ids=True)
 
 
 def _start(goal: Any) -> Any:

@@ -11,8 +11,8 @@ from ..markers.result_display import ResultDisplay
 from ..runtime.log import Log
 from .error_codes import code_name
 from .path_message import serialized_path
-from .request_handler import Answer
 from .requests import Request
+from .route_search import Answer
 
 
 class ResultPublisher:

@@ -20,6 +20,11 @@ class MessageTimes(NamedTuple):
     real_arrival: float
     jumps: int  # how often the node's clock had jumped back when it was made
 
+    @property
+    def made(self) -> float:
+        """The stamp, unless it is missing or too far ahead to have merely overtaken /clock."""
+        return self.stamp if 0 < self.stamp < self.arrival + _LONGEST_DELAY else self.arrival
+
 
 class MessageClock:
     """Dates messages by the node's clock. `before_jump` may date those that are still waiting."""

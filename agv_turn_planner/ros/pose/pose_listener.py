@@ -41,6 +41,7 @@ class RobotPose(NamedTuple):
     point: Point
     yaw: float
     age: float  # s on the node's clock since it was there
+    stamp: float  # s on the node's clock; when it was there
     source: str  # 'TF' or 'odometry'
 
 
@@ -84,13 +85,14 @@ class PoseListener:
         frame = plain_frame(frame)
         with self._lock:
             source = self.source(frame)
-            transform, age = self._by_tf(frame) if source == 'TF' else self._by_odometry(frame)
+            transform, times = self._by_tf(frame) if source == 'TF' else self._by_odometry(frame)
         try:
             yaw = transform.yaw(f"the AGV's pose from {source}")
         except InvalidRequestError as error:
             raise PoseError(str(error)) from None
         assert yaw is not None
-        return RobotPose(transform.point, yaw, age, source)
+        age, stamp = (self.clock.age(times), times.made) if times else (0.0, self.clock.now())
+        return RobotPose(transform.point, yaw, age, stamp, source)
 
     def source(self, frame: str) -> str:
         """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""
@@ -148,17 +150,17 @@ class PoseListener:
     def _base_frame(self) -> str:
         return plain_frame(self._options().robot_base_frame)
 
-    def _by_tf(self, frame: str) -> tuple[Transform, float]:
+    def _by_tf(self, frame: str) -> tuple[Transform, MessageTimes | None]:
         transform = self._tree.lookup(frame, self._base_frame)
         link = self._tree.moving_link(frame, self._base_frame)
         if not link or not link.times:
-            return transform, 0.0
+            return transform, None
         # This one carries the AGV's motion, so it ages as odometry does.
         if stale := self.clock.staleness(link.times, self._options().odom_timeout, 'odom_timeout'):
             raise PoseError(f'{link.name} {stale}')
-        return transform, self.clock.age(link.times)
+        return transform, link.times
 
-    def _by_odometry(self, frame: str) -> tuple[Transform, float]:
+    def _by_odometry(self, frame: str) -> tuple[Transform, MessageTimes]:
         try:
             odom_frame, pose = self.odometry()
         except PoseError as error:
@@ -167,8 +169,7 @@ class PoseListener:
             nor = f'nor does TF join {self._base_frame!r} (robot_base_frame) to {frame!r}'
             raise PoseError(f'{error}; {nor}') from None
         assert self._odometry
-        age = self.clock.age(self._odometry.times)
-        return self._tree.lookup(frame, odom_frame).compose(pose), age
+        return self._tree.lookup(frame, odom_frame).compose(pose), self._odometry.times
 
     def _fresh_odometry(self) -> _Odometry:
         if self._odometry is None:

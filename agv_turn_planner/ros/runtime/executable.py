@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from typing import NoReturn
 
 _GRACE = 1.0  # s from a signal until the process ends, tidy or not
+_OBJECTS_PER_COLLECTION = 10_000  # with 700, sending one path would start several
 
 
 def run_node(executable: str, node_class: str) -> NoReturn:
@@ -50,6 +51,7 @@ def _run(executable: str, node_class: str) -> int:
     resend_dropped_responses(loop, node.log)
     _on_stop_signal(lambda: loop.stop(0))
     gc.freeze()  # or each full collection would stall the node to visit all that was imported
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     status = loop.spin(node, node.log)
     node.close()
     rclpy.try_shutdown()
