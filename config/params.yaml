@@ -26,6 +26,8 @@
     max_snap_distance: 2.0        # m; a start or goal farther from every lane is refused
     goal_snap_radius: 0.5         # m; a goal off the lanes moves to a vertex this near
     allow_turning_round: false    # in the middle of a two-way lane
+    overshoot_tolerance: 0.5      # m; this far past a vertex or the goal, it may still go back
+    drive_off_closed_edges: true  # false never advances along a closed edge
     use_goal_orientation: true    # false ignores the goal's heading
 
     # The search and its path.

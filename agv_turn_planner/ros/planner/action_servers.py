@@ -6,13 +6,12 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from rclpy.action import CancelResponse, GoalResponse
-from rclpy.node import Node
 
 from ..runtime import distributions
-from ..runtime.action_server import create_action_server
+from ..runtime.action_server import ActionServer, ServerGoalHandle
 from ..runtime.executor import EventLoop
 from ..runtime.lifecycle import Lifecycle
-from ..runtime.parameters import Parameters
+from ..runtime.managed_node import ManagedNode
 from . import requests
 from .error_codes import code_name
 from .goal_queue import GoalQueue, QueuedGoal
@@ -39,7 +38,7 @@ class ActionServers:
         self._loop = loop
         self._queued: dict[object, QueuedGoal] = {}
 
-    def serve(self, node: Node, parameters: Parameters[Settings]) -> None:
+    def serve(self, node: ManagedNode[Settings]) -> None:
         """Offer the actions, and listen for clicks."""
         self._serve(node, ComputePathToPose, 'compute_path_to_pose', requests.path_to_pose)
         self._serve(
@@ -50,7 +49,7 @@ class ActionServers:
         clicks = GoalQueue()
 
         def hear_click(pose: PoseStamped) -> None:
-            if parameters.settings.options.use_goal_pose and self._admits(pose):
+            if node.settings.options.use_goal_pose and self._admits(pose):
                 key = object()
                 self._queued[key] = QueuedGoal(self._loop)
                 self._loop.soon(self._answer, key, clicks, Request([pose]))
@@ -62,16 +61,17 @@ class ActionServers:
         for queued in self._queued.values():
             queued.withdraw(reason)
 
-    def _serve(self, node: Node, action: Any, name: str, read: Callable[[Any], Request]) -> None:
+    def _serve(
+        self, node: ManagedNode[Settings], action: Any, name: str, read: Callable[[Any], Request]
+    ) -> None:
         queue, clock = GoalQueue(), node.get_clock()
 
-        def accepted(handle: Any) -> None:
-            self._queued[_key(handle)] = QueuedGoal(self._loop)
-            handle.execute()
+        def accepted(handle: ServerGoalHandle) -> None:
+            self._queued[handle.key] = QueuedGoal(self._loop)
 
-        async def execute(handle: Any) -> Any:
+        async def execute(handle: ServerGoalHandle) -> Any:
             request, began = read(handle.request), clock.now()
-            outcome = await self._answer(_key(handle), queue, request)
+            outcome = await self._answer(handle.key, queue, request)
             result = action.Result()
             if handle.is_cancel_requested:
                 handle.canceled()
@@ -86,7 +86,7 @@ class ActionServers:
                 handle.abort()
             return result
 
-        create_action_server(
+        ActionServer(
             node,
             action,
             name,
@@ -101,8 +101,8 @@ class ActionServers:
             self._results.reject(self._lifecycle.state, click)
         return self._lifecycle.is_active
 
-    def _cancel(self, handle: Any) -> CancelResponse:
-        if queued := self._queued.get(_key(handle)):
+    def _cancel(self, handle: ServerGoalHandle) -> CancelResponse:
+        if queued := self._queued.get(handle.key):
             queued.withdraw('its client canceled it')
         return CancelResponse.ACCEPT if queued else CancelResponse.REJECT
 
@@ -117,7 +117,3 @@ class ActionServers:
         del self._queued[key]
         self._results.report(request, outcome)
         return outcome
-
-
-def _key(handle: Any) -> bytes:
-    return bytes(handle.goal_id.uuid)

@@ -41,7 +41,7 @@ class PlannerNode(ManagedNode[Settings]):
                 'max_acceleration is not set, so times will be too short and a route may not be '
                 "the fastest; set it and max_rotation_acceleration to your AGV's"
             )
-        self._actions.serve(self, self.parameters)
+        self._actions.serve(self)
         self._own_services.serve(self, self.transitions)
 
     async def on_transition(self, transition: str) -> bool:

@@ -12,10 +12,10 @@ from std_msgs.msg import Header
 
 from ...common.geometry import Floats
 from ..pose.transforms import Transform
+from ..runtime.cdr import LITTLE_ENDIAN, padded
 
 # Equal to zero for every reader. Its sign tells the follower that the path has a trajectory.
 _Z = -0.0
-_LITTLE_ENDIAN_CDR = b'\0\1\0\0'
 
 
 def _with_plain_fields(kind: Any) -> Any:
@@ -76,10 +76,10 @@ def serialized_path(rows: Floats, header: Header) -> bytes:
     poses[:, :2], poses[:, 2] = rows[:, :2], _Z
     poses[:, 5], poses[:, 6] = np.sin(rows[:, 2] / 2), np.cos(rows[:, 2] / 2)
     # Each field is aligned to its own size, so the first pose's header has padding of its own.
-    opening = _padded(_padded(head, 4) + struct.pack('<I', len(rows)) + head, 8)
-    heads = np.tile(np.frombuffer(_padded(head, 8), np.uint8), (len(rows), 1))
+    opening = padded(padded(head, 4) + struct.pack('<I', len(rows)) + head, 8)
+    heads = np.tile(np.frombuffer(padded(head, 8), np.uint8), (len(rows), 1))
     stamped = np.hstack([heads, poses.view(np.uint8)]).tobytes()
-    return _LITTLE_ENDIAN_CDR + opening + stamped[heads.shape[1] :]
+    return LITTLE_ENDIAN + opening + stamped[heads.shape[1] :]
 
 
 def path_rows(path: Path, transform: Transform) -> Floats:
@@ -95,7 +95,3 @@ def path_rows(path: Path, transform: Transform) -> Floats:
         ahead_x, ahead_y = (np.column_stack(fronts) @ to_floor).T
         points = numbers[:, :3] @ to_floor + transform.point
         return np.column_stack([points, np.arctan2(ahead_y, ahead_x)])
-
-
-def _padded(data: bytes, size: int) -> bytes:
-    return data + bytes(-len(data) % size)

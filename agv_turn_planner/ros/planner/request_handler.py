@@ -73,13 +73,19 @@ class RequestHandler:
             place(pose, frame, f'via point {number}', with_heading=False).point
             for number, pose in enumerate(request.poses[:-1][: MAX_VIA_POINTS + 1], 1)
         ]
-        start_yaw: float | None
-        if request.start is None:
-            start, start_yaw, *_ = await self._agv(frame, queued)
-        else:
-            given = self._request_poses.start(request.start, frame)
-            start, start_yaw = given.point, given.yaw('the start')
-        return Trip(start, goal.point, via, start_yaw, goal.yaw('the goal'))
+        goal_yaw = goal.yaw('the goal')
+        if request.start is not None:
+            start = self._request_poses.start(request.start, frame)
+            return Trip(start.point, goal.point, via, start.yaw('the start'), goal_yaw)
+        agv = await self._agv(frame, queued)
+        return Trip(agv.point, goal.point, via, agv.yaw, goal_yaw, self._speed())
+
+    def _speed(self) -> float:
+        """With a pose from TF and no odometry to trust, the AGV counts as at rest."""
+        try:
+            return self._poses.twist().speed
+        except PoseError:
+            return 0.0
 
     async def _agv(self, frame: str, queued: QueuedGoal) -> RobotPose:
         deadline = time.monotonic() + _POSE_WAIT

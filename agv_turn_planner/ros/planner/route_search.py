@@ -34,6 +34,7 @@ class Trip(NamedTuple):
     via: Sequence[Point] = ()
     start_yaw: float | None = None
     goal_yaw: float | None = None
+    start_speed: float = 0.0
 
 
 class Answer(NamedTuple):

@@ -36,7 +36,6 @@ def _run(executable: str, node_class: str) -> int:
     from rclpy.signals import SignalHandlerOptions
 
     from .executor import EventLoop, PromptExecutor
-    from .responses import resend_dropped_responses
 
     make_node = resolve_name(node_class)
     try:
@@ -48,7 +47,6 @@ def _run(executable: str, node_class: str) -> int:
         print(f'{executable} cannot start: {error}', file=sys.stderr)
         return 1
 
-    resend_dropped_responses(loop, node.log)
     _on_stop_signal(lambda: loop.stop(0))
     gc.freeze()  # or each full collection would stall the node to visit all that was imported
     gc.set_threshold(_OBJECTS_PER_COLLECTION)

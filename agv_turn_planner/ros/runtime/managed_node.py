@@ -14,6 +14,7 @@ from .executor import EventLoop
 from .lifecycle import Lifecycle
 from .log import Log
 from .parameters import Parameters
+from .responses import send_response
 from .settings import NodeSettings
 
 _Settings = TypeVar('_Settings', bound=NodeSettings)
@@ -62,6 +63,15 @@ class ManagedNode(Node, Generic[_Settings]):
         """Leave warnings of a QoS mismatch to the peer: each slows every turn of the executor."""
         options['event_callbacks'] = no_publisher_events()
         return super().create_publisher(*arguments, **options)
+
+    def create_service(self, *arguments: Any, **options: Any) -> Any:
+        """Send an answer again if rclpy drops it."""
+        service = super().create_service(*arguments, **options)
+        send, name = service.send_response, service.srv_name
+        service.send_response = lambda *answer: send_response(
+            lambda: send(*answer), name, self.loop, self.log
+        )
+        return service
 
     def _tick(self) -> None:
         for task in self.each_second:

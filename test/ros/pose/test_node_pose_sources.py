@@ -11,7 +11,7 @@ from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
 from rclpy.qos import HistoryPolicy, QoSProfile
-from ros_harness import SQUARE, pose
+from ros_harness import SQUARE, Planners, pose
 from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.pose.message_age import MessageTimes
@@ -21,6 +21,13 @@ from agv_turn_planner.ros.pose.tf_tree import TfTree
 
 GOAL = (10, 0, 0)
 _numbers = count()
+
+
+@pytest.fixture(scope='module')
+def _shared_planner(ros, tmp_path_factory):
+    """A node of its own, since with no timeout the transforms of other tests would come back."""
+    with Planners(tmp_path_factory.mktemp('planner')) as planners:
+        yield planners.start()
 
 
 @pytest.fixture

@@ -10,23 +10,22 @@ from nav2_msgs.action import ComputePathToPose
 from rclpy.action import ActionClient
 from ros_harness import LATCHED, PATIENCE, to_pose
 
-from agv_turn_planner.ros.runtime.responses import Resender
+from agv_turn_planner.ros.runtime.responses import send_response
 
 
 def test_an_answer_is_sent_until_it_is_no_longer_dropped():
     tasks, attempts, complaints = Queue(), [], []
 
-    def send(answer):
-        attempts.append(answer)
+    def send():
+        attempts.append('yes')
         if len(attempts) < 3:
             warnings.warn('failed to send response (timeout)', RuntimeWarning, stacklevel=1)
 
-    with warnings.catch_warnings():
-        loop = SimpleNamespace(soon=lambda *task: tasks.put(task))
-        Resender(loop, SimpleNamespace(warning=complaints.append)).wrap(send)('yes')
-        for _ in range(2):
-            function, *arguments = tasks.get(timeout=PATIENCE)
-            function(*arguments)
+    loop = SimpleNamespace(soon=lambda *task: tasks.put(task))
+    send_response(send, 'service', loop, SimpleNamespace(warning=complaints.append))
+    for _ in range(2):
+        function, *arguments = tasks.get(timeout=PATIENCE)
+        function(*arguments)
     assert (attempts, complaints) == (['yes'] * 3, [])
 
 
@@ -46,7 +45,8 @@ def test_services_and_actions_try_again_and_say_when_they_give_up(start_planner,
     planner.get_discovered()
     service.call_async(GetState.Request())
     action.send_goal_async(to_pose((3, 0), (0, 0, 0)))
-    planner.until(lambda: planner.process.log.count('gave up on an answer after 2 attempts') >= 2)
+    planner.logged("get_state' after 2 attempts")
+    planner.logged("send_goal' after 2 attempts")
     assert 'RuntimeWarning' not in planner.process.log
     assert planner.state() == 'active'
     action.destroy()
