@@ -12,7 +12,7 @@ from ...control.follower import Follower
 from ...control.path_reading import MissingTimingError
 from ..pose.pose_error import PoseError
 from ..runtime import distributions
-from ..runtime.action_server import create_action_server
+from ..runtime.action_server import ActionServer
 from ..runtime.managed_node import ManagedNode
 from .control_loop import ControlLoop
 from .path_intake import PathIntake, poses_of
@@ -65,7 +65,7 @@ class FollowPathServer:
 
     def serve(self) -> None:
         """Offer the action."""
-        create_action_server(
+        ActionServer(
             self._node,
             FollowPath,
             'follow_path',

@@ -42,7 +42,6 @@ class ActiveRoadmap:
         self._is_preparing = False
         self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
         self._dormant = Traffic()  # of edges that a reload took away, and another may bring back
-        parameters.on_change = self._apply
 
     async def load(self) -> None:
         """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
@@ -108,15 +107,7 @@ class ActiveRoadmap:
         times = {**self.traffic.travel_times, **times}
         self._set_traffic(closed, {name: seconds for name, seconds in times.items() if seconds})
 
-    def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
-        self.traffic = Traffic(closed, times)
-        if closed != self._parameters.settings.options.closed_edges:
-            dormant = self._dormant
-            self._parameters.set('closed_edges', closed)
-            self._dormant = dormant  # only a client's list replaces those too
-        self._note_traffic()
-
-    def _apply(self, settings: Settings, names: Collection[str]) -> None:
+    def apply(self, settings: Settings, names: Collection[str]) -> None:
         """Take new settings, or raise a PlanningError. A planner for them is made afterwards."""
         closed = frozenset(settings.options.closed_edges)
         if self.planner:
@@ -128,6 +119,14 @@ class ActiveRoadmap:
         if closed != self.traffic.closed:
             self.traffic = Traffic(closed, self.traffic.travel_times)
             self._note_traffic()
+
+    def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
+        self.traffic = Traffic(closed, times)
+        if closed != self._parameters.settings.options.closed_edges:
+            dormant = self._dormant
+            self._parameters.set('closed_edges', closed)
+            self._dormant = dormant  # only a client's list replaces those too
+        self._note_traffic()
 
     def _note_traffic(self) -> None:
         if not self.planner:

@@ -1,6 +1,7 @@
 """The planner node: its parts, and what each lifecycle transition does to them."""
 
 import logging
+from collections.abc import Collection
 from typing import Any
 
 from ...errors import RoadmapError
@@ -28,12 +29,13 @@ class PlannerNode(ManagedNode[Settings]):
         poses = PoseListener(self, lambda: self.settings.pose)
         self._active = active = ActiveRoadmap(self.parameters, loop, log)
         view = RoadmapView(self, active, poses, log)
-        self._results = results = ResultPublisher(self, log, view.results)
+        self._results = results = ResultPublisher(self, poses, view.results)
         handler = RequestHandler(active, poses, loop, self.get_clock())
         self._actions = ActionServers(self.lifecycle, handler, results, loop)
         self._own_services = Services(active, poses, loop, log)
         self.diagnostics.checks = PlannerHealth(self.lifecycle, active, poses, results).checks()
         self.each_second.append(view.follow_agv)
+        self.parameters.on_change = self._apply
 
     def serve(self) -> None:
         if not self.settings.vehicle.max_acceleration:
@@ -53,7 +55,12 @@ class PlannerNode(ManagedNode[Settings]):
                 return False
         if transition in ('deactivate', 'shutdown'):
             self._actions.withdraw_all('the planner was deactivated')
-            self._results.clear_markers()
+            self._results.clear()
         if transition in ('cleanup', 'shutdown'):
             self._active.unload()
         return True
+
+    def _apply(self, settings: Settings, names: Collection[str]) -> None:
+        self._active.apply(settings, names)
+        if not settings.options.publish_speed_limit:
+            self._results.speed_limit.clear()

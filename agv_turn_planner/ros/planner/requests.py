@@ -22,6 +22,11 @@ class Request(NamedTuple):
     ids: Ids | None = None  # in place of poses
     wants_ids: bool = False  # of the vertices and edges on the route
 
+    @property
+    def starts_at_agv(self) -> bool:
+        """Whether the trip is from where the AGV is."""
+        return self.start is None and self.ids is None
+
 
 def path_to_pose(goal: Any) -> Request:
     """Read a ComputePathToPose goal."""

@@ -1,30 +1,38 @@
-"""What others learn of a request: the log line, the `plan` topic and the markers."""
+"""What others learn of a request: the log line, the topics and the markers."""
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
-from rclpy.node import Node
 
 from ...common.geometry import format_point
 from ...common.phrases import counted
 from ...errors import PlanningCancelledError, PlanningError
 from ..markers.result_display import ResultDisplay
+from ..pose.pose_listener import PoseListener
 from ..runtime.log import Log
+from ..runtime.managed_node import ManagedNode
 from .error_codes import code_name
 from .path_message import serialized_path
 from .requests import Request
 from .route_search import Answer
+from .settings import Settings
+from .speed_limit_publisher import SpeedLimitPublisher
+from .trajectory_publisher import TrajectoryPublisher
 
 
 class ResultPublisher:
     """Reports each request once. `last` and `last_failed` are for the diagnostics."""
 
-    def __init__(self, node: Node, log: Log, display: ResultDisplay) -> None:
+    def __init__(
+        self, node: ManagedNode[Settings], poses: PoseListener, display: ResultDisplay
+    ) -> None:
         self.last = 'no request yet'
         self.last_failed = False
-        self._log = log
+        self._node, self._log = node, node.log
         # With a limit of their own, or a flood of bad requests would hide every other complaint.
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
+        self._trajectories = TrajectoryPublisher(node)
+        self.speed_limit = SpeedLimitPublisher(node, poses)
         self._display = display
 
     def report(self, request: Request, outcome: Answer | Exception) -> None:
@@ -39,10 +47,7 @@ class ResultPublisher:
             self.last_failed = True
             self._refusals.warning(self.last)
         else:
-            route, roadmap, rows, path, *_ = outcome
-            if self._plans.get_subscription_count():
-                self._plans.publish(serialized_path(rows, path.header))
-            self._display.show_route(route, roadmap)
+            self._publish(request, outcome)
             self.last, self.last_failed = _summary(outcome), False
             self._log.info(self.last)
 
@@ -59,9 +64,19 @@ class ResultPublisher:
         error.__context__ = None
         return error.with_traceback(None)
 
-    def clear_markers(self) -> None:
-        """Take the last route off the screen."""
+    def clear(self) -> None:
+        """Take the last route off the screen, and lift its speed limit."""
         self._display.clear()
+        self.speed_limit.clear()
+
+    def _publish(self, request: Request, answer: Answer) -> None:
+        route, roadmap, header = answer.route, answer.roadmap, answer.path.header
+        self._trajectories.publish(route, roadmap, header)  # first: the follower needs both
+        if self._plans.get_subscription_count():
+            self._plans.publish(serialized_path(answer.rows, header))
+        if request.starts_at_agv and self._node.settings.options.publish_speed_limit:
+            self.speed_limit.follow(route, header.frame_id)
+        self._display.show_route(route, roadmap)
 
 
 def explain(error: Exception) -> str:

@@ -26,6 +26,7 @@ class Options:
     closed_edges: tuple[str, ...] = ()
     use_goal_pose: bool = True
     use_goal_orientation: bool = True
+    publish_speed_limit: bool = False
     planner_plugins: tuple[str, ...] = (DEFAULT_PLANNER_ID,)
     path_spacing: float = setting(
         PATH_SPACING, 0.001, 1000.0, 'm', 'Greatest distance between two poses of a path'
@@ -52,6 +53,7 @@ class Settings(NodeSettings):
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',
         'use_goal_orientation': "End with the goal's heading; false ignores it",
+        'publish_speed_limit': "Send the limit at the AGV on speed_limit, for Nav2's controllers",
         'planner_plugins': f'Names accepted as planner_id, besides {DEFAULT_PLANNER_ID} and none',
         'allow_turning_round': 'Let the AGV turn round in the middle of a two-way lane',
         'drive_off_closed_edges': 'Let the AGV drive on along the closed edge that it is on',
