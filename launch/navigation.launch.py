@@ -1,36 +1,34 @@
 """Start Nav2's navigation servers with this planner as planner_server. See docs/nav2.md."""
 
 import os
-from pathlib import Path
 
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.substitutions import LaunchConfiguration
+from launch.conditions import IfCondition
+from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.descriptions import ParameterFile
-from nav2_common.launch import RewrittenYaml
 
-CONFIG = get_package_share_path('agv_turn_planner') / 'config' / 'nav2'
+from agv_turn_planner.ros.bringup.nav2_stack import Nav2Stack
+from agv_turn_planner.ros.markers.rviz_layout import fitted_layout
+
+CONFIG = get_package_share_path('agv_turn_planner') / 'config'
 ARGUMENTS = [  # name, default value, description
     ('roadmap', '', 'Roadmap file; if empty, the one under planner_server in params_file'),
-    ('params_file', str(CONFIG / 'params.yaml'), "Every server's parameters, the planner's too"),
+    ('controller', 'stock', "stock for Nav2's controller_server, or follower for ours"),
+    (
+        'params_file',
+        str(CONFIG / 'nav2' / 'params.yaml'),
+        "Every server's parameters; with the follower, the default is follower.yaml beside this",
+    ),
+    ('odom_topic', 'odom', 'Topic of the odometry, for every server'),
     ('namespace', '', 'Namespace of the whole stack'),
     ('use_sim_time', 'false', 'Take the time from /clock'),
     ('autostart', 'true', 'Have the lifecycle manager bring the servers up at once'),
     ('log_level', 'info', 'debug, info, warn, error or fatal'),
+    ('rviz', 'false', 'Also start RViz, with the roadmap, the route and the 2D Goal Pose tool'),
 ]
-# Package and executable by node name, in the order of bring-up. The smoother and route servers
-# are left out: they read the global costmap, which goes with Nav2's own planner_server.
-SERVERS = {
-    'controller_server': ('nav2_controller', 'controller_server'),
-    'planner_server': ('agv_turn_planner', 'planner_node'),
-    'behavior_server': ('nav2_behaviors', 'behavior_server'),
-    'velocity_smoother': ('nav2_velocity_smoother', 'velocity_smoother'),
-    'collision_monitor': ('nav2_collision_monitor', 'collision_monitor'),
-    'bt_navigator': ('nav2_bt_navigator', 'bt_navigator'),
-    'waypoint_follower': ('nav2_waypoint_follower', 'waypoint_follower'),
-}
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -40,58 +38,52 @@ def generate_launch_description() -> LaunchDescription:
 
 def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
-    namespace = given['namespace'].strip('/')
-    distro = os.environ.get('ROS_DISTRO', 'jazzy')
-    trees = CONFIG / (distro if distro in ('humble', 'jazzy') else 'kilted')
-    clock = {'use_sim_time': LaunchConfiguration('use_sim_time')}
-    rewritten = RewrittenYaml(
-        source_file=str(Path(given['params_file']).expanduser()),
-        root_key=namespace,
-        param_rewrites=clock,
-        convert_types=True,
+    stack = Nav2Stack(
+        CONFIG / 'nav2',
+        os.environ.get('ROS_DISTRO', 'jazzy'),
+        controller=given['controller'],
+        roadmap=given['roadmap'],
+        namespace=given['namespace'].strip('/'),
+        odom_topic=given['odom_topic'],
+        use_sim_time=IfCondition(given['use_sim_time']).evaluate(context),
+        autostart=IfCondition(given['autostart']).evaluate(context),
     )
-    params_file = ParameterFile(rewritten, allow_substs=True)
-
-    servers = dict(SERVERS)
-    defaults = {  # params_file may change these
-        'behavior_server': {'wait.plugin': 'nav2_behaviors::Wait'},
-        'bt_navigator': {
-            'default_nav_to_pose_bt_xml': str(trees / 'to_pose.xml'),
-            'default_nav_through_poses_bt_xml': str(trees / 'through_poses.xml'),
-        },
-    }
-    overrides = {
-        'planner_server': {'autostart': False, 'use_goal_pose': False}
-        | ({'roadmap': given['roadmap']} if given['roadmap'] else {}),
-    }
-    to_smoother = ('cmd_vel', 'cmd_vel_nav')
-    remappings = {
-        # Before Kilted the costmap looks for a relative topic in a namespace of its own.
-        'controller_server': [to_smoother, ('scan', str(Path('/', namespace, 'scan')))],
-        'behavior_server': [to_smoother],
-        'velocity_smoother': [to_smoother],
-    }
-    if distro == 'humble':  # its parameter files have no section for the collision monitor
-        del servers['collision_monitor']
-        remappings['velocity_smoother'].append(('cmd_vel_smoothed', 'cmd_vel'))
-        defaults['behavior_server']['wait.plugin'] = 'nav2_behaviors/Wait'
-
-    overrides['lifecycle_manager_navigation'] = {
-        'autostart': LaunchConfiguration('autostart'),
-        'node_names': list(servers),
-    }
-    servers['lifecycle_manager_navigation'] = ('nav2_lifecycle_manager', 'lifecycle_manager')
-    return [
+    parameters = stack.parameters(given['params_file'])
+    params_file = ParameterFile(parameters.write(), allow_substs=True)
+    servers = stack.servers()
+    actions = [
         Node(
-            package=package,
-            executable=executable,
+            package=server.package,
+            executable=server.executable,
             # A name would also be given to the costmap's node, which shares the process.
-            name=None if name == 'controller_server' else name,
-            namespace=namespace,
-            parameters=[defaults.get(name, {}), params_file, clock | overrides.get(name, {})],
-            remappings=[('/tf', 'tf'), ('/tf_static', 'tf_static'), *remappings.get(name, [])],
+            name=None if server.package == 'nav2_controller' else name,
+            namespace=stack.namespace,
+            parameters=[
+                server.defaults,
+                params_file,
+                parameters.overridden(server.overrides).write(),
+            ],
+            remappings=list(server.remappings.items()),
             ros_arguments=['--log-level', given['log_level']],
             output='screen',
         )
-        for name, (package, executable) in servers.items()
+        for name, server in servers.items()
     ]
+    if IfCondition(given['rviz']).evaluate(context):
+        layout = fitted_layout(
+            CONFIG / 'planner.rviz',
+            launch_config.log_dir,
+            params_file.evaluate(context),
+            f'{stack.namespace}/planner_server',
+            stack.roadmap,
+        )
+        rviz = Node(
+            package='rviz2',
+            executable='rviz2',
+            namespace=stack.namespace,
+            arguments=['--display-config', layout],
+            parameters=[{'use_sim_time': stack.use_sim_time}],
+            remappings=list(servers['planner_server'].remappings.items()),
+        )
+        actions.append(rviz)
+    return actions

@@ -1,18 +1,20 @@
 """Start the planner, on the AGV's computer or beside a simulator."""
 
-from pathlib import Path
-
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch.logging import launch_config
 from launch_ros.actions import Node
+
+from agv_turn_planner.ros.bringup.parameter_file import ParameterSections
+from agv_turn_planner.ros.markers.rviz_layout import fitted_layout
 
 CONFIG = get_package_share_path('agv_turn_planner') / 'config'
 ARGUMENTS = [  # name, default value, description
     ('roadmap', '', 'Roadmap file; if empty, the one that params_file names'),
     ('params_file', str(CONFIG / 'params.yaml'), "The planner's parameters"),
+    ('odom_topic', 'odom', 'Topic of the odometry'),
     ('namespace', '', 'Namespace of every name, /tf and /tf_static included, as in Nav2'),
     ('use_sim_time', 'false', 'Take the time from /clock'),
     ('log_level', 'info', 'debug, info, warn, error or fatal'),
@@ -27,29 +29,36 @@ def generate_launch_description() -> LaunchDescription:
 
 def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
-    # launch_ros would skip a missing file, and the planner would run with the wrong speeds.
-    params_file = Path(given['params_file']).expanduser().resolve(strict=True)
-    roadmap = [{'roadmap': given['roadmap']}] if given['roadmap'] else []
-    clock = {'use_sim_time': LaunchConfiguration('use_sim_time')}
-    tf = [('/tf', 'tf'), ('/tf_static', 'tf_static')]
+    parameters = ParameterSections.read(given['params_file'])
+    roadmap = {'roadmap': given['roadmap']} if given['roadmap'] else {}
+    clock = {'use_sim_time': IfCondition(given['use_sim_time']).evaluate(context)}
+    remappings = [('/tf', 'tf'), ('/tf_static', 'tf_static'), ('odom', given['odom_topic'])]
     planner = Node(
         package='agv_turn_planner',
         executable='planner_node',
         name='agv_turn_planner',
         namespace=given['namespace'],
-        parameters=[params_file, *roadmap, clock],
-        remappings=tf,
+        parameters=[parameters.path, parameters.overridden(roadmap | clock).write()],
+        remappings=remappings,
         ros_arguments=['--log-level', given['log_level']],
         output='screen',
         on_exit=Shutdown(),
+    )
+    if not IfCondition(given['rviz']).evaluate(context):
+        return [planner]
+    layout = fitted_layout(
+        CONFIG / 'planner.rviz',
+        launch_config.log_dir,
+        parameters.path,
+        f'{given["namespace"]}/agv_turn_planner',
+        given['roadmap'],
     )
     rviz = Node(
         package='rviz2',
         executable='rviz2',
         namespace=given['namespace'],
-        arguments=['--display-config', str(CONFIG / 'planner.rviz')],
+        arguments=['--display-config', layout],
         parameters=[clock],
-        remappings=tf,
-        condition=IfCondition(given['rviz']),
+        remappings=remappings,
     )
     return [planner, rviz]

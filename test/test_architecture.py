@@ -48,6 +48,8 @@ MAY_USE = {
     'ros': {'ros.runtime'},
     'ros.runtime': {*BASE, 'traffic'},
     'ros.pose': {*BASE, 'ros.runtime'},
+    'ros.bringup': {'yaml'},
+    'ros.watchdog': {'ros.runtime'},
     'ros.markers': {*CORE, 'formats', 'ros.runtime', 'yaml'},
     'ros.planner': {*NODE, 'control', 'checks', 'formats.syntax', 'formats', 'ros.markers'},
     'ros.follower': {*NODE, 'control', 'ros.planner'},

@@ -1,16 +1,16 @@
 """The files under config/ agree with each other and with the planner."""
 
+from dataclasses import fields
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 import yaml
 
-from agv_turn_planner import Planner, load_roadmap
-from agv_turn_planner.ros.planner.settings import DEFAULT_PLANNER_ID, DEFAULTS, Settings
+from agv_turn_planner import Planner, Vehicle, load_roadmap
+from agv_turn_planner.ros.bringup.parameter_file import ParameterSections
+from agv_turn_planner.ros.planner.settings import DEFAULTS, Settings
 
 CONFIG = Path(__file__).parents[2] / 'config'
-TREES = sorted(CONFIG.glob('nav2/*/*.xml'))
 
 
 def parameters(file, node):
@@ -49,14 +49,42 @@ def test_the_controller_cannot_take_its_target_for_the_goal():
     assert server['goal_checker']['xy_goal_tolerance'] < server['FollowPath']['lookahead_dist']
 
 
-@pytest.mark.parametrize('file', TREES, ids=lambda file: f'{file.parent.name}/{file.name}')
-def test_a_tree_replans_and_waits_and_moves_only_along_the_path(file):
-    root = ElementTree.parse(file).getroot()
-    assert root.get('BTCPP_format') == (None if file.parent.name == 'humble' else '4')
-    assert root.find('BehaviorTree').get('ID') == root.get('main_tree_to_execute')
-    [compute] = root.find('.//RateController')
-    assert compute.get('planner_id') == DEFAULT_PLANNER_ID
-    assert compute.get('path') == root.find('.//FollowPath').get('path')
-    leaves = {node.tag for node in root.iter() if len(node) == 0}
-    standing = {tag for tag in leaves if tag.startswith(('Would', 'GoalUpdated', 'RemovePassed'))}
-    assert leaves - standing == {compute.tag, 'FollowPath', 'Wait'}
+def test_the_stock_controllers_settings_follow_their_rules():
+    sections = ParameterSections.read(CONFIG / 'nav2' / 'params.yaml')
+    planner, controller = sections.of('planner_server'), sections.of('controller_server')
+    speed, braking = planner['max_speed'], planner['max_acceleration']
+    turning = planner['max_rotation_acceleration']
+    assert sections.of('velocity_smoother')['max_decel'] == [-braking, 0, -turning]
+    assert controller['FollowPath.max_angular_accel'] == pytest.approx(0.7 * turning)
+    assert controller['FollowPath.rotate_to_heading_min_angle'] == 0.785  # at 0.2 it swings
+    assert controller['FollowPath.lookahead_dist'] == speed
+    assert controller['FollowPath.max_robot_pose_search_dist'] == speed
+    approach = controller['FollowPath.approach_velocity_scaling_dist']
+    assert approach == pytest.approx(1.2 * speed**2 / braking)
+    assert sections.of('local_costmap/local_costmap')['width'] > 2 * max(speed, approach)
+    ahead = sections.of('collision_monitor')['ahead.time_before_collision']
+    assert ahead == speed / (2 * braking) + 1
+    assert controller['goal_checker.plugin'].endswith('StoppedGoalChecker')
+
+
+def test_the_behaviors_of_nav2s_stock_trees_are_served():
+    plugins = parameters('nav2/params.yaml', 'behavior_server')['behavior_plugins']
+    assert set(plugins) >= {'spin', 'backup', 'wait'}
+
+
+@pytest.mark.parametrize('file', ['params.yaml', 'follower.yaml'])
+def test_under_nav2_the_agv_does_not_drive_on_along_a_closed_lane(file):
+    values = ParameterSections.read(CONFIG / 'nav2' / file).of('planner_server')
+    assert values.keys() <= DEFAULTS.keys()
+    assert Settings().changed(values).snapping.drive_off_closed_edges is False
+
+
+def test_the_followers_file_has_each_limit_once_for_the_planner_and_the_follower():
+    file = CONFIG / 'nav2' / 'follower.yaml'
+    sections = ParameterSections.read(file)
+    planner, follower = sections.of('planner_server'), sections.of('controller_server')
+    for limit in (each.name for each in fields(Vehicle) if each.name.startswith('max_')):
+        assert file.read_text().count(f' {limit}:') == 1
+        assert planner[limit] == follower[limit]
+    ahead = sections.of('collision_monitor')['ahead.time_before_collision']
+    assert ahead == follower['max_speed'] / (2 * follower['max_deceleration']) + 0.5

@@ -1,19 +1,38 @@
-<!-- For Humble (BehaviorTree.CPP 3): replan each second; when blocked, wait and try again. -->
+<!-- For Humble: replan each second; on a failure, stop, wait and try again. -->
 <root main_tree_to_execute="AlongLanesThroughPoses">
   <BehaviorTree ID="AlongLanesThroughPoses">
-    <RecoveryNode number_of_retries="24">
-      <PipelineSequence>
-        <!-- On every tick: between two replans the AGV can drive right past a via point. -->
+    <PipelineSequence>
+      <!-- On every tick: the AGV also passes via points between replans, and while it brakes. -->
+      <ForceSuccess>
         <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"/>
-        <RateController hz="1.0">
-          <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"/>
-        </RateController>
-        <FollowPath path="{path}" controller_id="FollowPath"/>
-      </PipelineSequence>
-      <ReactiveFallback>
-        <GoalUpdated/>
-        <Wait wait_duration="5"/>
-      </ReactiveFallback>
-    </RecoveryNode>
+      </ForceSuccess>
+      <RecoveryNode number_of_retries="60">
+        <Fallback>
+          <PipelineSequence>
+            <RateController hz="1.0">
+              <Sequence>
+                <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"/>
+                <!-- The goal checker sees only the last pose, so it would end a lap at its start.
+                     Give it the first metres of the path. -->
+                <TruncatePathLocal input_path="{path}" output_path="{path_ahead}"
+                  distance_forward="3.0" distance_backward="0.0"
+                  max_robot_pose_search_dist="0.0"/>
+              </Sequence>
+            </RateController>
+            <!-- A goal that is given up on before its acknowledgement is driven all the same. -->
+            <FollowPath path="{path_ahead}" controller_id="FollowPath" server_timeout="10000"/>
+          </PipelineSequence>
+          <ForceFailure>
+            <CancelControl/>
+          </ForceFailure>
+        </Fallback>
+        <ReactiveFallback>
+          <GoalUpdated/>
+          <ForceSuccess>
+            <Wait wait_duration="2"/>
+          </ForceSuccess>
+        </ReactiveFallback>
+      </RecoveryNode>
+    </PipelineSequence>
   </BehaviorTree>
 </root>

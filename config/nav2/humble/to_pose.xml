@@ -1,16 +1,24 @@
-<!-- For Humble (BehaviorTree.CPP 3): replan each second; when blocked, wait and try again. -->
+<!-- For Humble: replan each second; on a failure, stop, wait and try again. -->
 <root main_tree_to_execute="AlongLanesToPose">
   <BehaviorTree ID="AlongLanesToPose">
-    <RecoveryNode number_of_retries="24">
-      <PipelineSequence>
-        <RateController hz="1.0">
-          <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"/>
-        </RateController>
-        <FollowPath path="{path}" controller_id="FollowPath"/>
-      </PipelineSequence>
+    <RecoveryNode number_of_retries="60">
+      <Fallback>
+        <PipelineSequence>
+          <RateController hz="1.0">
+            <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"/>
+          </RateController>
+          <!-- A goal that is given up on before its acknowledgement is driven all the same. -->
+          <FollowPath path="{path}" controller_id="FollowPath" server_timeout="10000"/>
+        </PipelineSequence>
+        <ForceFailure>
+          <CancelControl/>
+        </ForceFailure>
+      </Fallback>
       <ReactiveFallback>
         <GoalUpdated/>
-        <Wait wait_duration="5"/>
+        <ForceSuccess>
+          <Wait wait_duration="2"/>
+        </ForceSuccess>
       </ReactiveFallback>
     </RecoveryNode>
   </BehaviorTree>

@@ -1,27 +1,54 @@
-<!-- For Jazzy: replan each second; when blocked, wait and try again. -->
+<!-- For Jazzy: replan each second; on a failure, stop, wait and try again. -->
 <root BTCPP_format="4" main_tree_to_execute="AlongLanesThroughPoses">
   <BehaviorTree ID="AlongLanesThroughPoses">
-    <RecoveryNode number_of_retries="24">
-      <PipelineSequence>
-        <!-- On every tick: between two replans the AGV can drive right past a via point. -->
+    <PipelineSequence>
+      <!-- On every tick: the AGV also passes via points between replans, and while it brakes. -->
+      <ForceSuccess>
         <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"/>
-        <RateController hz="1.0">
-          <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"
-            error_code_id="{compute_path_error_code}"/>
-        </RateController>
-        <FollowPath path="{path}" controller_id="FollowPath"
-          error_code_id="{follow_path_error_code}"/>
-      </PipelineSequence>
-      <Sequence>
+      </ForceSuccess>
+      <RecoveryNode number_of_retries="60">
         <Fallback>
-          <WouldAPlannerRecoveryHelp error_code="{compute_path_error_code}"/>
-          <WouldAControllerRecoveryHelp error_code="{follow_path_error_code}"/>
+          <PipelineSequence>
+            <RateController hz="1.0">
+              <Sequence>
+                <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"
+                  error_code_id="{compute_path_error_code}"/>
+                <!-- The goal checker sees only the last pose, so it would end a lap at its start.
+                     Give it the first metres of the path. -->
+                <GetPoseFromPath path="{path}" index="0" pose="{path_start}"/>
+                <TruncatePathLocal input_path="{path}" output_path="{path_ahead}"
+                  distance_forward="3.0" distance_backward="0.0"
+                  max_robot_pose_search_dist="0.0" pose="{path_start}"/>
+              </Sequence>
+            </RateController>
+            <!-- A goal that is given up on before its acknowledgement is driven all the same. -->
+            <FollowPath path="{path_ahead}" controller_id="FollowPath" server_timeout="10000"
+              error_code_id="{follow_path_error_code}"/>
+          </PipelineSequence>
+          <ForceFailure>
+            <CancelControl/>
+          </ForceFailure>
         </Fallback>
-        <ReactiveFallback>
-          <GoalUpdated/>
-          <Wait wait_duration="5"/>
-        </ReactiveFallback>
-      </Sequence>
-    </RecoveryNode>
+        <Sequence>
+          <!-- Waiting cannot mend these, so they end the trip. -->
+          <Inverter>
+            <Fallback>
+              <!-- An unknown planner, a start or goal off the roadmap, or no goal -->
+              <AreErrorCodesPresent error_code="{compute_path_error_code}"
+                error_codes_to_check="301;303;304;309"/>
+              <!-- An unknown controller, or a path that it cannot drive -->
+              <AreErrorCodesPresent error_code="{follow_path_error_code}"
+                error_codes_to_check="101;103"/>
+            </Fallback>
+          </Inverter>
+          <ReactiveFallback>
+            <GoalUpdated/>
+            <ForceSuccess>
+              <Wait wait_duration="2"/>
+            </ForceSuccess>
+          </ReactiveFallback>
+        </Sequence>
+      </RecoveryNode>
+    </PipelineSequence>
   </BehaviorTree>
 </root>

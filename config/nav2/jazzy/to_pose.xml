@@ -1,23 +1,38 @@
-<!-- For Jazzy: replan each second; when blocked, wait and try again. -->
+<!-- For Jazzy: replan each second; on a failure, stop, wait and try again. -->
 <root BTCPP_format="4" main_tree_to_execute="AlongLanesToPose">
   <BehaviorTree ID="AlongLanesToPose">
-    <RecoveryNode number_of_retries="24">
-      <PipelineSequence>
-        <RateController hz="1.0">
-          <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"
-            error_code_id="{compute_path_error_code}"/>
-        </RateController>
-        <FollowPath path="{path}" controller_id="FollowPath"
-          error_code_id="{follow_path_error_code}"/>
-      </PipelineSequence>
+    <RecoveryNode number_of_retries="60">
+      <Fallback>
+        <PipelineSequence>
+          <RateController hz="1.0">
+            <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"
+              error_code_id="{compute_path_error_code}"/>
+          </RateController>
+          <!-- A goal that is given up on before its acknowledgement is driven all the same. -->
+          <FollowPath path="{path}" controller_id="FollowPath" server_timeout="10000"
+            error_code_id="{follow_path_error_code}"/>
+        </PipelineSequence>
+        <ForceFailure>
+          <CancelControl/>
+        </ForceFailure>
+      </Fallback>
       <Sequence>
-        <Fallback>
-          <WouldAPlannerRecoveryHelp error_code="{compute_path_error_code}"/>
-          <WouldAControllerRecoveryHelp error_code="{follow_path_error_code}"/>
-        </Fallback>
+        <!-- Waiting cannot mend these, so they end the trip. -->
+        <Inverter>
+          <Fallback>
+            <!-- An unknown planner, or a start or goal off the roadmap -->
+            <AreErrorCodesPresent error_code="{compute_path_error_code}"
+              error_codes_to_check="201;203;204"/>
+            <!-- An unknown controller, or a path that it cannot drive -->
+            <AreErrorCodesPresent error_code="{follow_path_error_code}"
+              error_codes_to_check="101;103"/>
+          </Fallback>
+        </Inverter>
         <ReactiveFallback>
           <GoalUpdated/>
-          <Wait wait_duration="5"/>
+          <ForceSuccess>
+            <Wait wait_duration="2"/>
+          </ForceSuccess>
         </ReactiveFallback>
       </Sequence>
     </RecoveryNode>

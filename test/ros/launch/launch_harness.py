@@ -23,6 +23,15 @@ from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS
 
 SHARE = get_package_share_path('agv_turn_planner')
 WAREHOUSE = SHARE / 'config' / 'roadmaps' / 'warehouse.yaml'
+NAV2_STAND_INS = [
+    ('nav2_behaviors', 'behavior_server'),
+    ('nav2_bt_navigator', 'bt_navigator'),
+    ('nav2_collision_monitor', 'collision_monitor'),
+    ('nav2_controller', 'controller_server'),
+    ('nav2_lifecycle_manager', 'lifecycle_manager'),
+    ('nav2_velocity_smoother', 'velocity_smoother'),
+    ('nav2_waypoint_follower', 'waypoint_follower'),
+]
 
 
 class Stage(ExitStack):

@@ -4,20 +4,11 @@ import unittest
 from pathlib import Path
 
 import pytest
+import yaml
 
 launch_testing = pytest.importorskip('launch_testing', reason='needs an install of ROS')
 
-from launch_harness import WAREHOUSE, Stage  # noqa: E402
-
-STAND_INS = [
-    ('nav2_behaviors', 'behavior_server'),
-    ('nav2_bt_navigator', 'bt_navigator'),
-    ('nav2_collision_monitor', 'collision_monitor'),
-    ('nav2_controller', 'controller_server'),
-    ('nav2_lifecycle_manager', 'lifecycle_manager'),
-    ('nav2_velocity_smoother', 'velocity_smoother'),
-    ('nav2_waypoint_follower', 'waypoint_follower'),
-]
+from launch_harness import NAV2_STAND_INS, SHARE, WAREHOUSE, Stage  # noqa: E402
 
 
 @pytest.mark.launch_test
@@ -26,10 +17,21 @@ STAND_INS = [
     [('humble', 'humble', ''), ('jazzy', 'jazzy', '/agv'), ('lyrical', 'kilted', '/site/agv')],
 )
 def generate_test_description(distro, trees, prefix):
-    stage = Stage(STAND_INS)
+    stage = Stage(NAV2_STAND_INS)
     stage.patch.setenv('ROS_DISTRO', distro)
+    document = yaml.safe_load((SHARE / 'config' / 'nav2' / 'params.yaml').read_text())
+    pasted = {'roadmap': 'other_site.yaml', 'autostart': True, 'use_goal_pose': True}
+    document['planner_server']['ros__parameters'] |= pasted
+    params_file = stage.folder / 'params.yaml'
+    params_file.write_text(yaml.safe_dump(document))
     return stage.launching(
-        'navigation.launch.py', prefix[1:], 'planner_server', roadmap=WAREHOUSE, use_sim_time='true'
+        'navigation.launch.py',
+        prefix[1:],
+        'planner_server',
+        roadmap=WAREHOUSE,
+        params_file=params_file,
+        odom_topic='odometry/filtered',
+        use_sim_time='true',
     )
 
 
@@ -41,6 +43,11 @@ class TestNavigationLaunch(unittest.TestCase):
         assert planner.plan((12, 4), (8, 0, 90), planner_id='GridBased').succeeded
         assert planner.get('max_speed') == 0.5
         assert planner.get('use_goal_pose') is False
+
+    def test_the_servers_then_hear_the_odometry_that_was_named(self, stage, planner, prefix):
+        planner.until(lambda: planner.node.count_subscribers(f'{prefix}/odometry/filtered'))
+        for server in ('controller_server', 'velocity_smoother', 'bt_navigator'):
+            assert stage.given_to(server)['parameters']['odom_topic'] == 'odometry/filtered'
 
     def test_the_manager_lists_servers_that_run_and_the_navigator_after_them(self, stage, prefix):
         manager = stage.given_to('lifecycle_manager_navigation')['parameters']

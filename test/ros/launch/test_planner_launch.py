@@ -12,7 +12,10 @@ from launch_harness import WAREHOUSE, Stage  # noqa: E402
 def generate_test_description():
     stage = Stage([('rviz2', 'rviz2')])
     params_file = stage.folder / 'params.yaml'
-    params_file.write_text('/**: {ros__parameters: {max_speed: 0.7, roadmap: overridden.yaml}}')
+    params_file.write_text(
+        '/**: {ros__parameters: {max_speed: 0.7, roadmap: overridden.yaml}}\n'
+        'agv/agv_turn_planner: {ros__parameters: {roadmap: overridden.yaml, use_sim_time: true}}'
+    )
     return stage.launching(
         'planner.launch.py', 'agv', roadmap=WAREHOUSE, params_file=params_file, rviz='true'
     )

@@ -1,0 +1,1 @@
+"""The node that stops the controller when a trip has ended without it."""
