@@ -25,8 +25,7 @@ from .matching.start import Start
 from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
-from .search.dijkstra_heuristic import with_dijkstra
-from .search.heuristics import is_worth_preparing, prepare_heuristic
+from .search.heuristics import prepare_guidance, prepare_heuristic
 from .search.network import Network
 from .search.no_route import cause_of_no_route
 from .search.replanning import keeping_to, noise_margin
@@ -72,8 +71,7 @@ class Planner:
         self.heuristic: Final = heuristic
         self.snapping: Final = snapping or Snapping()
         self._open_network = Network(roadmap, self.vehicle, self.snapping.goal_snap_radius)
-        self._heuristic = prepare_heuristic(heuristic, self._open_network)
-        self._may_use_dijkstra = heuristic == 'auto' and is_worth_preparing(self._open_network)
+        self._heuristic, self._dijkstra = prepare_guidance(heuristic, self._open_network)
         self._snapper = Snapper(self._open_network, self.snapping)
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
         self._last_network = self._open_network
@@ -147,9 +145,10 @@ class Planner:
 
     def _attempt(self, network: Network, request: Request, heuristic: Heuristic) -> Route | int:
         """Return the route, or else how many of the via points can be passed."""
-        if self._may_use_dijkstra:
-            heuristic = with_dijkstra(heuristic, network)
-        search, speed = Search(network, heuristic, request.interrupt), request.start_speed
+        search, speed = (
+            Search(network, heuristic, request.interrupt, self._dijkstra),
+            request.start_speed,
+        )
         start = Start(network, self._snapper, request.start, request.start_yaw, speed)
         vias = start.still_ahead([(via.spot, via.place) for via in request.vias])
         goal = request.goal.spot if vias else start.widened(request.goal.spot, request.goal.place)

@@ -54,6 +54,8 @@ def past_the_goal(pose: PoseMatch, goal: Spot) -> tuple[list[State], list[WayBac
     ways_back, has_overshot = [], False
     for place in (*ends, *goal.lane_points):
         point = network.point_on(place)
+        if math.dist(point, pose.point) > 2 * reach + pose.snapper.lane_reach:
+            continue
         beyond, aside = _beyond(network, place, pose.point)
         if not (
             pose.settings.position_tolerance < beyond <= reach and aside <= pose.snapper.lane_reach
@@ -72,9 +74,11 @@ def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
     network, settings = pose.network, pose.settings
     reach = settings.overshoot_tolerance + _ROUNDING
     near = pose.snapper.index.vertices_near(pose.point, math.sqrt(2) * reach)
+    if not near:
+        return {}
     approaching = {network.targets[p.lane] for p in pose.faced if pose.deviation(p) < STEERING}
     overshot = {}
-    for vertex in _behind(pose, near) - approaching - set(pose.vertices) if near else ():
+    for vertex in _behind(pose, near) - approaching - set(pose.vertices):
         gaps = {
             e: _beyond(network, network.end_of(e), pose.point) for e in network.lanes_into[vertex]
         }

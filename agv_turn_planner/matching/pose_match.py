@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..common.geometry import Point, wrap
+from ..common.geometry import ZERO_LENGTH, Point, wrap
 from ..search.network import Network
 from ..search.states import LanePoint
 from ..snapping import STEERING, Snapping
@@ -78,6 +78,7 @@ def match_pose(
     against = [place for place in fitting if place not in faced]
     points = [point, *map(network.point_on, (faced or fitting)[:1])]
     tolerance = snapper.settings.position_tolerance
+    points = points[:1] if math.dist(points[0], points[-1]) < ZERO_LENGTH else points
     near = (vertex for each in points for vertex in snapper.index.vertices_near(each, tolerance))
     vertices = _on_this_side(network, list(dict.fromkeys(near)), faced, yaw)
     is_rolling = abs(speed) > _ROLLING and yaw is not None

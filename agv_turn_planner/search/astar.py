@@ -4,6 +4,7 @@ Its states are arrivals by a lane, not vertices: the soonest way to a vertex may
 way, so a route may even pass a vertex twice.
 """
 
+import math
 from collections.abc import Callable, Container, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
@@ -49,6 +50,20 @@ class Estimate(Protocol):
 Heuristic: TypeAlias = Callable[[Sequence[Approach]], Estimate]
 
 
+class WayOut(Protocol):
+    """Gives a better estimate to a search that has made `patience` expansions with no progress."""
+
+    patience: int
+
+    def estimate(
+        self,
+        network: Network,
+        starts: Sequence[State],
+        approaches: Sequence[Approach],
+        so_far: Estimate,
+    ) -> Estimate: ...
+
+
 class Search:
     """Runs the searches of one request, and counts their expansions.
 
@@ -56,13 +71,18 @@ class Search:
     """
 
     def __init__(
-        self, network: Network, heuristic: Heuristic, interrupt: Callable[[], None] = lambda: None
+        self,
+        network: Network,
+        heuristic: Heuristic,
+        interrupt: Callable[[], None] = lambda: None,
+        way_out: WayOut | None = None,
     ) -> None:
         self.network = network
         self.expansions = 0
         self.only: Container[int] | None = None  # if set, the lanes that a route must keep to
         self._heuristic = heuristic
         self._interrupt = interrupt
+        self._way_out = way_out
 
     def arrivals(
         self,
@@ -82,8 +102,25 @@ class Search:
         if not approaches:
             return []
         self._interrupt()
-        network, known, only = self.network, known or {}, self.only
-        estimate = self._heuristic(approaches)
+        estimate, way_out = self._heuristic(approaches), self._way_out
+        patience = way_out.patience if way_out and self.only is None else math.inf
+        found = self._search(starts, approaches, estimate, before, known or {}, patience)
+        if found is None and way_out:
+            estimate = way_out.estimate(self.network, starts, approaches, estimate)
+            found = self._search(starts, approaches, estimate, before, known or {}, math.inf)
+        return found or []
+
+    def _search(
+        self,
+        starts: Sequence[State],
+        approaches: Sequence[Approach],
+        estimate: Estimate,
+        before: float,
+        known: Mapping[int, float],
+        patience: float,
+    ) -> list[State] | None:
+        """Return None once `patience` expansions have brought the goal no nearer."""
+        network, only = self.network, self.only
         approach_on = {approach.place.lane: approach for approach in approaches}
         seen = arrivals_for(network)
         frontier: list[tuple[int, float, int, State]] = []
@@ -122,6 +159,7 @@ class Search:
         for start in starts:
             expand(start)
         found: list[State] = []
+        nearest = math.inf
         while frontier:
             ticks, rank, _, state = heappop(frontier)
             if found and ticks >= before * _TICKS_PER_SECOND:
@@ -134,5 +172,9 @@ class Search:
                 restart = network.vehicle.max_speed / (2 * network.ramps.up)
                 before = min(before, state.time + state.momentum.stop_time + restart)
             elif not seen.is_beaten(state):
+                if rank < nearest:
+                    nearest = rank
+                elif (patience := patience - 1) < 0:
+                    return None
                 expand(state)
         return found

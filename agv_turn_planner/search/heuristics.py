@@ -11,9 +11,10 @@ from ..errors import SettingError, did_you_mean
 from ..motion.momentum import Momentum
 from ..roadmap import Roadmap
 from .astar import Approach, Estimate, Heuristic
+from .goal_dijkstra import GoalDijkstra
 from .landmarks import Landmarks
 from .network import Network
-from .sparse_graphs import count_transitions
+from .sparse_graphs import count_transitions, transitions
 from .stop_bound import with_one_pivot
 
 _AT_GOAL = 1e-3  # m; any nearer, and the direction to the goal is mostly rounding
@@ -41,6 +42,17 @@ def prepare_heuristic(name: str, network: Network) -> Heuristic:
     return HEURISTICS[name](network)
 
 
+def prepare_guidance(name: str, network: Network) -> tuple[Heuristic, GoalDijkstra | None]:
+    """Return the heuristic, and for `auto` on a hard roadmap its way out of a stalled search."""
+    if name != 'auto':
+        return prepare_heuristic(name, network), None
+    if not _is_worth_preparing(network):
+        return prepare_heuristic('turn', network), None
+    turns = transitions(network)
+    landmarks = Landmarks(network, turns)
+    return partial(_toward_landmarks, network, landmarks), GoalDijkstra(network, turns, landmarks)
+
+
 def check_heuristic(name: str, roadmap: Roadmap | None) -> None:
     """Raise what `prepare_heuristic` would, at once. With no roadmap, check the name alone."""
     if name not in HEURISTICS:
@@ -52,7 +64,7 @@ def check_heuristic(name: str, roadmap: Roadmap | None) -> None:
         _require_axis_aligned(name, roadmap)
 
 
-def is_worth_preparing(network: Network) -> bool:
+def _is_worth_preparing(network: Network) -> bool:
     """Say whether `auto` gains by tables over the graph of all turns."""
     lanes = len(network.lanes)
     is_hard = lanes >= _FEW_LANES or (lanes > 0 and network.ramps is not None)
@@ -195,11 +207,11 @@ def _toward_landmarks(
 
 
 def _landmarks(network: Network) -> Heuristic:
-    return partial(_toward_landmarks, network, Landmarks(network))
+    return partial(_toward_landmarks, network, Landmarks(network, transitions(network)))
 
 
 def _auto(network: Network) -> Heuristic:
-    return HEURISTICS['landmarks' if is_worth_preparing(network) else 'turn'](network)
+    return prepare_guidance('auto', network)[0]
 
 
 def _require_axis_aligned(name: str, roadmap: Roadmap) -> None:

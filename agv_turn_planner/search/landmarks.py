@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from ..common.geometry import Floats
 from .astar import Approach
 from .network import Network
-from .sparse_graphs import driving_graph, transitions, turn_graph
+from .sparse_graphs import Transitions, driving_graph, turn_graph
 from .states import NEVER
 from .stop_bound import StopBound
 
@@ -31,9 +31,9 @@ class Landmarks:
     alone, so a bound on the turning may be added to it; on grids that sum is close to exact.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, turns: Transitions) -> None:
         self._network = network
-        lanes, turns = network.table, transitions(network)
+        lanes = network.table
         self.stop_bound = StopBound.of(network, turns)
         affordable = _LANDMARKS_TIMES_EDGES // max(lanes.count, 1)
         count = min(max(affordable, _FEWEST_LANDMARKS), _MOST_LANDMARKS)
@@ -44,6 +44,11 @@ class Landmarks:
             _fill(self._table[:, :split], turn_graph(network, turns))
             _fill(self._driving, driving_graph(network))
             self._table[:, split:] = self._driving[lanes.targets]
+
+    @property
+    def whole_times(self) -> Floats:
+        """The first table."""
+        return self._table[:, : self._split]
 
     def toward(self, approaches: Sequence[Approach]) -> Callable[[int], list[list[float]]]:
         """Return a function from a lane to both bounds, for each approach in turn.

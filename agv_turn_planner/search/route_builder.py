@@ -22,15 +22,15 @@ def build_route(network: Network, last: State, expansions: int) -> Route:
     return Route(tuple(waypoints), last.time, expansions, tuple(segments), network.vehicle)
 
 
-def rests_of(network: Network, route: Route) -> dict[int, tuple[int, float]]:
-    """Return, for each lane driven to its end, that waypoint's index and the time from there."""
-    rests, time = {}, 0.0
-    for index in reversed(range(len(route.waypoints))):
-        waypoint, segment = route.waypoints[index], route.segments[index]
-        time += waypoint.turn_time
-        if waypoint.edge is not None and waypoint.vertex is not None and segment.length:
-            rests[_lane(network, waypoint.edge, segment)] = index, time
-        time += waypoint.drive_time
+def rests_of(network: Network, route: Route) -> dict[int, float]:
+    """Return the time to finish from the end of each lane that a route drives to its end."""
+    rests, time, second_lanes = {}, 0.0, network.table.second_lanes
+    for waypoint, segment in zip(route.waypoints[::-1], route.segments[::-1], strict=True):
+        vertex, _, _, edge, drive_time, _, _, turn_time, _ = waypoint
+        time += turn_time
+        if edge is not None and vertex is not None and segment.length:
+            rests[_lane(network, edge, segment) if second_lanes else edge] = time
+        time += drive_time
     return rests
 
 
@@ -41,10 +41,19 @@ def lanes_of(network: Network, route: Route) -> set[int]:
 
 
 def joined(
-    network: Network, arrival: State, earlier: Route, index: int, rest_time: float, expansions: int
+    network: Network, arrival: State, earlier: Route, rest_time: float, expansions: int
 ) -> Route:
-    """Return the route to an arrival, and on from there as from an earlier route's waypoint."""
+    """Return the route to an arrival, and on from there as an earlier route goes."""
     states = _states_up_to(arrival)
+    assert arrival.lane is not None
+    edge, backward = network.edges[arrival.lane], network.backward[arrival.lane]
+    index = next(
+        index
+        for index, point in enumerate(earlier.waypoints)
+        if point.edge == edge
+        and point.vertex is not None
+        and earlier.segments[index].backward == backward
+    )
     junction = earlier.waypoints[index]._replace(drive_time=arrival.drive_time)
     waypoints = (*_waypoints(network, states), junction, *earlier.waypoints[index + 1 :])
     segments = (*_segments(network, states), *earlier.segments[index + 1 :])

@@ -67,11 +67,18 @@ def driving_graph(network: Network) -> csr_matrix:
     return _matrix(table.sources[lanes], table.targets[lanes], times[lanes], size)
 
 
-def lane_times(network: Network) -> Floats:
+def reversed_turns(network: Network, turns: Transitions) -> csr_matrix:
+    """Return a row for each lane, with the time of the turn onto it from each lane before it."""
+    return _matrix(turns.before, turns.after, turns.times, network.table.count).T.tocsr()
+
+
+def lane_times(network: Network, lanes: 'Ints | slice' = slice(None)) -> Floats:
     """Return the time of each lane at its limit, which is infinite if it is closed."""
-    times = np.array(network.times)
-    times[list(network.closed)] = np.inf
-    return times
+    times = np.asarray(network.times)
+    if network.closed:
+        times = times.copy()
+        times[list(network.closed)] = np.inf
+    return times[lanes]
 
 
 def _matrix(rows: Ints, columns: Ints, times: Floats, size: int) -> csr_matrix:

@@ -76,12 +76,12 @@ def reach_goal(
         states,
         approaches,
         before=min(before, staying.time - TIE) if staying else before,
-        known={lane: time for lane, (_, time) in rests.items()},
+        known=rests,
     )
 
     arrival = arrivals[0] if arrivals else None
     if arrival and earlier and arrival.vertex is not None and arrival.lane in rests:
-        return joined(network, arrival, earlier, *rests[arrival.lane], search.expansions)
+        return joined(network, arrival, earlier, rests[arrival.lane], search.expansions)
     finished = finish(arrival) if arrival else staying
     if not finished or finished.time >= before:
         return None

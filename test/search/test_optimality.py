@@ -15,7 +15,7 @@ from sketches import (
     time_or_infinity,
 )
 
-from agv_turn_planner import Planner, Snapping, Traffic
+from agv_turn_planner import Planner, Roadmap, Snapping, Traffic, Vertex
 from agv_turn_planner.search.heuristics import HEURISTICS
 
 EXACTLY = Snapping(position_tolerance=1e-6, lane_tolerance=0, overshoot_tolerance=0)
@@ -103,6 +103,37 @@ def test_a_routes_waypoints_add_up_to_its_travel_time_and_follow_its_edges():
             assert route.vertices == [*(edge.source for edge in driven), goal]
             checked += 1
     assert checked > 200
+
+
+def test_auto_stays_exact_where_it_searches_a_corridor():
+    rng = random.Random(0)
+    points = {
+        f'{i}_{j}': (2 * i + rng.uniform(0, 1.5), 2 * j + rng.uniform(0, 1.5))
+        for i in range(20)
+        for j in range(20)
+    }
+    edges = [edge for edge in grid(20).edges() if rng.random() < 0.9]
+    roadmap = Roadmap([Vertex(name, *point) for name, point in points.items()], edges)
+    auto, landmarks = (
+        Planner(roadmap, AGV, name, snapping=EXACTLY) for name in ('auto', 'landmarks')
+    )
+    differed = 0
+    for _ in range(40):
+        start, goal, via = (random_place(rng, roadmap) for _ in range(3))
+        request = start[1], goal[1], rng.choice([[], [via[1]]])
+        options = {
+            'start_yaw': start[2],
+            'goal_yaw': random_yaw(rng),
+            'traffic': random_traffic(rng, roadmap),
+        }
+        if (
+            'station' not in (*request[:2], *request[2])
+            and time_or_infinity(landmarks, *request, **options) < math.inf
+        ):
+            ours, plain = auto.plan(*request, **options), landmarks.plan(*request, **options)
+            assert ours.travel_time == pytest.approx(plain.travel_time, abs=1e-6)
+            differed += ours.expansions < plain.expansions / 2
+    assert differed > 5
 
 
 def test_auto_stays_exact_and_brief_round_a_wall_of_closures():
