@@ -169,6 +169,26 @@ class TestAMovingStart:
         route = Planner(LADDER, HEAVY).plan((10, 0.05), 'E', start_yaw=0.2, start_speed=2)
         assert (route.travel_time, route.pivots) == (approx(7), [])
 
+    def test_it_does_not_swerve_onto_a_branch_that_needs_a_pivot(self):
+        roadmap = sketch('A>B B>E B>S E>S', A=(0, 0), B=(10, 0), E=(20, 0), S=(20, 1.3))
+        for x in (9.95, 10.05, 10.1):
+            route = Planner(roadmap, HEAVY).plan((x, 0), 'S', start_yaw=EAST, start_speed=2)
+            assert route.vertices[-2:] == ['E', 'S']
+
+    def test_lagging_into_a_curve_it_keeps_to_the_curve(self):
+        roadmap = sketch(
+            'A>B B>E C>D',
+            Edge('B', 'C', radius=1),
+            A=(0, 0),
+            B=(8, 0),
+            E=(20, 0),
+            C=(9, 1),
+            D=(9, 9),
+        )
+        for x in (8.05, 8.12):
+            route = Planner(roadmap, HEAVY).plan((x, 0), 'D', start_yaw=EAST, start_speed=1)
+            assert (route.vertices[-2:], route.pivots) == (['C', 'D'], [])
+
     def test_with_no_limit_on_acceleration_the_speed_changes_nothing(self):
         assert Planner(LADDER, AGV).plan((9, 0), 'C', start_speed=1).vertices == ['B', 'C']
 

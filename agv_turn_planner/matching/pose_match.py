@@ -16,6 +16,7 @@ _SIDEWAYS = math.pi / 2 + ALIGNED
 _METRES_PER_RADIAN = 1.0  # weighs the angle to a lane against the distance from it
 _AS_GOOD = 0.15  # m; lanes whose misfits are this close cannot be told apart
 _NOTICEABLE_DELAY = 0.5  # s
+_PARALLEL = 1e-3  # rad
 _ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 
 
@@ -53,9 +54,13 @@ class PoseMatch:
 
     def yaw_on(self, place: LanePoint) -> float | None:
         """Return the heading with which the AGV carries on along a lane."""
-        if self.is_rolling and self.deviation(place) < STEERING:
-            return self.network.heading_on(place)
-        return self.yaw
+        if not (self.is_rolling and self.faced and self.deviation(place) < STEERING):
+            return self.yaw
+        # It can steer onto the lane that fits best, and onto those that part from it with no pivot.
+        own = self.faced[0]
+        angle = _angle_between(self.network, own, place)
+        needs_pivot = angle > _PARALLEL and self.network.vehicle.is_pivot(angle)
+        return self.network.heading_on(own if needs_pivot else place)
 
     def yaw_at(self, vertex: int) -> float | None:
         """Return the heading that the AGV has once it counts as at a vertex: a curve turns it."""
@@ -109,6 +114,19 @@ def is_slow(network: Network, lane: int) -> bool:
 
 def _deviation(network: Network, place: LanePoint, yaw: float | None) -> float:
     return 0.0 if yaw is None else abs(wrap(network.heading_on(place) - yaw))
+
+
+def _angle_between(network: Network, one: LanePoint, other: LanePoint) -> float:
+    """Return the angle between two lanes: where they meet, if they do, since a curve bends away."""
+    first, second = one.lane, other.lane
+    starts, ends = network.headings, network.end_headings
+    if network.sources[first] == network.sources[second]:
+        return abs(wrap(starts[second] - starts[first]))
+    if network.targets[first] == network.sources[second]:
+        return abs(wrap(starts[second] - ends[first]))
+    if network.targets[first] == network.targets[second]:
+        return abs(wrap(ends[second] - ends[first]))
+    return abs(wrap(network.heading_on(other) - network.heading_on(one)))
 
 
 def _fitting_lanes(

@@ -56,6 +56,10 @@ class Nurbs(NamedTuple):
         rising = all(a <= b for a, b in pairwise(knots)) and knots[degree] < knots[count]
         if not (rising and math.isfinite(knots[-1] - knots[0])):
             raise ShapeError("a curve's knots must be finite, must not fall, and must span a range")
+        if any(0 < b - a < 1e-12 * (knots[-1] - knots[0]) for a, b in pairwise(knots)):
+            raise ShapeError(
+                "two of a curve's knots all but coincide; make them equal, or part them"
+            )
         for knot, repeats in groupby(knots):
             if len(list(repeats)) > degree + (not knots[degree] < knot < knots[count]):
                 raise ShapeError(f'the knot {knot:g} is repeated so often that the curve breaks')

@@ -73,6 +73,7 @@ def test_a_reversed_edge_follows_the_same_line():
         ({'curve': QUARTER_CIRCLE._replace(knots=(0, 1))}, 'need 6 knots'),
         ({'curve': QUARTER_CIRCLE._replace(knots=(0, 0, 1, 0, 1, 1))}, 'must not fall'),
         ({'curve': QUARTER_CIRCLE._replace(weights=(1, 0, 1))}, 'weight'),
+        ({'curve': QUARTER_CIRCLE._replace(knots=(-1e308, 0, 0, 1e-9, 1e-9, 1e-9))}, 'coincide'),
         ({'drive': 'sideways'}, "drive 'sideways'"),
         ({'max_rotation_speed': 0}, 'above zero'),
     ],
