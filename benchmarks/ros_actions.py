@@ -13,9 +13,12 @@ import rclpy
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from rclpy.action import ActionServer
+from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from agv_turn_planner import Planner
 from agv_turn_planner.planner import MAX_VIA_POINTS
+from agv_turn_planner.ros.planner.trajectory_message import TRAJECTORY_QOS
+from agv_turn_planner.ros.pose.raw_messages import PolledSubscription
 from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
 from agv_turn_planner.study.layouts import rectangular
 
@@ -75,11 +78,12 @@ def round_trips(poses: int, samples: int = 200) -> Row:
         running_planner(folder, roadmap, path_spacing=spacing) as planner,
         running_server(_BARE, folder) as peer,
     ):
+        PolledSubscription(planner.node, MultiDOFJointTrajectory, 'trajectory', TRAJECTORY_QOS)
         for goal in islice(goals, _WARM_UP + samples):
             size, milliseconds = planner.round_trip(goal)
             ours.append(milliseconds)
             bare.append(peer.round_trip(ComputePathToPose.Goal(planner_id=str(size)))[1])
-    work = f'action round trip, {poses:,} poses'
+    work = f'action round trip, {poses:,} poses, with `trajectory`'
     return Row(work, ours[_WARM_UP:], 'bare rclpy server', bare[_WARM_UP:], 'ms', MOST_RATIO)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
@@ -24,8 +25,8 @@ def _with_plain_fields(kind: Any) -> Any:
     return type(kind)(kind.__name__, (kind,), {'__slots__': slots, '__module__': kind.__module__})
 
 
-_Path, _PoseStamped, _Pose, _Point, _Quaternion = map(
-    _with_plain_fields, (Path, PoseStamped, Pose, Point, Quaternion)
+_Path, _PoseStamped, _Header, _Time, _Pose, _Point, _Quaternion = map(
+    _with_plain_fields, (Path, PoseStamped, Header, Time, Pose, Point, Quaternion)
 )
 
 
@@ -54,7 +55,10 @@ class _Poses:
         return next(iter(_Poses(self._rows[[index]], self._header)))
 
     def __iter__(self) -> Iterator[Any]:
-        new, header = object.__new__, self._header
+        new, given = object.__new__, self._header
+        header, stamp = new(_Header), new(_Time)
+        stamp.sec, stamp.nanosec = given.stamp.sec, given.stamp.nanosec
+        header.stamp, header.frame_id = stamp, given.frame_id
         last_yaw = orientation = None
         for x, y, yaw in zip(*self._rows.T.tolist(), strict=True):
             if yaw != last_yaw:
