@@ -135,6 +135,8 @@ class Entry:
         """Warn of the unknown keys that may bear on routes, in a format that allows any key."""
         if not self._is_mapping():
             return
+        if not unknown_keys(tuple(self.value), known, False):
+            return
         self.check_keys(known, typos_only=True)
         for key in unknown_rules(tuple(self.value), known):
             if self[key].is_set and self[key].value not in ([], {}):
@@ -199,6 +201,8 @@ class Entry:
     def whole_number(self) -> int:
         """Return a number that counts from 0, or -1 as the stand-in."""
         text = self.value
+        if isinstance(text, str) and text.isdecimal() and len(text) <= 20:  # quicker than below
+            return int(text)
         found = isinstance(text, str) and _WHOLE_NUMBER.fullmatch(text)
         if not found:
             self.expect('a whole number, 0 or more')

@@ -25,12 +25,12 @@ _UNUSED_LANE_OPTIONS = {
         for key in ('maxSpeed', 'maxRotationSpeed', 'rotationAllowed', 'trajectory')
     },
 }
+_TWO_WAY_KEYS = ('bidirectional', 'is_bidirectional')
 _LANE_KEYS = (
     *_UNUSED_LANE_OPTIONS,
     'speed_limit',
     'orientation_constraint',
-    'bidirectional',
-    'is_bidirectional',
+    *_TWO_WAY_KEYS,
     'undock_name',
 )
 _ADVICE = "a lane is one-way, and its rules are 'speed_limit' (m/s) and 'orientation_constraint'"
@@ -111,8 +111,10 @@ def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
         edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit, drive=drive)
         builder.edges.append(edge)
         options.warn_of(_UNUSED_LANE_OPTIONS)
-        if options['bidirectional'].flag() or options['is_bidirectional'].flag():
-            marked_two_way.append((lane, edge))
+        for key in options.present(_TWO_WAY_KEYS):
+            if options[key].flag():
+                marked_two_way.append((lane, edge))
+                break
     pairs = {(edge.source, edge.target) for edge in builder.edges} if marked_two_way else set()
     for lane, edge in marked_two_way:
         if (edge.target, edge.source) not in pairs:
@@ -123,13 +125,18 @@ def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
 
 def _split(entry: Entry, shape: str) -> tuple[Entry, Entry, Entry]:
     """Return the two values of a vertex or a lane, and its options."""
-    parts = list(entry.items(keep_empty=True)) if isinstance(entry.value, list) else []
-    if len(parts) > 3 or (len(parts) == 3 and _is_digits(parts[2].value)):
+    values = entry.value if isinstance(entry.value, list) else []
+    if len(values) > 3 or (len(values) == 3 and _is_digits(values[2])):
         entry.problem(f'should be {shape}, but has more values; {DECIMAL_COMMA}')
-    elif len(parts) < 2:
+    elif len(values) < 2:
         entry.expect(shape)
-    parts += [Entry(None, entry.report, entry, index) for index in range(len(parts), 3)]
-    return parts[0], parts[1], parts[2]
+    first, second, options, *_ = *values, None, None, None
+    report = entry.report
+    return (
+        Entry(first, report, entry, 0),
+        Entry(second, report, entry, 1),
+        Entry(options, report, entry, 2),
+    )
 
 
 def _vertex_id(entry: Entry, ids: list[str]) -> str:
