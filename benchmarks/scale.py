@@ -15,7 +15,7 @@ from agv_turn_planner import Planner, Traffic, load_roadmap, save_roadmap
 from agv_turn_planner.study.layouts import rectangular
 
 from .rows import Row, table_line, timed
-from .speed import VEHICLE, plan, random_query
+from .speed import VEHICLE, random_query, timed_plan
 
 _Result = TypeVar('_Result')
 _SIDES = (32, 100, 316, 1000)
@@ -81,7 +81,7 @@ def _footprint(path: Path) -> Footprint:
     rng = random.Random(0)
     new_goals, closures = [], []
     for _ in range(_QUERIES):
-        route, seconds = timed(plan, planner, random_query(roadmap, rng))
+        route, seconds = timed_plan(planner, random_query(roadmap, rng))
         new_goals.append(seconds)
         if len(route.vertices) > 8:
             closures.append(timed(_close_and_plan, planner, route.vertices)[1])

@@ -17,7 +17,7 @@ from ..common.phrases import counted, printable
 from ..formats.from_flags import read_roadmap
 from ..study.cases import FULL_INSTANCES, Protocol
 from ..study.metric import sample_pairs
-from ..study.time_saved import Trip, compare_routes
+from ..study.time_saved import IdealRoutes, Trip, compare_routes
 from ..study.workers import usable_cores
 from ..vehicle import Vehicle
 from .options import add_vehicle_arguments, read_vehicle
@@ -133,7 +133,11 @@ def _study_roadmap(arguments: argparse.Namespace) -> None:
         f'Tried {len(pairs):,} of the {every_pair:,} pairs of vertices, '
         f'and found {counted(len(trips), "trip")}.'
     )
-    _print_delays(trips)
+    _print_delays('The shortest route', trips)
+    if vehicle.ramps or vehicle.max_rotation_acceleration:
+        with tqdm(pairs, unit='pair', leave=False, disable=None) as counting:
+            trips = list(compare_routes(roadmap, vehicle, counting, arguments.seed, IdealRoutes))
+        _print_delays('The route that ignores acceleration', trips)
 
 
 def _describe(vehicle: Vehicle) -> str:
@@ -150,18 +154,18 @@ def _describe(vehicle: Vehicle) -> str:
     )
 
 
-def _print_delays(trips: list[Trip]) -> None:
+def _print_delays(rival: str, trips: list[Trip]) -> None:
     slower = [trip for trip in trips if trip.is_slower]
     if not slower:
-        print('The shortest route is never slower than the fastest.')
+        print(f'{rival} is never slower than the fastest.')
         return
     worst = max(slower, key=lambda trip: trip.excess)
     facing = '' if worst.start_yaw is None else f' (facing {math.degrees(worst.start_yaw):.1f}deg)'
-    overall = sum(trip.shortest for trip in trips) / sum(trip.fastest for trip in trips) - 1
+    overall = sum(trip.rival for trip in trips) / sum(trip.fastest for trip in trips) - 1
     print(
-        f'The shortest route is slower on {len(slower):,} ({len(slower) / len(trips):.1%}), '
+        f'{rival} is slower on {len(slower):,} ({len(slower) / len(trips):.1%}), '
         f'by {statistics.mean(trip.excess for trip in slower):.1%} on average.\n'
-        f'At worst it is {worst.excess:.1%} slower: {worst.shortest:.2f} s against '
+        f'At worst it is {worst.excess:.1%} slower: {worst.rival:.2f} s against '
         f'{worst.fastest:.2f} s, from {printable(worst.start)}{facing} '
         f'to {printable(worst.goal)}.\n'
         f'Over all trips it takes {overall:.2%} longer.'

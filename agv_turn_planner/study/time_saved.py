@@ -1,12 +1,18 @@
-"""What turn-aware planning is worth on a roadmap: the shortest route beside the fastest."""
+"""What turn-aware planning is worth on a roadmap: other planners' routes beside the fastest."""
 
+import math
 import random
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import NoRouteError
 from ..planner import Planner
-from ..roadmap import Roadmap
+from ..roadmap import Drive, Roadmap
+from ..route import Route
+from ..search.network import Network
+from ..search.route_builder import retimed
+from ..snapping import Place
 from ..vehicle import Vehicle
 from .metric import SAME_TIME, Pair
 from .shortest_route import ShortestRoutes
@@ -19,21 +25,38 @@ class Trip(NamedTuple):
     goal: str
     start_yaw: float | None
     fastest: float
-    shortest: float
+    rival: float
 
     @property
     def is_slower(self) -> bool:
-        """Whether the shortest route takes longer."""
-        return self.shortest > self.fastest + SAME_TIME
+        """Whether the rival route takes longer."""
+        return self.rival > self.fastest + SAME_TIME
 
     @property
     def excess(self) -> float:
-        """The shortest route's delay, as a share of the fastest time."""
-        return self.shortest / self.fastest - 1
+        """The rival route's delay, as a share of the fastest time."""
+        return self.rival / self.fastest - 1
+
+
+class IdealRoutes:
+    """Plans by the paper's model, with no limit on acceleration, and times it for the real AGV."""
+
+    def __init__(self, planner: Planner) -> None:
+        instant = {'max_acceleration': 0, 'max_deceleration': 0, 'max_rotation_acceleration': 0}
+        self._planner = Planner(planner.roadmap, replace(planner.vehicle, **instant))
+        self._network = Network(planner.roadmap, planner.vehicle)
+
+    def plan(self, start: Place, goal: Place, *, start_yaw: float | None = None) -> Route:
+        """Return the paper's route, with the times that the vehicle would really take."""
+        return retimed(self._network, self._planner.plan(start, goal, start_yaw=start_yaw))
 
 
 def compare_routes(
-    roadmap: Roadmap, vehicle: Vehicle, pairs: Iterable[Pair], seed: int
+    roadmap: Roadmap,
+    vehicle: Vehicle,
+    pairs: Iterable[Pair],
+    seed: int,
+    rival_kind: type[ShortestRoutes | IdealRoutes] = ShortestRoutes,
 ) -> Iterator[Trip]:
     """Yield a trip for each pair that has a route, unless that takes no time.
 
@@ -41,16 +64,17 @@ def compare_routes(
     The goal's heading is free.
     """
     fastest = Planner(roadmap, vehicle)
-    shortest = ShortestRoutes(fastest)
+    rival = rival_kind(fastest)
     arrivals: dict[str, list[float]] = {}
     for lane in roadmap.lengths.nonzero()[0]:
-        heading = float(roadmap.headings[lane])
+        heading = float(roadmap.end_headings[lane])
+        heading += math.pi * (roadmap.drives[lane] == Drive.BACKWARD)
         arrivals.setdefault(roadmap.ids[roadmap.targets[lane]], []).append(heading)
     rng = random.Random(seed)
     for start, goal in pairs:
         yaw = rng.choice(arrivals[start]) if start in arrivals else None
         try:
-            routes = [each.plan(start, goal, start_yaw=yaw) for each in (fastest, shortest)]
+            routes = [each.plan(start, goal, start_yaw=yaw) for each in (fastest, rival)]
         except NoRouteError:
             continue
         if routes[0].travel_time:

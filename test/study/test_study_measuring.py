@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 from oracle import fastest_time
-from sketches import AGV, sketch
+from sketches import AGV, HEAVY, sketch
 
 from agv_turn_planner import SettingError, Vehicle
 from agv_turn_planner.study.cases import ARRIVAL_EDGE, ONCE_PER_VERTEX, Batch, Case, Protocol
@@ -19,7 +19,7 @@ from agv_turn_planner.study.metric import (
 )
 from agv_turn_planner.study.once_per_vertex import OncePerVertex
 from agv_turn_planner.study.tables import METRIC, Tables, margin_95, select
-from agv_turn_planner.study.time_saved import compare_routes
+from agv_turn_planner.study.time_saved import IdealRoutes, compare_routes
 
 
 @pytest.mark.parametrize('heuristic', ['euclidean', 'turn'])
@@ -134,3 +134,13 @@ def test_a_trip_starts_along_a_lane_into_its_start_and_needs_a_route():
     [trip] = compare_routes(roadmap, AGV, [('B', 'C'), ('C', 'A'), ('C', 'D')], seed=0)
     assert trip[2:] == pytest.approx((math.pi / 2, 10 + math.pi, 10 + math.pi))
     assert not trip.is_slower
+
+
+def test_the_papers_route_is_timed_for_the_real_vehicle():
+    # By P and Q it turns less, but stops once more than by R.
+    points = {'A': (0, 0), 'P': (10, 2), 'Q': (20, 2), 'R': (15, -5), 'G': (30, 0)}
+    roadmap = sketch('A>P P>Q Q>G A>R R>G', **points)
+    [trip] = compare_routes(roadmap, HEAVY, [('A', 'G')], 0, IdealRoutes)
+    by_p, by_r = math.atan(0.2), 2 * math.atan(1 / 3)
+    assert trip.rival == pytest.approx(math.hypot(10, 2) + 5 + 12 + 4 * math.sqrt(by_p))
+    assert trip.fastest == pytest.approx(math.hypot(15, 5) + 8 + 2 * math.sqrt(by_r))
