@@ -1,4 +1,4 @@
-"""Run planner_node through a shift of goals, a faulty world and signals, and judge each point."""
+"""Run planner_node through many goals, faults and signals, and check each point."""
 
 import argparse
 import os
@@ -12,9 +12,9 @@ from pathlib import Path
 
 from ros_harness import Planners, private_ros
 
-from . import faults, shift, signals
+from . import faults, goals, signals
 
-PARTS = {'shift': shift.run, 'faults': faults.run, 'signals': signals.run}
+PARTS = {'goals': goals.run, 'faults': faults.run, 'signals': signals.run}
 
 
 def main():
@@ -47,7 +47,7 @@ def _options():
     parser = argparse.ArgumentParser('soak', description=__doc__)
     add = parser.add_argument
     add('--only', action='append', choices=PARTS, help='run this part; may be repeated')
-    add('--goals', type=_count, default=20_000, help='goals in the shift (%(default)s)')
+    add('--goals', type=_count, default=20_000, help='goals to ask for (%(default)s)')
     add('--rounds', type=_count, default=2, help='times that each fault comes (%(default)s)')
     add('--minutes', type=_count, default=20, help='give up after this long (%(default)s)')
     add('--seed', type=int, default=1, help='of the roadmaps, requests and changes (%(default)s)')

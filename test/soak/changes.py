@@ -1,4 +1,4 @@
-"""What happens to the node during the shift, and which goals each state may have reached."""
+"""What happens to the node between the goals, and which goals each state may have reached."""
 
 import math
 from collections import Counter
@@ -10,17 +10,17 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from ros_harness import HAS_DYNAMIC_EDGES, pose, rows
 
-from .judge import best_time, is_fastest
-from .trips import ODOM, Trip, in_odom, point, random_stand
+from .answers import best_time, is_fastest
+from .trips import ODOM, Trip, in_odom, point, random_start
 
 
 @dataclass(eq=False)
-class Flight:
+class PendingGoal:
     """What a goal has met between its sending and its result."""
 
     action: type
     states: list
-    rivals: int = 0
+    concurrent: int = 0
 
 
 class Timeline:
@@ -28,25 +28,25 @@ class Timeline:
 
     def __init__(self, state):
         self.state = state
-        self._possible, self._flights, self._lock = [state], [], Lock()
+        self._possible, self._pending, self._lock = [state], [], Lock()
 
     @contextmanager
-    def flight(self, action):
+    def pending(self, action):
         with self._lock:
-            flight = Flight(action, list(self._possible))
-            for other in self._flights:
-                other.rivals += other.action is action
-                flight.rivals += other.action is action
-            self._flights.append(flight)
-        yield flight
+            goal = PendingGoal(action, list(self._possible))
+            for other in self._pending:
+                other.concurrent += other.action is action
+                goal.concurrent += other.action is action
+            self._pending.append(goal)
+        yield goal
         with self._lock:
-            self._flights.remove(flight)
+            self._pending.remove(goal)
 
     @contextmanager
     def changing(self, **parts):
         state = self.state._replace(**parts)
         with self._lock:
-            for states in [self._possible, *(flight.states for flight in self._flights)]:
+            for states in [self._possible, *(goal.states for goal in self._pending)]:
                 states.append(state)
         yield
         with self._lock:
@@ -92,7 +92,7 @@ class Operator:
         return True
 
     def move(self):
-        agv = random_stand(self._rng, self._lanes)
+        agv = random_start(self._rng, self._lanes)
         with self._timeline.changing(agv=agv):
             self._planner.stand_at(*in_odom(*agv))
 

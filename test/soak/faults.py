@@ -20,7 +20,7 @@ TIMEOUT = 1.0  # s, for odometry and for TF
 HOLD = TIMEOUT + 0.2  # s that a fault lasts before the first question
 QUESTIONS = 3
 SPARE_LINES = 10  # of log, for a fault's own reloads and requests
-SHIFTED = 1  # m from the map's origin to the odometry's
+ODOM_X = 1  # m from the map's origin to the odometry's
 
 
 def run(planners, rng, options):
@@ -33,7 +33,7 @@ def run(planners, rng, options):
         for world, fault in rng.sample(faults, len(faults)):
             name = fault.__name__.replace('_', ' ')
             try:
-                yield name, *world.suffer(fault)
+                yield name, *world.check(fault)
             except AssertionError:
                 yield name, False, f'\n{traceback.format_exc(limit=-3)}'
 
@@ -45,7 +45,7 @@ class World:
         self.planner, self.rng = planner, rng
         self.x, self._asked = 2, 0
 
-    def suffer(self, fault):
+    def check(self, fault):
         self._recover()
         process, self._asked = self.planner.process, 0
         process.log_start += len(process.log)
@@ -74,8 +74,8 @@ class World:
             assert (rows[0], rows[-1]) == ((x, 0, 0), GOAL), rows[0]
 
     def stream(self, stamp=None):
-        self.planner.transform('map', 'odom', SHIFTED, 0, 0, stamp=stamp)
-        self.planner.stand_at(self.x - SHIFTED, 0, 0, frame='odom', stamp=stamp)
+        self.planner.transform('map', 'odom', ODOM_X, 0, 0, stamp=stamp)
+        self.planner.stand_at(self.x - ODOM_X, 0, 0, frame='odom', stamp=stamp)
 
     def _recover(self):
         began = time.monotonic()
@@ -167,7 +167,7 @@ def tf_changes_parent(world):
     world.refuses("'odom' to frame 'map'")
     world.planner.transform('map', 'lift', 5, 0, 180, static=True)
     world.planner.transform('lift', 'odom', 3, 0, 180)
-    world.serves(world.x - SHIFTED + 2)
+    world.serves(world.x - ODOM_X + 2)
 
 
 def a_client_dies_in_mid_request(world):

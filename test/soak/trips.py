@@ -1,4 +1,4 @@
-"""The shift's roadmaps, and its requests: sound ones, and ones that are spoilt in one way."""
+"""The roadmaps, and the requests: good ones, and ones that are bad in one way."""
 
 import math
 from typing import NamedTuple
@@ -58,7 +58,7 @@ def in_odom(place, heading):
     return y - ODOM[1], ODOM[0] - x, None if heading is None else heading - ODOM[2], 'odom'
 
 
-def random_stand(rng, lanes):
+def random_start(rng, lanes):
     """Return a place and a heading: at a vertex, or driving along a lane."""
     source, target = rng.choice(lanes)[:2]
     (x1, y1), (x2, y2) = point(source), point(target)
@@ -74,7 +74,7 @@ def random_request(rng, lanes):
     trip = Trip(goal, rng.choice([None, 0, 90, 180, -90, 37]), via)
     is_bad = rng.random() < 0.2
     if is_bad or rng.random() < 0.5:
-        trip = Trip(*trip[:3], *random_stand(rng, lanes))
+        trip = Trip(*trip[:3], *random_start(rng, lanes))
 
     def stamped(place, heading):
         use_odom = not is_bad and rng.random() < 0.3
@@ -87,12 +87,12 @@ def random_request(rng, lanes):
     if not is_bad:
         return Request(message, trip)
     if rng.random() < 0.05:
-        return _spoilt_whole(rng, Request(message, trip), poses, start)
+        return _bad_whole(rng, Request(message, trip), poses, start)
     parts = [('start', start), ('goal', poses[-1]), *(('via', each) for each in poses[:-1])]
-    return _spoilt_pose(rng, Request(message, trip), *rng.choice(parts))
+    return _bad_pose(rng, Request(message, trip), *rng.choice(parts))
 
 
-def _spoilt_whole(rng, request, poses, start):
+def _bad_whole(rng, request, poses, start):
     [flaw] = rng.choices(['thousands of via points', 'no goals', 'unknown planner'], [1, 2, 2])
     if flaw == 'unknown planner':
         request.message.planner_id = 'Smac'
@@ -103,7 +103,7 @@ def _spoilt_whole(rng, request, poses, start):
     return Request(message, request.trip, ('UNKNOWN', 'at most 1000 via points'), flaw)
 
 
-def _spoilt_pose(rng, request, role, stamped):
+def _bad_pose(rng, request, role, stamped):
     """Change one of the message's poses in place."""
     flaw = rng.choice(['NaN', 'infinity', '1e308', 'not a unit quaternion', 'bad frame'])
     refusal, trip, orientation = (), request.trip, stamped.pose.orientation

@@ -89,7 +89,7 @@ def test_the_soak_still_runs():
     here = Path(__file__).parents[1]
     folders = [str(here), str(here.parent), os.environ.get('PYTHONPATH', '')]
     soak = subprocess.run(
-        [sys.executable, '-m', 'soak', '--only', 'shift', '--goals', '100'],
+        [sys.executable, '-m', 'soak', '--only', 'goals', '--goals', '100'],
         env={**os.environ, 'PYTHONPATH': os.pathsep.join(folders)},
         capture_output=True,
         text=True,

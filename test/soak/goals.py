@@ -1,4 +1,4 @@
-"""Three clients ask for routes while everything else changes. Each answer is judged."""
+"""Three clients ask for routes while everything else changes. Each answer is checked."""
 
 import os
 import random
@@ -19,10 +19,10 @@ from ros_harness import HAS_ERROR_CODES, VEHICLE, Client
 
 from agv_turn_planner import Vehicle
 
+from .answers import State, right_ending, was_canceled
 from .changes import Operator, Timeline
-from .judge import State, right_ending, was_canceled
-from .trips import SPACING, random_request, random_stand, roadmaps
-from .wear import side_by_side
+from .slowdown import side_by_side
+from .trips import SPACING, random_request, random_start, roadmaps
 
 CLIENTS = 3
 GOALS_PER_CHANGE = 20
@@ -40,14 +40,14 @@ _NO_STATUS = [word for topic in _STATUS_TOPICS for word in ('-r', f'{topic}:=no_
 def run(planners, rng, options):
     """Yield each point, whether it holds, and its figures."""
     maps = roadmaps(rng, 3)
-    worn = _start(planners, maps[0])
-    with Shift(worn, maps, rng, options.goals) as shift:
-        shift.work()
-        yield from shift.answers()
-        yield from shift.drift()
-        yield shift.log()
+    used = _start(planners, maps[0])
+    with GoalRun(used, maps, rng, options.goals) as goal_run:
+        goal_run.work()
+        yield from goal_run.answers()
+        yield from goal_run.drift()
+        yield goal_run.log()
 
-    clients = [planners.enter_context(_client(node)) for node in (worn, _start(planners, maps[0]))]
+    clients = [planners.enter_context(_client(node)) for node in (used, _start(planners, maps[0]))]
     old, new = side_by_side(clients, maps[0], rng, options.goals // 10)
     holds = old <= new * (1 + MOST_SLOWDOWN) if options.goals >= FEWEST_FOR_DRIFT else None
     yield 'median time beside a new node', holds, f"{old:.1f} ms, and the new one's {new:.1f} ms"
@@ -56,7 +56,9 @@ def run(planners, rng, options):
 def _start(planners, roadmap):
     """Start a node, and return the arguments for a Client of it."""
     # Its odometry comes from this busy process, whose stalls are not the node's fault.
-    first = planners.start(roadmap, path_spacing=SPACING, odom_timeout=60, transform_timeout=60)
+    timeouts = {'odom_timeout': 60, 'transform_timeout': 60}
+    # The oracle takes a start to be where it is, so none may count as a stop that ran long.
+    first = planners.start(roadmap, path_spacing=SPACING, overshoot_tolerance=0.2, **timeouts)
     first.close()
     return first.namespace, first.name, first.process, first.roadmap_file
 
@@ -105,14 +107,14 @@ class Statuses:
                 self.ends[bytes(goal.goal_info.goal_id.uuid)].add(goal.status)
 
 
-class Shift(ExitStack):
+class GoalRun(ExitStack):
     """Each client asks from a thread of its own, and the operator works on the main one."""
 
     def __init__(self, node, maps, rng, goals):
         super().__init__()
         self._lanes, self._rng, self._goals = list(maps[0].edges()), rng, goals
         self._timeline = Timeline(
-            State(maps[0], Vehicle(**VEHICLE), random_stand(rng, self._lanes))
+            State(maps[0], Vehicle(**VEHICLE), random_start(rng, self._lanes))
         )
         self._planner, rviz, *self._clients = [
             self.enter_context(_client(node)) for _ in range(2 + CLIENTS)
@@ -146,7 +148,7 @@ class Shift(ExitStack):
             self._stop.wait(next_at - time.monotonic())
 
     def _ask(self, client, request, cancel):
-        with self._timeline.flight(type(request.message)) as flight:
+        with self._timeline.pending(type(request.message)) as goal:
             sent = time.monotonic()
             handle = client.send(request.message)
             if handle.accepted:
@@ -155,16 +157,16 @@ class Shift(ExitStack):
             seconds = time.monotonic() - sent
         if not handle.accepted:
             self._rejected.append(request)
-            if all(state.is_active for state in flight.states):
+            if all(state.is_active for state in goal.states):
                 self._wrong.append(f'{request.trip} was rejected by an active node')
             return
         if canceled:
             ending = 'canceled' if was_canceled(outcome) else 'wrong'
         else:
-            ending = right_ending(request, outcome, flight.states, flight.rivals)
+            ending = right_ending(request, outcome, goal.states, goal.concurrent)
         if ending == 'wrong':
             got = outcome.rows if outcome.succeeded else outcome
-            self._wrong.append(f'{request[1:]} got {got} in {[s[1:] for s in flight.states]}')
+            self._wrong.append(f'{request[1:]} got {got} in {[s[1:] for s in goal.states]}')
         self._ended.append(
             Ended(bytes(handle.goal_id.uuid), outcome.status, ending, request.flaw, seconds)
         )
@@ -227,7 +229,7 @@ class Shift(ExitStack):
         second, last = self._tenths[1], self._tenths[-1]
         for (point, unit, limit), before, after in zip(points, second, last, strict=True):
             if self._goals < FEWEST_FOR_DRIFT:
-                yield point, None, f'not judged on fewer than {FEWEST_FOR_DRIFT} goals'
+                yield point, None, f'not checked on fewer than {FEWEST_FOR_DRIFT} goals'
                 continue
             growth = after / before - 1
             figures = f'{before:.1f} {unit} in the second tenth, {after:.1f} in the last'

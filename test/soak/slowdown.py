@@ -1,6 +1,6 @@
-"""The node that has worked a shift, beside one that has just started.
+"""The node that has answered all the goals, beside one that has just started.
 
-A shared machine's speed can halve between two tenths of the shift. Taking turns cancels that.
+A shared machine's speed can halve between two tenths of a run. Taking turns cancels that.
 """
 
 import time
@@ -8,13 +8,13 @@ from statistics import median
 
 from ros_harness import HAS_DYNAMIC_EDGES, VEHICLE
 
-from .trips import ODOM, in_odom, random_request, random_stand
+from .trips import ODOM, in_odom, random_request, random_start
 
 
 def side_by_side(clients, roadmap, rng, goals):
     """Return each node's median milliseconds for a route, on the same goals in the same state."""
     lanes = list(roadmap.edges())
-    agv = random_stand(rng, lanes)
+    agv = random_start(rng, lanes)
     for client in clients:
         _reset(client, roadmap, agv)
     times = {client: [] for client in clients}

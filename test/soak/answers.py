@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from action_msgs.msg import GoalStatus
-from oracle import ANY, fastest_time, turn_time
+from oracle import ANY, RULE_RADIUS, fastest_time, turn_time
 
 from .trips import SPACING, point
 
@@ -23,12 +23,12 @@ class State(NamedTuple):
     is_active: bool = True
 
 
-def right_ending(request, outcome, states, rivals):
+def right_ending(request, outcome, states, concurrent):
     """Name the way in which a goal that nobody canceled has ended, which may be 'wrong'.
 
-    `states` were in force at some time during it, and `rivals` other goals shared its action.
+    `states` were in force at some time during it, and `concurrent` other goals shared its action.
     """
-    if rivals >= 2 and _failed(outcome, 'NONE', 'newer request'):
+    if concurrent >= 2 and _failed(outcome, 'NONE', 'newer request'):
         return 'displaced'
     if not all(state.is_active for state in states) and _failed(outcome, 'NONE', 'deactivated'):
         return 'deactivated'
@@ -101,8 +101,11 @@ def _driving_time(rows, heading, goal_heading, state):
         total += turn_time(vehicle, yaw, direction, vertex.pivot if vertex else 0)
         total += step * max(1 / vehicle.max_speed, 1 / edge.max_speed, times.get(name, 0))
         yaw = direction
-    last = vertices.get(rows[-1][:2])
-    return total + turn_time(vehicle, yaw, _yaw(goal_heading), last.pivot if last else ANY)
+    rule = ANY
+    for position, vertex in vertices.items():
+        if math.dist(position, rows[-1][:2]) <= RULE_RADIUS:
+            rule &= int(vertex.pivot)
+    return total + turn_time(vehicle, yaw, _yaw(goal_heading), rule)
 
 
 def _failed(outcome, code, *words):
