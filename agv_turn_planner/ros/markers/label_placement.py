@@ -11,8 +11,10 @@ from .opening_view import VIEW_SIZE, View
 
 # What it costs to print over each thing.
 VERTEX_COST = 100.0
+STOP_LABEL_COST = 70.0
 TEXT_COST = 20.0
 ROUTE_COST = 4.0
+BESIDE_VERTEX_COST = 1.5  # where it would be taken for that vertex's name
 LANE_COST = 1.0
 _OFF_SCREEN_COST = 200.0
 _GAP_COST = 0.6  # for each step away from the point
@@ -54,9 +56,9 @@ class Obstacles:
         normals = np.column_stack([-np.sin(angles), np.cos(angles)])
         self._add(points[::2] + halves, np.abs(halves), normals, cost)
 
-    def add_text(self, spot: Spot) -> None:
+    def add_text(self, spot: Spot, cost: float = TEXT_COST) -> None:
         """Mark a spot as taken."""
-        self._add(np.array([spot.centre]), spot.half_size, 0.0, TEXT_COST)
+        self._add(np.array([spot.centre]), spot.half_size, 0.0, cost)
 
     def find_spot(
         self, text: str, height: float, point: Point, gaps: Sequence[float], heading: float = 0.8

@@ -51,7 +51,7 @@ def limit_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     edges = part.edges(MOST_LANES, is_limited)
     arrows = lane_arrows(roadmap, part.edges(MOST_ARROWS, is_limited & differs), 9 * pixel, 0.8)
     shapes = [
-        part.layer('limited', 0.005).lines(7, symbols.LIMIT, lane_lines(roadmap, edges)),
+        part.layer('limited', 0.005).lines(9, symbols.LIMIT, lane_lines(roadmap, edges)),
         part.layer('limited_one_way', 0.02).lines(2, symbols.SLOW, arrows),
     ]
     labelled = part.edges(MOST_LABELS // 3, is_limited)
@@ -61,7 +61,7 @@ def limit_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     for edge, text, (x, y) in zip(
         labelled.tolist(), _texts(roadmap, labelled), points, strict=True
     ):
-        spot = obstacles.find_spot(text, _LIMIT_TEXT_SIZE * pixel, (x, y), [5 * pixel], math.pi / 2)
+        spot = obstacles.find_spot(text, _LIMIT_TEXT_SIZE * pixel, (x, y), [6 * pixel], math.pi / 2)
         if spot.cost < TEXT_COST:
             obstacles.add_text(spot)
             shapes.append(layer.text(text, _LIMIT_TEXT_SIZE, symbols.SLOW, edge, spot.centre))

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.geometry import Point
 from ...roadmap import Roadmap
 
-VIEW_SIZE = (1040, 700)  # pixels that the panels leave of the window in planner.rviz
+VIEW_SIZE = (1010, 700)  # pixels that the panels leave of the window in planner.rviz
 _MARGIN = 45  # pixels on each side, for names
 _LEAST_EXTENT = 5.0  # m
 

@@ -10,13 +10,13 @@ from visualization_msgs.msg import Marker
 from ...roadmap import Roadmap
 from ...route import Route, Waypoint
 from . import symbols
-from .label_placement import ROUTE_COST, Obstacles
+from .label_placement import ROUTE_COST, STOP_LABEL_COST, Obstacles
 from .marker_shapes import ArrayMarker, Colour, Layer
 from .roadmap_markers import roadmap_obstacles
 from .roadmap_part import detail_layer, usual_lane_length
 
 _LABEL_SIZE = 14  # pixels
-_LABEL_GAPS = (3, 12, 22)  # pixels outside the arc
+_LABEL_GAPS = (3, 12, 22, 34)  # pixels outside the arc
 
 
 def pivot_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
@@ -41,7 +41,7 @@ def turn_markers(
         point, lines = route.waypoints[number], text.replace(' ', '\n')
         middle = point.heading - point.turn / 2
         spot = obstacles.find_spot(lines, _LABEL_SIZE * pixel, (point.x, point.y), gaps, middle)
-        obstacles.add_text(spot)
+        obstacles.add_text(spot, STOP_LABEL_COST)
         return layer.text(lines, _LABEL_SIZE, colour, number, spot.centre)
 
     shapes = []

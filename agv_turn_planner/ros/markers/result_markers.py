@@ -23,7 +23,7 @@ _WHITE: Colour = (1.0, 1.0, 1.0)
 _BEHIND_SUMMARY: Colour = (0.02, 0.35, 0.14)
 _BEHIND_REASON: Colour = (0.55, 0.05, 0.05)
 _CAPTION_SIZE = 17
-_CAPTION_GAPS = (20, 34, 50)
+_CAPTION_GAPS = (14, 24, 36)
 _LINE_LENGTH, _MOST_LINES = 46, 10
 _PIVOT_DIAMETER = 30
 _VIEW_OF_NO_ROADMAP = View((0.0, 0.0), 1 / 16)
@@ -41,10 +41,11 @@ def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
     layer = Layer(roadmap.frame_id, 'goal', 0.15, opening_view(roadmap).pixel)
     arrow = symbols.arrows(np.array([[goal.x, goal.y]]), np.array([goal.heading]), 32 * layer.unit)
     obstacles.add_lines(arrow, TEXT_COST)
+    width = max(4, 2 * layer.unit / line.unit)  # on a large roadmap too, it shows when RViz opens
     summary = f'{route.travel_time:.1f} s, {route.length:.1f} m'
     return [
-        line.lines(4, symbols.ROUTE, points),
-        *([over_line.lines(4, symbols.BACKWARD, *backward)] if backward else []),
+        line.lines(width, symbols.ROUTE, points),
+        *([over_line.lines(width, symbols.BACKWARD, *backward)] if backward else []),
         layer.lines(3, _WHITE, arrow),
         *turn_markers(route, roadmap, _PIVOT_DIAMETER * line.unit, obstacles),
         *_caption(layer, 'summary', summary, _BEHIND_SUMMARY, (goal.x, goal.y), obstacles),

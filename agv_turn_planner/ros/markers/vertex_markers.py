@@ -5,7 +5,7 @@ from visualization_msgs.msg import Marker
 
 from ...roadmap import Pivot
 from . import symbols
-from .label_placement import TEXT_COST, VERTEX_COST, Obstacles
+from .label_placement import BESIDE_VERTEX_COST, TEXT_COST, VERTEX_COST, Obstacles
 from .lane_geometry import lane_poses
 from .marker_shapes import ArrayMarker, printable
 from .roadmap_part import MOST_ARROWS, MOST_DOTS, MOST_LABELS, RoadmapPart
@@ -24,6 +24,7 @@ def vertex_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]
     roadmap = part.roadmap
     dots = roadmap.positions[part.vertices(MOST_DOTS)]
     obstacles.add_boxes(dots, 4 * part.pixel, VERTEX_COST)
+    obstacles.add_boxes(dots, 10 * part.pixel, BESIDE_VERTEX_COST)
     with_yaw = part.vertices(
         MOST_LABELS, np.isin(np.arange(roadmap.vertex_count), list(roadmap.yaws))
     )
