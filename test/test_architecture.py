@@ -50,7 +50,7 @@ MAY_USE = {
     'ros.pose': {*BASE, 'ros.runtime'},
     'ros.bringup': {'yaml'},
     'ros.watchdog': {'ros.runtime'},
-    'ros.markers': {*CORE, 'formats', 'ros.runtime', 'yaml'},
+    'ros.markers': {*CORE, 'formats', 'ros.bringup', 'ros.runtime', 'yaml'},
     'ros.planner': {*NODE, 'control', 'checks', 'formats.syntax', 'formats', 'ros.markers'},
     'ros.follower': {*NODE, 'control', 'ros.planner'},
     'ros.demo': {*NODE, 'control', 'ros.follower', 'formats', 'drawing', 'study', 'scipy', 'yaml'},

@@ -13,11 +13,12 @@ from agv_turn_planner.ros.markers.rviz_layout import fitted_layout
 CONFIG = Path(__file__).parents[3] / 'config'
 TEMPLATE = CONFIG / 'planner.rviz'
 WAREHOUSE = CONFIG / 'roadmaps' / 'warehouse.yaml'
+SHIPPED_PARAMETERS = (CONFIG / 'params.yaml').read_text()
 
 
 @pytest.fixture
 def fit(tmp_path):
-    def fit(parameters='', node='agv_turn_planner', roadmap=''):
+    def fit(parameters=SHIPPED_PARAMETERS, node='agv_turn_planner', roadmap=''):
         params_file = tmp_path / 'params.yaml'
         params_file.write_text(parameters)
         file = fitted_layout(TEMPLATE, tmp_path, params_file, node, str(roadmap))
@@ -65,6 +66,15 @@ def test_the_launch_argument_wins_over_the_parameter_file(fit, tmp_path):
     other.write_text('vertices: {A: [500, 0], B: [501, 0]}\nedges: [[A, B]]')
     layout = fit(f'/**: {{ros__parameters: {{roadmap: {other}}}}}', roadmap=WAREHOUSE)
     assert 0.8 < share_of_view(layout, load_roadmap(WAREHOUSE).positions) < 0.95
+
+
+def test_a_level_that_yaml_takes_for_a_number_is_found(fit, tmp_path):
+    file = tmp_path / 'graph.yaml'
+    floor = '{vertices: [[%d, 0, {}], [%d, 0, {}]], lanes: [[0, 1, {}]]}'
+    levels = f'{{1: {floor % (0, 10)}, 2: {floor % (100, 110)}}}'
+    file.write_text(f'building_name: site\nlevels: {levels}')
+    layout = fit('/**: {ros__parameters: {level: 2}}', roadmap=file)
+    assert layout['Views']['Current']['X'] == 105
 
 
 @pytest.mark.parametrize('parameters', ['', '[', '/**: {ros__parameters: {roadmap: missing.yaml}}'])
