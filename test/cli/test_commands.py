@@ -207,12 +207,15 @@ def test_check_takes_the_vehicle_that_reverses(run):
     assert run('check curves.yaml --strict --max-reverse-speed 0.5')[0] == 0
 
 
-def test_the_manuals_examples_print_what_it_shows(run, folder):
-    page = (ROOT / 'docs' / 'command-line.md').read_text(encoding='utf-8')
+@pytest.mark.parametrize(
+    ('name', 'roadmap', 'count'), [('command-line', 'spur.yaml', 2), ('guide', 'site.yaml', 3)]
+)
+def test_the_manuals_examples_print_what_it_shows(run, folder, name, roadmap, count):
+    page = (ROOT / 'docs' / f'{name}.md').read_text(encoding='utf-8')
     (folder / 'config').symlink_to(ROOT / 'config')
-    Path('spur.yaml').write_text(re.findall(r'```yaml\n(.*?)```', page, re.DOTALL)[0], 'utf-8')
+    Path(roadmap).write_text(re.findall(r'```yaml\n(.*?)```', page, re.DOTALL)[0], 'utf-8')
     examples = re.findall(r'\$ agv-turn-planner (.*?)(?<!\\)\n(.*?)```', page, re.DOTALL)
-    assert len(examples) == 2
+    assert len(examples) == count
     for line, printed in examples:
         assert run(line.replace('\\\n', ''))[1] == printed
 
