@@ -25,7 +25,8 @@ def pivot_times(angles: Floats, rate: float, acceleration: float) -> Floats:
     if not acceleration:
         return angles / rate
     reaches_rate = angles * acceleration >= rate * rate
-    cruising, short = angles / rate + rate / acceleration, 2 * np.sqrt(angles / acceleration)
+    with np.errstate(over='ignore'):  # an acceleration next to zero takes for ever
+        cruising, short = angles / rate + rate / acceleration, 2 * np.sqrt(angles / acceleration)
     times: Floats = np.where(reaches_rate, cruising, short)
     return times
 

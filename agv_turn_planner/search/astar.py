@@ -15,8 +15,6 @@ from .dominance import arrivals_for
 from .network import Network
 from .states import NEVER, LanePoint, State
 
-__all__ = ['NEVER', 'Approach', 'Estimate', 'Heuristic', 'Search']
-
 _TICKS_PER_SECOND = 1e7  # coarser than TIE, so that equal routes rarely straddle a tick
 _EXPANSIONS_PER_CHECK = 16
 _DONE = -1.0  # in place of an estimate: marks the end of a route, and comes first among equals
