@@ -19,6 +19,7 @@ LANE_COST = 1.0
 _OFF_SCREEN_COST = 200.0
 _GAP_COST = 0.6  # for each step away from the point
 
+_NORTH_EAST = 0.8  # rad
 _SIDES = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1], [0, 1], [0, -1], [1, 0], [-1, 0]])
 _TOWARDS = _SIDES / np.hypot(*_SIDES.T)[:, np.newaxis]
 
@@ -60,11 +61,25 @@ class Obstacles:
         """Mark a spot as taken."""
         self._add(np.array([spot.centre]), spot.half_size, 0.0, cost)
 
+    def fit_text(
+        self,
+        text: str,
+        heights: Sequence[float],
+        point: Point,
+        gaps: Sequence[float],
+        heading: float = _NORTH_EAST,
+    ) -> tuple[float, Spot]:
+        """Return the first height at which the text covers no other, or else the last."""
+        for height in heights:
+            spot = self.find_spot(text_half_size(text, height), point, gaps, heading)
+            if spot.cost < TEXT_COST:
+                break
+        return height, spot
+
     def find_spot(
-        self, text: str, height: float, point: Point, gaps: Sequence[float], heading: float = 0.8
+        self, half: Floats, point: Point, gaps: Sequence[float], heading: float = _NORTH_EAST
     ) -> Spot:
         """Return the best spot at one of these distances; of equals, the one towards `heading`."""
-        half = _size(text) * height / 2
         centres = np.vstack([point + gap * _TOWARDS + half * _SIDES for gap in gaps])
         preference = -0.2 * _TOWARDS @ (math.cos(heading), math.sin(heading))
         costs = np.add.outer(_GAP_COST * np.arange(len(gaps)), preference + 0.2).ravel()
@@ -89,10 +104,10 @@ class Obstacles:
         self._rows = np.vstack([self._rows, rows])
 
 
-def _size(text: str) -> Floats:
-    """About how wide and high RViz draws the text, in line heights."""
+def text_half_size(text: str, height: float) -> Floats:
+    """Return about half of how wide and high RViz draws the text, with lines of this height."""
     lines = text.split('\n')
-    return np.array([max(sum(map(_width, line)) for line in lines), len(lines)])
+    return np.array([max(sum(map(_width, line)) for line in lines), len(lines)]) * height / 2
 
 
 def _width(letter: str) -> float:

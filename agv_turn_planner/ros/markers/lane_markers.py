@@ -7,7 +7,7 @@ import numpy as np
 from ...common.geometry import Ints
 from ...roadmap import Drive, Roadmap
 from . import symbols
-from .label_placement import LANE_COST, TEXT_COST, Obstacles
+from .label_placement import LANE_COST, TEXT_COST, Obstacles, text_half_size
 from .lane_geometry import lane_arrows, lane_lines, lane_poses, ways_back
 from .marker_shapes import ArrayMarker
 from .roadmap_part import MOST_ARROWS, MOST_LABELS, MOST_LANES, RoadmapPart
@@ -61,7 +61,8 @@ def limit_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     for edge, text, (x, y) in zip(
         labelled.tolist(), _texts(roadmap, labelled), points, strict=True
     ):
-        spot = obstacles.find_spot(text, _LIMIT_TEXT_SIZE * pixel, (x, y), [6 * pixel], math.pi / 2)
+        half_size = text_half_size(text, _LIMIT_TEXT_SIZE * pixel)
+        spot = obstacles.find_spot(half_size, (x, y), [6 * pixel], math.pi / 2)
         if spot.cost < TEXT_COST:
             obstacles.add_text(spot)
             shapes.append(layer.text(text, _LIMIT_TEXT_SIZE, symbols.SLOW, edge, spot.centre))

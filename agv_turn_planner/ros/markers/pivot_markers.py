@@ -15,7 +15,7 @@ from .marker_shapes import ArrayMarker, Colour, Layer
 from .roadmap_markers import roadmap_obstacles
 from .roadmap_part import detail_layer, usual_lane_length
 
-_LABEL_SIZE = 14  # pixels
+_LABEL_SIZES = (14, 11, 8, 5)  # pixels; a label with no room is smaller
 _LABEL_GAPS = (3, 12, 22, 34)  # pixels outside the arc
 
 
@@ -36,13 +36,14 @@ def turn_markers(
     direction_labels = pivot_labels._replace(namespace='direction_labels')
     pixel, changes = pivot_labels.unit, _direction_changes(route)
     gaps = [diameter / 2 + gap * pixel for gap in _LABEL_GAPS]
+    heights = [size * pixel for size in _LABEL_SIZES]
 
     def label(layer: Layer, text: str, colour: Colour, number: int) -> ArrayMarker:
         point, lines = route.waypoints[number], text.replace(' ', '\n')
         middle = point.heading - point.turn / 2
-        spot = obstacles.find_spot(lines, _LABEL_SIZE * pixel, (point.x, point.y), gaps, middle)
+        height, spot = obstacles.fit_text(lines, heights, (point.x, point.y), gaps, middle)
         obstacles.add_text(spot, STOP_LABEL_COST)
-        return layer.text(lines, _LABEL_SIZE, colour, number, spot.centre)
+        return layer.text(lines, height / pixel, colour, number, spot.centre)
 
     shapes = []
     for number, waypoint in enumerate(route.waypoints):

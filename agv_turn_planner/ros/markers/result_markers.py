@@ -11,7 +11,7 @@ from ...common.geometry import MAX_COORDINATE, Floats, Point
 from ...roadmap import Roadmap
 from ...route import Route, Run
 from . import symbols
-from .label_placement import ROUTE_COST, TEXT_COST, Obstacles
+from .label_placement import ROUTE_COST, TEXT_COST, Obstacles, text_half_size
 from .lane_geometry import CURVE_TOLERANCE
 from .marker_shapes import ArrayMarker, Colour, Layer, printable
 from .opening_view import View, opening_view
@@ -23,7 +23,8 @@ _WHITE: Colour = (1.0, 1.0, 1.0)
 _BEHIND_SUMMARY: Colour = (0.02, 0.35, 0.14)
 _BEHIND_REASON: Colour = (0.55, 0.05, 0.05)
 _CAPTION_SIZE = 17
-_CAPTION_GAPS = (14, 24, 36)
+_CAPTION_GAPS = (12, 22, 34, 50, 70)
+_CAPTION_PADDING = (6, 3)
 _LINE_LENGTH, _MOST_LINES = 46, 10
 _PIVOT_DIAMETER = 30
 _VIEW_OF_NO_ROADMAP = View((0.0, 0.0), 1 / 16)
@@ -92,8 +93,8 @@ def _caption(
     """White text on a coloured ground, which reads over lanes, names and any map."""
     pixel = near.unit
     gaps = [gap * pixel for gap in _CAPTION_GAPS]
-    spot = obstacles.find_spot(text, _CAPTION_SIZE * pixel, point, gaps)
-    half_width, half_height = spot.half_size / pixel + (6, 3)
+    half_width, half_height = half_size = text_half_size(text, _CAPTION_SIZE) + _CAPTION_PADDING
+    spot = obstacles.find_spot(half_size * pixel, point, gaps)
     ground = Layer(near.frame, f'{namespace}_ground', 0.4 + 5 * pixel, pixel)
     box = ground.shape(Marker.CUBE, 2 * half_width, colour, at=spot.centre)
     box.marker.scale.y, box.marker.scale.z = 2 * half_height * pixel, 0.001

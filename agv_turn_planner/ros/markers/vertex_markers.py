@@ -41,16 +41,13 @@ def vertex_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]
 def name_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     """Return the ids, each as large as fits beside its vertex."""
     roadmap, pixel, layer = part.roadmap, part.pixel, part.layer('vertex_names', 0.2)
-    shapes = []
+    heights, shapes = [size * pixel for size in _NAME_SIZES], []
     for vertex in part.vertices(MOST_LABELS).tolist():
         # A word to a line, since an older RViz draws a space 0.6 m wide whatever the text's size.
         name = printable(roadmap.ids[vertex]).replace(' ', '\n') or '?'
-        for size in _NAME_SIZES:
-            spot = obstacles.find_spot(name, size * pixel, roadmap.position(vertex), [7 * pixel])
-            if spot.cost < TEXT_COST:
-                break
+        height, spot = obstacles.fit_text(name, heights, roadmap.position(vertex), [7 * pixel])
         obstacles.add_text(spot)
-        shapes.append(layer.text(name, size, symbols.VERTEX, vertex, spot.centre))
+        shapes.append(layer.text(name, height / pixel, symbols.VERTEX, vertex, spot.centre))
     return shapes
 
 

@@ -1,5 +1,7 @@
 """Reads markers as RViz does."""
 
+from itertools import combinations
+
 import numpy as np
 from rclpy.serialization import deserialize_message
 from ros_harness import LATCHED
@@ -49,3 +51,13 @@ def text_box(marker):
     lines = marker.text.split('\n')
     half = marker.scale.z / 2 * np.array([0.42 * max(map(len, lines)), len(lines)])
     return places([marker])[0] - half, places([marker])[0] + half
+
+
+def overprinted(markers):
+    """Return the pairs of texts that cover each other."""
+    boxes = [(marker.text, *text_box(marker)) for marker in markers]
+    return [
+        (text, other)
+        for (text, low, high), (other, other_low, other_high) in combinations(boxes, 2)
+        if (low < other_high).all() and (other_low < high).all()
+    ]

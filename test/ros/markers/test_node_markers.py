@@ -109,6 +109,19 @@ def test_a_refused_click_replaces_the_route_with_its_reason(planner):
     assert planner.logged(reason)
 
 
+def test_a_click_with_no_odometry_shows_the_topic_in_place_of_the_route(start_planner):
+    planner = start_planner()
+    clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 1)
+    planner.plan((10, 10, 90), start=(0, 0, 0))
+    shown(planner, 'result_markers', lambda p: 'route' in p)
+    planner.get_discovered()
+    clicks.publish(pose(10, 10, 0))
+    picture = shown(planner, 'result_markers', lambda p: 'reason' in p)
+    assert 'route' not in picture
+    reason = picture['reason'][0].text.replace('\n', ' ')
+    assert f"no odometry on '{planner.namespace}/odom'" in reason
+
+
 def test_an_rviz_that_has_dropped_its_markers_gets_them_again(planner):
     planner.plan((10, 10, 90), start=(0, 0, 0))
     topics = 'roadmap_markers', 'result_markers', 'pivot_markers'

@@ -6,13 +6,24 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from marker_reading import places, points, received, text_box
+from marker_reading import overprinted, places, points, received, text_box
 from ros_messages import pose
 
-from agv_turn_planner import Drive, Edge, Pivot, Planner, Roadmap, Vehicle, Vertex, load_roadmap
+from agv_turn_planner import (
+    Drive,
+    Edge,
+    Pivot,
+    Planner,
+    Roadmap,
+    Traffic,
+    Vehicle,
+    Vertex,
+    load_roadmap,
+)
 from agv_turn_planner.ros.markers.opening_view import VIEW_SIZE, opening_view
 from agv_turn_planner.ros.markers.pivot_markers import pivot_markers
 from agv_turn_planner.ros.markers.result_markers import failure_markers, route_markers
+from agv_turn_planner.ros.markers.roadmap_markers import roadmap_markers
 
 WAREHOUSE = load_roadmap(Path(__file__).parents[3] / 'config' / 'roadmaps' / 'warehouse.yaml')
 REASON = "no odometry on '/odom' yet; publish it, or remap odom to your topic"
@@ -57,6 +68,21 @@ def test_no_text_of_a_route_prints_over_a_vertex(draw):
     assert len(labels) > 40
     for low, high in map(text_box, labels):
         assert not ((low < WAREHOUSE.positions) & (high > WAREHOUSE.positions)).all(axis=1).any()
+
+
+def test_among_crowded_names_a_pivot_label_shrinks_and_covers_no_other_text():
+    ids = {(x, y): f'shelf_{x}_{y}' for x in range(7) for y in range(7)}
+    roadmap = Roadmap(
+        [Vertex('far', 56, 0), *(Vertex(name, 3 * x, 3 * y) for (x, y), name in ids.items())],
+        [Edge(ids[x, y], ids[x + 1, y]) for x in range(6) for y in range(7)]
+        + [Edge(ids[x, x - 1], ids[x, x]) for x in range(1, 7)],
+    )
+    planner = Planner(roadmap)
+    names = received(roadmap_markers(planner, Traffic(), None))['vertex_names']
+    labels = received(route_markers(planner.plan(ids[0, 0], ids[6, 6]), roadmap))['pivot_labels']
+    assert len(labels) == 11
+    assert len({label.scale.z for label in labels}) > 1
+    assert not overprinted(names + labels)
 
 
 @pytest.mark.parametrize('click', [(-2, -3), (62, 37), (62, -3), (30, 17)])

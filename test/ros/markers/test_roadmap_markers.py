@@ -1,12 +1,11 @@
 """How a roadmap is drawn."""
 
 import math
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
-from marker_reading import places, points, received, text_box
+from marker_reading import overprinted, places, points, received, text_box
 from ros_harness import grid
 
 from agv_turn_planner import Drive, Edge, Pivot, Planner, Roadmap, Traffic, Vertex, load_roadmap
@@ -121,8 +120,7 @@ def test_every_name_in_the_warehouse_can_be_read_in_the_opening_view():
     assert min(name.scale.z for name in names) / view.pixel > 11.9
     boxes = [text_box(name) for name in names]
     assert (2 * np.abs(np.subtract(boxes, view.centre)) / view.pixel < VIEW_SIZE).all()
-    for (low, high), (other_low, other_high) in combinations(boxes, 2):
-        assert (high < other_low).any() or (other_high < low).any()
+    assert not overprinted(names)
 
 
 def test_names_that_the_font_lacks_are_still_drawn():
