@@ -107,7 +107,8 @@ class Obstacles:
 def text_half_size(text: str, height: float) -> Floats:
     """Return about half of how wide and high RViz draws the text, with lines of this height."""
     lines = text.split('\n')
-    return np.array([max(sum(map(_width, line)) for line in lines), len(lines)]) * height / 2
+    width = max(sum(map(_width, line)) for line in lines)
+    return np.array([width * height / 2, len(lines) * height / 2])
 
 
 def _width(letter: str) -> float:
