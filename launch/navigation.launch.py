@@ -50,7 +50,7 @@ def nodes(context: LaunchContext) -> list[Node]:
     )
     parameters = stack.parameters(given['params_file'])
     params_file = ParameterFile(parameters.write(), allow_substs=True)
-    servers = stack.servers()
+    servers = stack.servers(parameters)
     actions = [
         Node(
             package=server.package,

@@ -49,7 +49,7 @@ MAY_USE = {
     'ros.runtime': {*BASE, 'traffic'},
     'ros.pose': {*BASE, 'ros.runtime'},
     'ros.bringup': {'yaml'},
-    'ros.watchdog': {'ros.runtime'},
+    'ros.watchdog': {'ros.runtime', 'ros.pose'},
     'ros.markers': {*CORE, 'formats', 'ros.bringup', 'ros.runtime', 'yaml'},
     'ros.planner': {*NODE, 'control', 'checks', 'formats.syntax', 'formats', 'ros.markers'},
     'ros.follower': {*NODE, 'control', 'ros.planner'},

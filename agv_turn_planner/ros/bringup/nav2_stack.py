@@ -10,6 +10,7 @@ PARAMETER_FILES = {'stock': 'params.yaml', 'follower': 'follower.yaml'}  # by co
 _OURS = 'agv_turn_planner'
 _BEHAVIORS = {'spin': 'Spin', 'backup': 'BackUp', 'wait': 'Wait'}
 _COMMANDS = 'cmd_vel_nav'  # velocities that have not yet passed the smoother or the monitor
+_STAMPED = 'enable_stamped_cmd_vel'
 
 
 @dataclass
@@ -50,19 +51,21 @@ class Nav2Stack:
             self._check_monitor(parameters)
         else:
             self._check_stock_controller(parameters)
+        self._check_command_types(parameters)
         return parameters.in_namespace(self.namespace)
 
-    def servers(self) -> dict[str, Server]:
+    def servers(self, parameters: ParameterSections) -> dict[str, Server]:
         """Return the processes by node name, in the order of bring-up.
 
         Nav2's smoother and route servers are left out: they read the global costmap, which goes
         with Nav2's own planner_server.
         """
+        filters = self._velocity_filters()
         servers = {
+            **filters,  # first up is last down, so they still pass on the controller's braking
             'controller_server': self._controller(),
             'planner_server': self._planner(),
             'behavior_server': self._behaviors(),
-            **self._velocity_filters(),
             'bt_navigator': self._navigator(),
             'waypoint_follower': Server('nav2_waypoint_follower', 'waypoint_follower'),
         }
@@ -71,7 +74,7 @@ class Nav2Stack:
             'lifecycle_manager',
             overrides={'autostart': self.autostart, 'node_names': list(servers)},
         )
-        servers['trip_watchdog'] = Server(_OURS, 'trip_watchdog')
+        servers['trip_watchdog'] = self._watchdog(parameters, [*filters][-1])
         for server in servers.values():
             server.overrides['use_sim_time'] = self.use_sim_time
             server.remappings |= {'/tf': 'tf', '/tf_static': 'tf_static'}
@@ -124,6 +127,31 @@ class Nav2Stack:
             'default_nav_through_poses_bt_xml': str(trees / f'{through}.xml'),
         }
         return Server('nav2_bt_navigator', 'bt_navigator', defaults)
+
+    def _watchdog(self, parameters: ParameterSections, last_filter: str) -> Server:
+        given = parameters.of(f'{self.namespace}/{last_filter}')
+        wheels = {'cmd_vel': given.get('cmd_vel_out_topic', 'cmd_vel')}
+        return Server(_OURS, 'trip_watchdog', {}, {_STAMPED: self._is_stamped(given)}, wheels)
+
+    def _is_stamped(self, given: Parameters, is_ours: bool = False) -> bool:
+        if self.distro == 'humble' and not is_ours:
+            return False
+        return bool(given.get(_STAMPED, self.distro not in ('humble', 'jazzy')))
+
+    def _check_command_types(self, parameters: ParameterSections) -> None:
+        """A server that expects the other type hears nothing, and the AGV stands in silence."""
+        sent = self._is_stamped(parameters.of('controller_server'), self.controller == 'follower')
+        for name in self._velocity_filters():
+            if self._is_stamped(parameters.of(name)) != sent:
+                remedy = (
+                    f'Humble knows only Twist, so remove {_STAMPED}'
+                    if self.distro == 'humble'
+                    else f'set {_STAMPED} once for all servers, in a section named /**'
+                )
+                raise LaunchError(
+                    f'params_file {parameters.path}: controller_server sends '
+                    f'{"TwistStamped" if sent else "Twist"}, which {name} does not take; {remedy}'
+                )
 
     def _check_stock_controller(self, parameters: ParameterSections) -> None:
         given = parameters.of('controller_server')

@@ -1,1 +1,1 @@
-"""The node that stops the controller when a trip has ended without it."""
+"""The node that stops the AGV when Nav2 has ended a trip without doing so."""

@@ -18,6 +18,7 @@ from rclpy.task import Future
 
 from ..runtime.executor import EventLoop
 from ..runtime.log import Log
+from .command_timeout import CommandTimeout
 
 _NAVIGATORS = ('navigate_to_pose', 'navigate_through_poses')
 _PLANNERS = ('compute_path_to_pose', 'compute_path_through_poses', 'compute_route')
@@ -35,6 +36,7 @@ class TripWatchdog(Node):
     def __init__(self, loop: EventLoop) -> None:
         super().__init__('trip_watchdog', start_parameter_services=False)
         self.log = Log(self.get_logger().name)
+        self._command_timeout = CommandTimeout(self, self.log)
         self._trips: dict[str, set[bytes]] = {name: set() for name in _NAVIGATORS}  # under way
         self._plans: dict[str, _Stamp] = {}  # when each action took its newest successful request
         self._newest_goal: _Stamp = (0, 0)
@@ -51,7 +53,8 @@ class TripWatchdog(Node):
             self._listen(name, partial(self._hear_trips, name))
 
     def close(self) -> None:
-        """Leave the ROS graph."""
+        """Stop the AGV if it is on a trip, and leave the ROS graph."""
+        self._command_timeout.close()
         self.destroy_node()
 
     def _listen(self, action: str, hear: Callable[[list[GoalStatus]], None]) -> None:
@@ -79,6 +82,7 @@ class TripWatchdog(Node):
             if any(plan > self._newest_goal for plan in self._plans.values()):
                 self._goal_expected_until = monotonic() + _GOAL_DELAY
         self._trips[navigator] = {trip for trip, status in now.items() if status in _UNDER_WAY}
+        self._command_timeout.set_on_trip(any(self._trips.values()))
 
     def _cancel_soon(self) -> None:
         """Wait to hear of a new trip first: its tree would take a cancelled goal for success."""

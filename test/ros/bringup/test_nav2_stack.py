@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from agv_turn_planner.ros.bringup.nav2_stack import Nav2Stack
+from agv_turn_planner.ros.bringup.nav2_stack import PARAMETER_FILES, Nav2Stack
 from agv_turn_planner.ros.bringup.parameter_file import LaunchError
 
 ROOT = Path(__file__).parents[3]
@@ -12,15 +12,19 @@ STORED = ROOT / 'test' / 'release' / 'files' / 'nav2_params.yaml'
 DISTROS = ['humble', 'jazzy', 'kilted', 'lyrical']
 
 
+def servers_of(stack, file=CONFIG / 'params.yaml'):
+    return stack.servers(stack.parameters(file))
+
+
 def given(stack, name, file=CONFIG / 'params.yaml'):
-    server = stack.servers()[name]
+    server = servers_of(stack, file)[name]
     in_file = stack.parameters(file).of(f'{stack.namespace}/{name}')
     return server.defaults | in_file | server.overrides
 
 
-def follower_file(folder, **zone):
-    document = yaml.safe_load((CONFIG / 'follower.yaml').read_text())
-    document['collision_monitor']['ros__parameters']['ahead'] |= zone
+def changed_file(folder, shipped, section, **values):
+    document = yaml.safe_load((CONFIG / shipped).read_text())
+    document.setdefault(section, {'ros__parameters': {}})['ros__parameters'] |= values
     (folder / 'agv.yaml').write_text(yaml.safe_dump(document))
     return folder / 'agv.yaml'
 
@@ -32,13 +36,13 @@ def test_the_planners_own_file_may_be_pasted_under_planner_server(tmp_path):
     planner = given(stack, 'planner_server', tmp_path / 'agv.yaml')
     assert planner['roadmap'] == 'site.yaml'
     assert planner['autostart'] is planner['use_goal_pose'] is False
-    assert 'roadmap' not in Nav2Stack(CONFIG, 'jazzy').servers()['planner_server'].overrides
+    assert 'roadmap' not in servers_of(Nav2Stack(CONFIG, 'jazzy'))['planner_server'].overrides
 
 
 @pytest.mark.parametrize('controller', ['stock', 'follower'])
 def test_every_server_is_told_the_odometry_topic(controller):
     stack = Nav2Stack(CONFIG, 'jazzy', controller, odom_topic='odometry/filtered')
-    for name, server in stack.servers().items():
+    for name, server in servers_of(stack).items():
         ours = server.package == 'agv_turn_planner'
         topic = server.remappings['odom'] if ours else given(stack, name)['odom_topic']
         assert topic == 'odometry/filtered'
@@ -48,7 +52,7 @@ def test_every_server_is_told_the_odometry_topic(controller):
 @pytest.mark.parametrize('distro', DISTROS)
 def test_the_monitor_stands_between_the_follower_and_the_wheels(distro):
     stack = Nav2Stack(CONFIG, distro, 'follower', namespace='agv')
-    servers, monitor = stack.servers(), given(stack, 'collision_monitor')
+    servers, monitor = servers_of(stack), given(stack, 'collision_monitor')
     assert servers['controller_server'].executable == 'follower_node'
     assert given(stack, 'controller_server')['autostart'] is False
     for source in ('controller_server', 'behavior_server'):
@@ -70,9 +74,48 @@ def test_the_trees_and_behaviors_suit_the_distribution_and_the_controller(distro
         assert ('::' in behaviors[f'{name}.plugin']) == (distro != 'humble')
 
 
+@pytest.mark.parametrize('distro', DISTROS)
+def test_the_monitor_is_deactivated_only_after_the_follower_has_braked(distro):
+    up = given(Nav2Stack(CONFIG, distro, 'follower'), 'lifecycle_manager_navigation')['node_names']
+    assert up.index('collision_monitor') < up.index('controller_server')
+
+
+@pytest.mark.parametrize('controller', ['stock', 'follower'])
+@pytest.mark.parametrize('distro', DISTROS)
+def test_the_watchdog_has_the_distributions_type_of_command(distro, controller):
+    watchdog = given(Nav2Stack(CONFIG, distro, controller), 'trip_watchdog')
+    assert watchdog['enable_stamped_cmd_vel'] is (distro in ('kilted', 'lyrical'))
+
+
+def test_the_watchdog_has_the_topic_and_the_type_that_the_file_gives_the_wheels(tmp_path):
+    stack = Nav2Stack(CONFIG, 'jazzy', 'follower', namespace='agv')
+    wheels = {'cmd_vel_out_topic': 'base/cmd_vel', 'enable_stamped_cmd_vel': True}
+    watchdog = servers_of(stack, changed_file(tmp_path, 'follower.yaml', '/**', **wheels))
+    assert watchdog['trip_watchdog'].remappings['cmd_vel'] == 'base/cmd_vel'
+    assert watchdog['trip_watchdog'].overrides['enable_stamped_cmd_vel'] is True
+
+
+@pytest.mark.parametrize(
+    ('distro', 'controller', 'section', 'is_stamped', 'message'),
+    [
+        ('jazzy', 'stock', 'controller_server', True, 'TwistStamped, which velocity_smoother'),
+        ('kilted', 'stock', 'collision_monitor', False, 'TwistStamped, which collision_monitor'),
+        ('lyrical', 'follower', 'controller_server', False, 'Twist, which collision_monitor'),
+        ('humble', 'follower', '/**', True, 'Humble knows only Twist'),
+    ],
+)
+def test_servers_that_differ_in_the_type_of_command_are_refused(
+    tmp_path, distro, controller, section, is_stamped, message
+):
+    shipped = PARAMETER_FILES[controller]
+    file = changed_file(tmp_path, shipped, section, enable_stamped_cmd_vel=is_stamped)
+    with pytest.raises(LaunchError, match=message):
+        Nav2Stack(CONFIG, distro, controller).parameters(file)
+
+
 def test_a_stored_file_still_starts_the_stock_controller():
     stack = Nav2Stack(CONFIG, 'jazzy')
-    assert stack.servers()['controller_server'].package == 'nav2_controller'
+    assert servers_of(stack)['controller_server'].package == 'nav2_controller'
     assert given(stack, 'controller_server', STORED)['FollowPath.lookahead_dist'] == 0.2
 
 
@@ -82,7 +125,8 @@ def test_a_monitor_that_would_let_everything_through_is_refused(tmp_path):
         jazzy.parameters(STORED)
     with pytest.raises(LaunchError, match='no polygons'):
         jazzy.parameters(ROOT / 'config' / 'params.yaml')
-    triangle = follower_file(tmp_path, type='polygon', points='[[1, 0], [0, 1], [0, -1]]')
+    zone = {'type': 'polygon', 'action_type': 'approach', 'points': '[[1, 0], [0, 1], [0, -1]]'}
+    triangle = changed_file(tmp_path, 'follower.yaml', 'collision_monitor', ahead=zone)
     assert 'ahead.points' in given(jazzy, 'collision_monitor', triangle)
     with pytest.raises(LaunchError, match='takes its footprint'):  # Humble ignores the points
         humble.parameters(triangle)

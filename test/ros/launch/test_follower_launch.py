@@ -27,7 +27,8 @@ class TestFollowerLaunch(unittest.TestCase):
         assert follower.get('max_acceleration') == planner.get('max_acceleration') == 0.5
         monitor = stage.given_to('collision_monitor')['parameters']
         planner.until(lambda: planner.node.count_publishers(f'/agv/{monitor["cmd_vel_in_topic"]}'))
-        assert planner.node.count_publishers('/agv/cmd_vel') == 0
+        senders = planner.node.get_publishers_info_by_topic('/agv/cmd_vel')
+        assert 'controller_server' not in {sender.node_name for sender in senders}
 
     def test_the_watchdog_runs_beside_the_managed_servers(self, stage, planner):
         planner.until(lambda: planner.node.count_subscribers('/agv/follow_path/_action/status'))

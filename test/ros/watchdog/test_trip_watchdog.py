@@ -2,10 +2,12 @@
 
 import sys
 import time
+from contextlib import closing, contextmanager
 from uuid import uuid4
 
 import pytest
 from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
+from geometry_msgs.msg import Twist, TwistStamped
 from nav2_msgs.action import FollowPath
 from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.qos import qos_profile_action_status_default
@@ -18,9 +20,11 @@ TO_POSE, THROUGH_POSES, PLANNER = 'navigate_to_pose', 'navigate_through_poses', 
 class Stack:
     """Plays bt_navigator, the planner, and a controller that keeps its goals until cancelled."""
 
-    def __init__(self, client):
-        self.client, self.goals = client, []
+    def __init__(self, client, command_type):
+        self.client, self.goals, self.commands = client, [], []
         node = client.node
+        self._wheels = node.create_publisher(command_type, 'cmd_vel', 10)
+        node.create_subscription(command_type, 'cmd_vel', self.commands.append, 10)
         self._server = ActionServer(
             node,
             FollowPath,
@@ -37,6 +41,7 @@ class Stack:
             for name in (TO_POSE, THROUGH_POSES, PLANNER)
         }
         client.until(lambda: all(each.get_subscription_count() for each in self._status.values()))
+        client.until(lambda: self._wheels.get_subscription_count() == 2)
 
     def report(self, navigator, trip, status):
         now = self.client.node.get_clock().now().to_msg()
@@ -57,6 +62,17 @@ class Stack:
         self.client.wait(self._driver.send_goal_async(FollowPath.Goal()))
         return self.goals[-1]
 
+    def command(self, speed):
+        message = self._wheels.msg_type()
+        getattr(message, 'twist', message).linear.x = speed
+        self._wheels.publish(message)
+        self.client.until(lambda: self.commands and self.commands[-1] == message)
+
+    @property
+    def speed(self):
+        """What a base that keeps its last command drives at."""
+        return getattr(self.commands[-1], 'twist', self.commands[-1]).linear.x
+
     def spin(self, seconds):
         end = time.monotonic() + seconds
         self.client.until(lambda: time.monotonic() > end)
@@ -67,27 +83,32 @@ class Stack:
         self.client.close()
 
 
-@pytest.fixture(scope='module')
-def stack(ros, tmp_path_factory):
-    command = [sys.executable, '-m', 'agv_turn_planner.ros.watchdog.main']
-    log_file = tmp_path_factory.mktemp('watchdog') / 'log'
-    process = Process([*command, '--ros-args', '-r', '__ns:=/watched'], log_file)
+@contextmanager
+def watched(folder, namespace, command_type):
+    command = [sys.executable, '-m', 'agv_turn_planner.ros.watchdog.main', '--ros-args']
+    stamped = f'enable_stamped_cmd_vel:={command_type is TwistStamped}'
+    process = Process([*command, '-r', f'__ns:={namespace}', '-p', stamped], folder / 'log')
     try:
-        stack = Stack(Client('/watched', 'trip_watchdog', process))
-        goal = stack.drive()
+        with closing(Stack(Client(namespace, 'trip_watchdog', process), command_type)) as stack:
+            goal = stack.drive()
 
-        def is_discovered():
-            stack.report(TO_POSE, stack.start_trip(TO_POSE), GoalStatus.STATUS_ABORTED)
-            stack.spin(0.3)
-            return goal.is_cancel_requested
+            def is_discovered():
+                stack.report(TO_POSE, stack.start_trip(TO_POSE), GoalStatus.STATUS_ABORTED)
+                stack.spin(0.3)
+                return goal.is_cancel_requested
 
-        stack.client.until(is_discovered)
-        yield stack
-        stack.close()
+            stack.client.until(is_discovered)
+            yield stack
         assert process.stop() == 0
         assert 'Traceback' not in process.log
     finally:
         process.end()
+
+
+@pytest.fixture(scope='module')
+def stack(ros, tmp_path_factory):
+    with watched(tmp_path_factory.mktemp('watchdog'), '/watched', Twist) as stack:
+        yield stack
 
 
 def test_a_goal_does_not_outlive_a_cancelled_trip(stack):
@@ -125,3 +146,33 @@ def test_the_next_trips_goal_is_left_alone_and_so_is_one_after_a_success(stack):
     stack.report(THROUGH_POSES, new, GoalStatus.STATUS_SUCCEEDED)
     stack.spin(0.5)
     assert not goal.is_cancel_requested
+
+
+def test_a_base_is_stopped_when_its_commands_break_off_on_a_trip_or_while_it_brakes(stack):
+    trip = stack.start_trip(TO_POSE)
+    stack.command(1.5)
+    assert stack.client.until(lambda: stack.speed == 0)
+    stack.command(1.5)
+    stack.spin(0.2)
+    stack.report(TO_POSE, trip, GoalStatus.STATUS_CANCELED)
+    assert stack.client.until(lambda: stack.speed == 0)
+    assert stack.client.until(lambda: 'cmd_vel fell silent' in stack.client.process.log)
+
+
+def test_someone_elses_single_command_between_trips_is_left_alone(stack):
+    stack.report(TO_POSE, stack.start_trip(TO_POSE), GoalStatus.STATUS_SUCCEEDED)
+    stack.spin(0.5)
+    stack.command(0.3)
+    stack.spin(0.8)
+    assert stack.speed == 0.3
+    stack.command(0.0)
+
+
+def test_ctrl_c_on_a_trip_stops_the_base_also_one_that_takes_stamped_commands(ros, tmp_path):
+    with watched(tmp_path, '/watched_to_the_end', TwistStamped) as stack:
+        stack.start_trip(TO_POSE)
+        stack.command(1.5)
+        assert stack.client.process.stop() == 0
+        stack.client.process = None  # or the client gives up, since it has ended
+        assert stack.client.until(lambda: stack.speed == 0)
+        assert stack.commands[-1].header.stamp.sec
