@@ -36,7 +36,9 @@ def measure(track: Floats, routes: Sequence[tuple[float, Route]]) -> Accuracy:
     is_curved = np.zeros(len(track), bool)
     for number, rows in enumerate(np.split(np.arange(len(track)), firsts)):
         if len(rows):
-            recent = np.hstack(lines[max(0, number - _ROUTES_BACK) : number + 1])
+            recent = np.hstack(
+                lines[max(0, number - _ROUTES_BACK) : number + 1][::-1]
+            )  # newest first
             gaps[rows], limits[rows] = _nearest(points[rows], track[rows, 3], recent)
             is_curved[rows] = (np.abs(points[rows, np.newaxis] - curves) < _NEAR_CURVE).any(axis=1)
     at_rest = points[speeds < _AT_REST]
@@ -69,7 +71,7 @@ def _nearest(points: Floats, yaws: Floats, lines: Floats) -> tuple[Floats, Float
     offsets = points[:, np.newaxis] - begins
     gaps = np.abs(offsets - np.clip((offsets / steps).real, 0, 1) * steps)
     is_askew = np.abs(wrap(yaws[:, np.newaxis] - headings.real)) > 1.0
-    return gaps.min(axis=1), limits.real[np.argmin(gaps + is_askew, axis=1)]
+    return gaps.min(axis=1), limits.real[np.argmin(gaps.round(6) + is_askew, axis=1)]
 
 
 def _curve_points(route: Route) -> Floats:

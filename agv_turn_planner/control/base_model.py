@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.geometry import Floats
 from ..vehicle import Vehicle
 from .kinematics import STOP, Velocity, rates_of
 
@@ -16,7 +17,7 @@ _HISTORY = 4.0  # s of commands that are kept
 _LESSON_PERIOD = 0.2  # s between two comparisons of the candidates with the AGV
 _WINDOW = 5  # such periods over which travel is compared
 _MEMORY = 0.93  # of the misfits so far that each comparison keeps
-_EVIDENCE = 0.004  # m² or rad² by which a candidate must beat the one in use, besides by half
+_EVIDENCE = 0.003  # m² or rad² by which a candidate must beat the one in use, besides by half
 _EXPLAINED = 0.05, 0.08  # m or rad, and share of the travel, that the best may be off by
 _AFTERMATH = 3.0  # s after a hold in which the AGV's motion says nothing about its base
 
@@ -53,7 +54,9 @@ class BaseModel:
         """Say in what the base differs from what the follower was told."""
         names = 'max_acceleration', 'max_rotation_acceleration'
         complaints = [
-            f'the base is weaker than told: it has about {strength:.0%} of {name}'
+            # On a short ramp, a little weakness and a little delay look the same.
+            f'the base is weaker{" or slower" * (strength == _STRENGTHS[1])} than told: '
+            f'it seems to have about {strength:.0%} of {name}'
             for strength, name in zip(self.strengths, names, strict=True)
             if strength < 1
         ]
@@ -70,36 +73,40 @@ class BaseModel:
         speeds = [[speed] * len(_STRENGTHS) for speed in velocity]
         self._times = [now - _HISTORY]
         self._knots = [_Knot(velocity, speeds, [[0.0] * len(_STRENGTHS)] * 2)]
-        self._residuals: deque[tuple[float, np.ndarray, np.ndarray]] = deque(maxlen=_WINDOW + 1)
-        self._held_at = -np.inf
+        self._residuals: deque[tuple[Floats, Floats]] = deque(maxlen=_WINDOW + 1)
+        self._samples: list[tuple[float, float, float]] = []
+        self._lesson_time = self._held_at = -np.inf
         self.is_held = False
 
     def record(self, now: float, command: Velocity) -> None:
         """Note a command that is sent now."""
-        knot, seconds = self._knots[-1], now - self._times[-1]
-        speeds, travels = [], []
-        for rates, target, begins, befores in zip(self._rates, *knot, strict=True):
-            ramps = [each.ramp(v, target, seconds) for each, v in zip(rates, begins, strict=True)]
-            speeds.append([speed for speed, _ in ramps])
-            travels.append([so_far + r[1] for so_far, r in zip(befores, ramps, strict=True)])
+        self._knots.append(_Knot(command, *self._replayed(-1, now)))
         self._times.append(now)
-        self._knots.append(_Knot(command, speeds, travels))
         if self._times[0] < now - 2 * _HISTORY:
             old = bisect_right(self._times, now - _HISTORY) - 1
             del self._times[:old], self._knots[:old]
 
     def state(self, axis: int, time: float) -> tuple[float, float]:
         """Return the speed and the travel that the commands lead to by this time."""
-        return self._state(axis, self._chosen[axis], time - self.delay)
+        time, strength = time - self.delay, self._chosen[axis]
+        index = bisect_right(self._times, time, 1) - 1
+        command, speeds, travels = self._knots[index]
+        seconds = max(0.0, time - self._times[index])
+        rates = self._rates[axis][strength]
+        speed, travel = rates.ramp(speeds[axis][strength], command[axis], seconds)
+        return speed, travels[axis][strength] + travel
 
     def learn(self, time: float, travels: tuple[float, float]) -> None:
         """Compare the candidates with how far the AGV has really driven and turned."""
-        if self._residuals and time - self._residuals[-1][0] < _LESSON_PERIOD - 1e-6:
+        self._samples.append((time, *travels))
+        if time - self._lesson_time < _LESSON_PERIOD - 1e-6:
             return
-        measured = np.array(travels).reshape(2, 1, 1)
-        self._residuals.append((time, measured, measured - self._candidate_travels(time)))
-        _, measured_before, residuals_before = self._residuals[0]
-        errors = np.abs(self._residuals[-1][2] - residuals_before)
+        means = np.mean(self._samples, axis=0)  # which have less noise
+        self._samples, self._lesson_time = [], time
+        time, measured = float(means[0]), means[1:].reshape(2, 1, 1)
+        self._residuals.append((measured, measured - self._candidate_travels(time)))
+        measured_before, residuals_before = self._residuals[0]
+        errors = np.abs(self._residuals[-1][1] - residuals_before)
         allowed = _EXPLAINED[0] + _EXPLAINED[1] * np.abs(measured - measured_before).ravel()
         self.is_held = bool((errors.min(axis=(1, 2)) > allowed).any())
         if self.is_held:
@@ -119,16 +126,18 @@ class BaseModel:
             if misfits[self._chosen[axis]] > 2 * misfits.min() + _EVIDENCE:
                 self._chosen[axis] = int(np.argmin(misfits))
 
-    def _candidate_travels(self, time: float) -> np.ndarray:
-        strengths, times = range(len(_STRENGTHS)), [time - delay for delay in self._delays]
-        return np.array(
-            [[[self._state(axis, k, t)[1] for t in times] for k in strengths] for axis in (0, 1)]
-        )
+    def _candidate_travels(self, time: float) -> Floats:
+        by_delay = []
+        for delay in self._delays:
+            index = bisect_right(self._times, time - delay, 1) - 1
+            by_delay.append(self._replayed(index, time - delay)[1])
+        return np.array(by_delay).transpose(1, 2, 0)
 
-    def _state(self, axis: int, strength: int, time: float) -> tuple[float, float]:
-        index = bisect_right(self._times, time, 1) - 1
-        command, speeds, travels = self._knots[index]
-        seconds = max(0.0, time - self._times[index])
-        rates = self._rates[axis][strength]
-        speed, travel = rates.ramp(speeds[axis][strength], command[axis], seconds)
-        return speed, travels[axis][strength] + travel
+    def _replayed(self, index: int, time: float) -> tuple[list[list[float]], list[list[float]]]:
+        """Return each candidate's speed and travel, from one knot on until this time."""
+        seconds, speeds, travels = max(0.0, time - self._times[index]), [], []
+        for rates, target, begins, befores in zip(self._rates, *self._knots[index], strict=True):
+            ramps = [each.ramp(v, target, seconds) for each, v in zip(rates, begins, strict=True)]
+            speeds.append([speed for speed, _ in ramps])
+            travels.append([so_far + r[1] for so_far, r in zip(befores, ramps, strict=True)])
+        return speeds, travels

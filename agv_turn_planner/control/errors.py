@@ -9,6 +9,10 @@ class InvalidPathError(FollowingError):
     """The path is malformed, is far from the AGV, or asks what the vehicle cannot do."""
 
 
+class MissingTimingError(FollowingError):
+    """A route of our planner's came without its limits."""
+
+
 class TrackingError(FollowingError):
     """The AGV has strayed from the path."""
 

@@ -11,11 +11,10 @@ from .course import Course, Run, Turn
 from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
 from .joining import Progress, join
-from .kinematics import STOP, Pose, Rates, Velocity
+from .kinematics import STOP, Pose, Velocity
 from .motors import Motors
+from .run_driver import RunDriver
 from .settings import Following, check_drivable
-from .speed_profile import SpeedProfile
-from .steering import Steering
 
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
@@ -47,7 +46,7 @@ class Follower:
         self._moved_pose = self._estimator.pose
         self._is_braking = False
         self._corrections = 0
-        self._profile: tuple[Run, SpeedProfile] | None = None
+        self._driver: RunDriver | None = None
         self._entry_limit = math.inf
         self._target_yaw: float | None = None  # of the turn in hand, not wrapped
 
@@ -159,24 +158,11 @@ class Follower:
         offset, left = run.project(pose[:2], self.progress.offset or 0.0)
         self.progress = self.progress._replace(offset=offset)
         self._check_tracking(math.hypot(left, max(0.0, offset - run.length)), pose)
-        motors, speed = self._motors, max(0.0, run.sign * velocity.speed)
-        steering = Steering(motors.turning_acceleration, self.model.delay + self.following.period)
-        if not self._profile or self._profile[0] is not run:
-            top = self.vehicle.max_rotation_speed
-            self._profile = run, SpeedProfile(run, top, steering, self._entry_limit)
+        if not self._driver or self._driver.run is not run:
+            self._driver = RunDriver(run, self._motors, self._entry_limit)
         most = 0.0 if self._is_braking else self.speed_limit
-        rates = Rates(self.vehicle.max_acceleration, motors.deceleration)
-        speeds = self._profile[1].speeds_ahead(offset, speed, most, rates, steering.preview_step)
-        wanted = steering.rotation_speed(run, offset, left, pose, speeds)
-        limit = self._profile[1].limit(offset, motors.deceleration, speed * self.following.period)
-        limit = min(limit, most)
-        if abs(wanted) > self.vehicle.max_rotation_speed:  # slower, the same turn is tighter
-            limit = min(limit, max(speed, _AT_REST) * self.vehicle.max_rotation_speed / abs(wanted))
-        if motors.drive(run.sign, run.length - offset, limit):
-            motors.steer(0.0)
-            return abs(velocity.speed) < _AT_REST + motors.speed_step
-        motors.steer(steering.eased(motors.velocity.rotation_speed, wanted, self.following.period))
-        return False
+        stands = self._driver.drive(pose, offset, left, velocity.speed, most)
+        return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
     def _turn(self, pose: Pose, velocity: Velocity) -> bool:
         """Return whether the turn is done."""

@@ -4,7 +4,7 @@ import math
 
 from ..vehicle import Vehicle
 from .base_model import BaseModel
-from .kinematics import STOP, Rates, Velocity, rates_of
+from .kinematics import STOP, Velocity, rates_of
 from .settings import Following
 from .speed_profile import stopping_speed
 
@@ -19,16 +19,26 @@ class Motors:
 
     def __init__(self, vehicle: Vehicle, following: Following, model: BaseModel) -> None:
         self.velocity = STOP  # as last set; steering may be inside the dead band
-        self._model, self._period = model, following.period
+        self._model, self.period = model, following.period
         self._rates = rates_of(vehicle)
         self._least = following.min_speed, following.min_rotation_speed
-        self._most = vehicle.max_speed, vehicle.max_rotation_speed
+        self.most = Velocity(vehicle.max_speed, vehicle.max_rotation_speed)
         self._before = self._real = STOP
-        self._elapsed = self._period
+        self._elapsed = self.period
         self.speed_step, self.rotation_step = (
-            rates.deceleration * self._period + least
+            rates.deceleration * self.period + least
             for rates, least in zip(self._rates, self._least, strict=True)
         )
+
+    @property
+    def reaction_time(self) -> float:
+        """The seconds from a pose until a command can have answered it."""
+        return self._model.delay + self.period
+
+    @property
+    def acceleration(self) -> float:
+        """What the base really has."""
+        return self._rates[0].acceleration * self._model.strengths[0]
 
     @property
     def deceleration(self) -> float:
@@ -50,12 +60,12 @@ class Motors:
 
     def take_over(self, velocity: Velocity) -> None:
         """Carry on from a velocity that something else has commanded."""
-        self.velocity = Velocity(*map(_within, velocity, self._most))
+        self.velocity = Velocity(*map(_within, velocity, self.most))
 
     def begin_period(self, elapsed: float, real: Velocity) -> None:
         """Note the time since the last command, and how the AGV will move when this one acts."""
         self._before, self._real = self.velocity, real
-        self._elapsed = min(max(elapsed, 0.0), 4 * self._period)
+        self._elapsed = min(max(elapsed, 0.0), 4 * self.period)
 
     def drive(self, sign: float, distance: float, limit: float) -> bool:
         """Head for a stop after this distance. Return whether the command is now to stand."""
@@ -75,23 +85,23 @@ class Motors:
 
     def steer(self, rotation_speed: float) -> None:
         """Head for this rate of turn."""
-        rate = self._ramp(1, _within(rotation_speed, self._most[1]))
+        rate = self._ramp(1, _within(rotation_speed, self.most[1]))
         self.velocity = self.velocity._replace(rotation_speed=rate)
 
     def _approach(
         self, axis: int, sign: float, distance: float, limit: float, deceleration: float
     ) -> float:
         least, real = self._least[axis], max(0.0, sign * self._real[axis])
-        target = min(stopping_speed(distance, real, deceleration, self._period), limit)
-        is_there = distance < _THERE + least**2 / (2 * deceleration) + least * self._period / 2
-        target = 0.0 if is_there or not target else max(least, min(target, self._most[axis]))
+        target = min(stopping_speed(distance, real, deceleration, self.period), limit)
+        is_there = distance < _THERE + least**2 / (2 * deceleration) + least * self.period / 2
+        target = 0.0 if is_there or not target else max(least, min(target, self.most[axis]))
         speed = self._ramp(axis, sign * target)
         if abs(speed) < least:
             return sign * least if target and sign * speed >= 0 else 0.0
         return speed
 
     def _ramp(self, axis: int, target: float) -> float:
-        rates: Rates = self._rates[axis]
+        rates = self._rates[axis]
         lead = max(_LEAD * rates.acceleration, _LEAST_LEAD, 2 * self._least[axis])
         real = max(0.0, math.copysign(1.0, target) * self._real[axis])
         return rates.ramp(self._before[axis], _within(target, real + lead), self._elapsed)[0]

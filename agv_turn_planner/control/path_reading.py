@@ -10,18 +10,14 @@ from ..common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, format_
 from ..vehicle import Vehicle
 from .corners import backward_lines, find_corners, smoothed
 from .course import Course, Run, Turn
-from .errors import InvalidPathError
+from .errors import InvalidPathError, MissingTimingError
 from .timing import PathTiming, Timing, lay_timing
-
-
-class MissingTimingError(InvalidPathError):
-    """A route of our planner's came without its limits."""
 
 
 def read_path(
     poses: Floats, vehicle: Vehicle, timings: Iterable[Timing] = (), *, needs_timing: bool = False
 ) -> Course:
-    """Return the course along rows of (x, y, yaw). Raises InvalidPathError.
+    """Return the course along rows of (x, y, yaw). Raises a FollowingError.
 
     Of the `timings`, the first that fits best gives the limits. If none fits, the path is driven
     within the vehicle's limits, with a pivot at each corner.

@@ -51,18 +51,21 @@ class Steering:
         """Return the rate of turn to head for. The AGV is `left` of the run, at `offset`.
 
         `speeds` are those that it will have in the next PREVIEW_STEPS of `preview_step` seconds.
+        On a straight run, one speed will do.
         """
-        to_go, paces = max(run.length - offset, 0.0), np.maximum(speeds, 0.01)
-        ahead = run.mean_directions(offset + np.append(0.0, paces.cumsum()) * self.preview_step)
-        weights = _WEIGHTS * np.minimum(paces / paces[0], 1.0)
         pace, gap = max(*speeds[:4], _CRAWL), abs(left)
         approach = min(
             self.bandwidth / 2 * gap / pace,
             (gap * math.sqrt(self._acceleration) / (2 * pace)) ** (2 / 3),  # room to straighten
             _STEEPEST_APPROACH,
-        ) * min(1.0, to_go / _LAST_STRETCH)
-        direction = pose.yaw + math.pi * run.is_backward
-        error = wrap(float(ahead[0]) - direction) + float(weights @ (ahead - ahead[0]))
+        ) * min(1.0, max(0.0, run.length - offset) / _LAST_STRETCH)
+        here, bend = float(run.directions[0]), 0.0
+        if len(speeds) > 1:
+            paces = np.maximum([0.0, *speeds], 0.01)
+            ahead = run.mean_directions(offset + (paces.cumsum() - paces[0]) * self.preview_step)
+            weights = _WEIGHTS * np.minimum(paces[1:] / paces[1], 1.0)
+            here, bend = float(ahead[0]), float(weights @ (ahead - ahead[0]))
+        error = wrap(here - pose.yaw - math.pi * run.is_backward) + bend
         return self.bandwidth * (error - math.copysign(approach, left))
 
     def eased(self, rotation_speed: float, wanted: float, period: float) -> float:

@@ -8,8 +8,8 @@ from control_rig import HEAVY, REVERSING, Rig
 from sketches import corner
 
 from agv_turn_planner import Planner
-from agv_turn_planner.control.errors import InvalidPathError
-from agv_turn_planner.control.path_reading import MissingTimingError, read_path
+from agv_turn_planner.control.errors import InvalidPathError, MissingTimingError
+from agv_turn_planner.control.path_reading import read_path
 from agv_turn_planner.control.timing import Timing
 
 TYPED = [(0, 0), (1, 0), (1, 1), (0, 1), (-1, 1)]

@@ -1,0 +1,46 @@
+"""Sets the motors to drive one run: the fastest speed that its limits allow, and the steering."""
+
+import math
+
+import numpy as np
+
+from .course import Run
+from .kinematics import Pose, Rates
+from .motors import Motors
+from .speed_profile import SpeedProfile
+from .steering import Steering
+
+_LEAST_PACE = 0.05  # m/s that a sharp correction slows the AGV to
+
+
+class RunDriver:
+    """`entry_limit` is the speed limit of the lane that leads to the run's start."""
+
+    def __init__(self, run: Run, motors: Motors, entry_limit: float = math.inf) -> None:
+        self.run = run
+        self._motors = motors
+        self._is_straight = np.ptp(run.directions) < 1e-6
+        steering = None if self._is_straight else self._steering()
+        self._profile = SpeedProfile(run, motors.most.rotation_speed, steering, entry_limit)
+
+    def drive(self, pose: Pose, offset: float, left: float, speed: float, most: float) -> bool:
+        """Return whether the command is now to stand. `most` is a further limit on the speed."""
+        run, motors, steering = self.run, self._motors, self._steering()
+        speed = max(0.0, run.sign * speed)
+        limit = min(most, self._profile.limit(offset, motors.deceleration, speed * motors.period))
+        rates = Rates(motors.acceleration, motors.deceleration)
+        if self._is_straight:
+            soon = min(limit, speed + rates.acceleration * 2 / steering.bandwidth)
+            speeds = [max(speed, soon)]
+        else:
+            speeds = self._profile.speeds_ahead(offset, speed, most, rates, steering.preview_step)
+        wanted = steering.rotation_speed(run, offset, left, pose, speeds)
+        if abs(wanted) > (top := motors.most.rotation_speed):  # slower, the same turn is tighter
+            limit = min(limit, max(speed, _LEAST_PACE) * top / abs(wanted))
+        stands = motors.drive(run.sign, run.length - offset, limit)
+        eased = steering.eased(motors.velocity.rotation_speed, wanted, motors.period)
+        motors.steer(0.0 if stands else eased)
+        return stands
+
+    def _steering(self) -> Steering:
+        return Steering(self._motors.turning_acceleration, self._motors.reaction_time)
