@@ -7,9 +7,14 @@ from typing import Any
 from nav2_msgs.action import FollowPath
 from rclpy.action import CancelResponse, GoalResponse
 
-from ...control.errors import FollowingError, InvalidPathError, NoProgressError, TrackingError
+from ...control.errors import (
+    FollowingError,
+    InvalidPathError,
+    MissingTimingError,
+    NoProgressError,
+    TrackingError,
+)
 from ...control.follower import Follower
-from ...control.path_reading import MissingTimingError
 from ..pose.pose_error import PoseError
 from ..runtime import distributions
 from ..runtime.action_server import ActionServer
@@ -18,7 +23,8 @@ from .control_loop import ControlLoop
 from .path_intake import PathIntake, poses_of
 from .settings import DEFAULT_CONTROLLER_ID, Settings
 
-_PATIENCE = 1.0  # s of real time for a trajectory or a pose that may only be late
+# Real seconds to wait for what may only be late. DDS repeats a lost message within three.
+_PATIENCE: dict[type[Exception], float] = {MissingTimingError: 4.0, PoseError: 1.0}
 _FEEDBACK_PERIOD = 0.1  # s
 
 
@@ -35,6 +41,7 @@ _CODES: dict[type[Exception], str] = {
     UnknownControllerError: 'INVALID_CONTROLLER',
     PoseError: 'TF_ERROR',
     InvalidPathError: 'INVALID_PATH',
+    MissingTimingError: 'PATIENCE_EXCEEDED',  # for which a tree plans again
     NoProgressError: 'FAILED_TO_MAKE_PROGRESS',
     TrackingError: 'NO_VALID_CONTROL',
 }
@@ -60,6 +67,7 @@ class FollowPathServer:
         node.each_second.append(self._intake.poll)
         self._driven: _Goal | None = None
         self._newest: object = None
+        self._waiting_since: float | None = None  # newer goals must not put off a failure
         self._feedback_time = 0.0
         control.on_tick, control.on_end = self._send_feedback, self._end_driven
 
@@ -98,10 +106,12 @@ class FollowPathServer:
         except Exception as error:
             goal.error = error
             if self._newest is goal:  # the old path is no longer wanted either
+                self._waiting_since = None
                 self.withdraw(ReplacedError('a newer goal came, which could not be driven'))
         else:
             self._end_driven(ReplacedError('a newer goal took its place'))
             self._driven = goal
+            self._waiting_since = None
             await goal.ended
         return self._result(goal)
 
@@ -114,7 +124,7 @@ class FollowPathServer:
                 f'use {" or ".join(map(repr, known))}, or add the name to controller_plugins'
             )
         path, course = request.path, None
-        rows, deadline = poses_of(path), time.monotonic() + _PATIENCE
+        rows = poses_of(path)
         while True:
             if self._newest is not goal:
                 raise ReplacedError('a newer goal took its place')
@@ -123,8 +133,9 @@ class FollowPathServer:
             try:
                 course = course or self._intake.course(path, rows, node.settings.vehicle)
                 return self._control.follow(course, path.header.frame_id)
-            except (MissingTimingError, PoseError):
-                if time.monotonic() > deadline:
+            except (MissingTimingError, PoseError) as error:
+                self._waiting_since = self._waiting_since or time.monotonic()
+                if time.monotonic() > self._waiting_since + _PATIENCE[type(error)]:
                     raise
             await node.loop.pause()
 

@@ -125,7 +125,7 @@ class ControlLoop:
 
     def _pose(self, frame: str) -> tuple[Pose, float]:
         found = self._poses.pose(frame)
-        return Pose(*found.point, found.yaw), self._poses.clock.now() - found.age
+        return Pose(*found.point, found.yaw), found.stamp
 
     def _twist(self) -> Velocity:
         with suppress(PoseError):

@@ -9,8 +9,8 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from ...common.geometry import Floats
 from ...control.course import Course
-from ...control.errors import InvalidPathError
-from ...control.path_reading import MissingTimingError, read_path
+from ...control.errors import InvalidPathError, MissingTimingError
+from ...control.path_reading import read_path
 from ...vehicle import Vehicle
 from ..planner.path_message import path_rows
 from ..planner.trajectory_message import TRAJECTORY_QOS, read_trajectory
@@ -34,7 +34,7 @@ class PathIntake:
         self._trajectories.extendleft(self._topic.take())
 
     def course(self, path: Path, rows: Floats, vehicle: Vehicle) -> Course:
-        """Return the course along a path, whose poses are `rows`. Raises InvalidPathError."""
+        """Return the course along a path, whose poses are `rows`. Raises a FollowingError."""
         self.poll()
         timings = filter(None, (read_trajectory(each, path.header) for each in self._trajectories))
         try:

@@ -12,12 +12,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header
 
 from ...control.timing import Timing
+from ..runtime.cdr import LITTLE_ENDIAN, padded
 
 JOINTS = 'base_link', 'speed_limit'
 # Other clients may ask for routes between the follower's route and its goal.
 TRAJECTORY_QOS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_LITTLE_ENDIAN_CDR = b'\0\1\0\0'
 # A point without the count of its transforms, and with the next point's, is aligned like doubles.
 _POINT = np.dtype(
     [
@@ -54,12 +54,12 @@ def serialized_trajectory(timing: Timing, max_rotation_speed: float, header: Hea
     data = struct.pack('<iI', stamp.sec, stamp.nanosec) + _text(header.frame_id)
     data += struct.pack('<I', len(JOINTS)) + b''.join(map(_text, JOINTS))
     data += struct.pack('<II', len(points), len(JOINTS))
-    return _LITTLE_ENDIAN_CDR + data + bytes(-len(data) % 8) + points.tobytes()[:-4]
+    return LITTLE_ENDIAN + padded(data, 8) + points.tobytes()[:-4]
 
 
 def read_trajectory(message: bytes, header: Header) -> Timing | None:
     """Return the timing in a serialized message, if that is ours and has this header."""
-    data = message[len(_LITTLE_ENDIAN_CDR) :]
+    data = message[len(LITTLE_ENDIAN) :]
     try:
         if struct.unpack_from('<iI', data) != (header.stamp.sec, header.stamp.nanosec):
             return None
@@ -82,7 +82,7 @@ def read_trajectory(message: bytes, header: Header) -> Timing | None:
 
 def _text(text: str) -> bytes:
     data = text.encode() + b'\0'
-    return struct.pack('<I', len(data)) + data + bytes(-len(data) % 4)
+    return struct.pack('<I', len(data)) + padded(data, 4)
 
 
 def _read_text(data: bytes, offset: int) -> tuple[str, int]:

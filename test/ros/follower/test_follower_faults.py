@@ -1,0 +1,152 @@
+"""Bad goals, and each way in which a drive can end early. The base keeps its last command."""
+
+import math
+import os
+import signal
+
+import pytest
+from action_msgs.msg import GoalStatus
+from bond.msg import Status
+from follower_world import running_follower, running_world, typed
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState
+from nav2_msgs.action import FollowPath
+
+from agv_turn_planner.control.kinematics import STOP
+
+WITH_A_BUG = """
+from agv_turn_planner.control.follower import Follower
+from agv_turn_planner.ros.follower.main import main
+command = Follower.command
+Follower.command = lambda self, now: 1 / 0 if self.velocity(now).speed > 0.5 else command(self, now)
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ('path', 'fields', 'code', 'words'),
+    [
+        (typed(), {}, 'INVALID_PATH', 'empty'),
+        (typed((0, 0), (math.nan, 0)), {}, 'INVALID_PATH', 'pose 1 of the path is not finite'),
+        (typed((0, 0), (1, 0), frame='moon'), {}, 'TF_ERROR', "'moon'"),
+        (typed((0, 0), (1, 0), frame=''), {}, 'TF_ERROR', 'empty frame_id'),
+        (typed((0, 0), (1, 0), frame='base_link'), {}, 'INVALID_PATH', 'moves with the AGV'),
+        (typed((0, 3), (1, 3)), {}, 'INVALID_PATH', '3.00 m from the path'),
+        (typed((0, 0), (1, 0)), {'controller_id': 'MPPI'}, 'INVALID_CONTROLLER', "'FollowPath'"),
+    ],
+)
+def test_a_bad_goal_is_aborted_and_the_agv_does_not_move(world, path, fields, code, words):
+    world.put_at(0, 0, 0)
+    world.follow(path, **fields)
+    world.assert_ended('ABORTED', code, words)
+    assert world.commands == []
+
+
+def test_a_route_of_ours_is_never_driven_without_its_limits(world):
+    world.put_at(30, 0, 0)
+    path = world.route((34, 0))
+    path.header.stamp.sec += 1000
+    world.send(FollowPath.Goal(path=path))
+    world.follow(path)
+    world.assert_ended('ABORTED', 'PATIENCE_EXCEEDED', 'its limits have not come', '/trajectory')
+    assert world.commands == []
+
+
+def test_a_bad_goal_in_mid_run_brings_the_agv_to_rest(world):
+    world.at_top_speed()
+    driven = world.ended
+    world.follow(typed())
+    assert world.wait(world.ended).status == GoalStatus.STATUS_ABORTED
+    world.ended = driven
+    world.run()
+    world.assert_ended('ABORTED')
+    world.assert_no_jolt()
+    assert world.base.pose.x < 6.5
+
+
+def test_with_the_pose_lost_it_commands_a_stop(world):
+    world.at_top_speed()
+    world.has_pose = False
+    world.run(1.2)
+    world.assert_ended('ABORTED', 'TF_ERROR', 'odom_timeout')
+
+
+def test_with_the_clock_set_back_it_commands_a_stop(world):
+    world.put_at(1, 0, 0)
+    world.follow(typed((1, 0), (9, 0)))
+    world.run(0.5)
+    world.steps -= 30
+    world.idle(40)
+    world.assert_ended('ABORTED', 'TF_ERROR', 'clock jumped back')
+
+
+def test_far_from_the_path_it_stops_and_aborts(world):
+    world.put_at(1, 0, 0)
+    world.follow(world.route((14, 0)))
+    world.run(1.0)
+    world.base.pose = world.base.pose._replace(y=0.6)
+    world.run(1.5)
+    world.assert_ended('ABORTED', 'NO_VALID_CONTROL', 'max_tracking_error')
+
+
+def test_with_no_progress_it_aborts_although_new_goals_keep_coming(world):
+    assert world.set(movement_time_allowance=1.5).successful
+    world.put_at(1, 0, 0)
+    world.intervene = lambda _: STOP
+    world.navigate((14, 0), seconds=5)
+    world.assert_ended('ABORTED', 'FAILED_TO_MAKE_PROGRESS', 'movement_time_allowance')
+    assert 'FAILED_TO_MAKE_PROGRESS' in world.health('following').message
+    assert world.set(movement_time_allowance=10.0).successful
+
+
+def test_deactivated_it_brakes_within_its_limits_and_then_breaks_its_bond(world):
+    beats = world.listen(Status, 'bond')
+    world.at_top_speed()
+    transition = Transition(id=Transition.TRANSITION_DEACTIVATE)
+    answer = world.call_async(ChangeState, '~/change_state', transition=transition)
+    world.until(lambda: world.state() == 'deactivating')
+    world.run()
+    world.assert_ended('ABORTED', 'UNKNOWN', 'deactivated')
+    world.assert_no_jolt()
+    assert world.wait(answer).success
+    world.until(lambda: any(beat.id == 'agv_follower' and not beat.active for beat in beats))
+    assert not world.send(FollowPath.Goal(path=typed((0, 0)))).accepted
+    assert world.change_state('activate')
+
+
+def test_it_drives_on_when_the_planner_is_killed_and_stops_on_a_signal(ros, tmp_path):
+    with running_world(tmp_path, enable_stamped_cmd_vel=True) as world:
+        world.put_at(32.5, 0, 0)
+        path = world.route((34, 0))
+        world.follow(path)
+        world.planner.process.stop(signal.SIGKILL)
+        world.run(1.0)
+        world.follow(path)
+        world.assert_arrived(34, 0)
+        assert world.track[world.track[:, 1] > 33, 4].max() < 0.31
+        assert world.messages[-1].header.frame_id == 'base_link'
+        assert world.messages[-1].header.stamp.sec > world.messages[0].header.stamp.sec
+
+        world.follow(typed((34, 0), (40, 0)))
+        world.run(1.0)
+        assert world.commands[-1] != STOP
+        assert world.process.stop(signal.SIGTERM) == 0
+        world.process = None
+        world.until(lambda: world.commands[-1] == STOP)
+
+
+def test_it_needs_both_acceleration_limits_and_stops_on_any_error(ros, tmp_path):
+    options = {'program': ('-c', WITH_A_BUG), 'autostart': False, 'max_rotation_acceleration': 0}
+    with running_follower(tmp_path, f'/follower{os.getpid()}', **options) as world:
+        assert not world.change_state('configure')
+        world.logged('without max_rotation_acceleration')
+        assert world.set(max_rotation_acceleration=1).successful
+        assert world.change_state('configure')
+        assert world.change_state('activate')
+        assert 'without max_acceleration' in world.set(max_acceleration=0).reason
+
+        world.put_at(0, 0, 0)
+        world.follow(typed((0, 0), (9, 0)))
+        world.run(2.0)
+        world.assert_ended('ABORTED', 'UNKNOWN', 'internal error', 'ZeroDivisionError')
+        assert max(command.speed for command in world.commands) > 0.4
