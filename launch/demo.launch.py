@@ -1,4 +1,4 @@
-"""Start the planner, a simulated AGV and RViz. The AGV drives to each 2D Goal Pose."""
+"""Start the planner, the follower, a simulated AGV and RViz. It drives to each 2D Goal Pose."""
 
 import os
 
@@ -18,6 +18,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from agv_turn_planner import Planner, load_roadmap
+from agv_turn_planner.ros.demo.demo_config import read_parameters, vehicle_of
 from agv_turn_planner.ros.demo.isolation import REMOTE_SETTINGS, local_settings
 from agv_turn_planner.ros.demo.trips import choose_trip
 
@@ -37,19 +38,27 @@ def generate_launch_description() -> LaunchDescription:
 def demo(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     roadmap = load_roadmap(given['roadmap'])
-    start = choose_trip(Planner(roadmap)).start
+    params_file = SHARE / 'config' / 'demo.yaml'
+    start = choose_trip(Planner(roadmap, vehicle_of(read_parameters(params_file)))).start
     settings = local_settings(int(given['domain_id']))
     planner = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(SHARE / 'launch' / 'planner.launch.py')),
         launch_arguments=[
-            ('params_file', str(SHARE / 'config' / 'demo.yaml')),
+            ('params_file', str(params_file)),
             ('use_sim_time', 'true'),
         ],
+    )
+    follower = Node(
+        package='agv_turn_planner',
+        executable='follower_node',
+        parameters=[params_file, {'use_sim_time': True}],
+        output='screen',
+        on_exit=Shutdown(),
     )
     agv = Node(
         package='agv_turn_planner',
         executable='simulated_agv',
-        parameters=[{'start': start, 'frame_id': roadmap.frame_id}],
+        parameters=[params_file, {'start': start, 'frame_id': roadmap.frame_id}],
         output='screen',
         on_exit=Shutdown(),
     )
@@ -58,5 +67,6 @@ def demo(context: LaunchContext) -> list[Action]:
         *(SetEnvironmentVariable(name, value) for name, value in settings.items()),
         LogInfo(msg=f'The demo runs on this machine only, in ROS_DOMAIN_ID={given["domain_id"]}'),
         planner,
+        follower,
         agv,
     ]

@@ -1,4 +1,4 @@
-"""Drive a simulated AGV along the fastest route, with the real planner node, over ROS 2."""
+"""Drive a simulated AGV along the fastest route and the shortest, with the real ROS 2 nodes."""
 
 import argparse
 import logging
@@ -8,20 +8,25 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-import yaml
+import numpy as np
 
 from ...common.console import CommandError, report
 from ...common.phrases import counted, printable
 from ...errors import PlanningError, RoadmapError
 from ...formats.from_flags import read_roadmap
+from ...formats.saving import save_roadmap
 from ...planner import Planner
-from ...route import PATH_SPACING, Route
+from ...route import Route
+from .demo_config import config_folder, read_parameters, vehicle_of
 from .processes import STOP_SIGNALS, run_trip
 from .report import Report
-from .trips import Trip, choose_trip, time_beyond_path
+from .trips import Trip, choose_trip, roadmap_along
 
+_SPACING = 0.2  # m between poses; converting dense paths would take most of the demo's time
 _POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
-_NOTICEABLE = 0.005  # s; less would be printed as nothing
+_NOTICEABLE = 0.5  # s; noise and delay move the time of arrival by less
+_TIME_SCALE = 10.0  # at most, of simulated time to real time
+_COMMAND_WAIT = 0.5  # s
 
 
 def main() -> int:
@@ -62,51 +67,55 @@ def _parser() -> argparse.ArgumentParser:
 def _demonstrate(arguments: argparse.Namespace) -> None:
     if not find_spec('rclpy'):
         raise CommandError("the demo needs ROS 2; run `make demo`, or source ROS's setup.bash")
-    arguments.roadmap = arguments.roadmap or _config_folder() / 'roadmaps' / 'warehouse.yaml'
-    planner = Planner(read_roadmap(arguments))
+    arguments.roadmap = arguments.roadmap or config_folder() / 'roadmaps' / 'warehouse.yaml'
+    usual = read_parameters(config_folder() / 'demo.yaml')
+    planner = Planner(read_roadmap(arguments), vehicle_of(usual))
     trip = choose_trip(planner, arguments.start, arguments.goal)
     start = arguments.start or trip.fastest.waypoints[0].name
     goal = arguments.goal or trip.fastest.waypoints[-1].name
     title = printable(f'{Path(arguments.roadmap).name}: {start} to {goal}')
+    if arguments.out:  # a bad path must not cost the user a whole drive
+        _draw(planner, trip, title, arguments.out, None)
     vehicle = planner.vehicle
-    print(f'{title}, at {vehicle.max_speed:g} m/s and {vehicle.max_rotation_speed:g} rad/s')
+    print(f'{title}, at {vehicle.max_speed:g} m/s and {vehicle.max_acceleration:g} m/s²')
     print(f'  Fastest route   {_describe(trip.fastest)}')
     print(f'  Shortest route  {_describe(trip.shortest)}')
-    print(f'  Picture         {_draw(planner, trip, title, arguments.out)}')
-    print('A simulated AGV drives it, and asks the planner node again each second...', flush=True)
-    measured = run_trip(
-        _planner_parameters(arguments, trip.fastest, planner),
-        {
-            'frame_id': planner.roadmap.frame_id,
-            'start': trip.start,
-            'goal': list(trip.goal),
-        },
-    )
-    _print_outcome(trip.fastest.travel_time, time_beyond_path(trip.fastest, vehicle), measured)
+    print('A simulated AGV with inertia, delay and noise drives them, replanned each second...')
+    sys.stdout.flush()
+
+    parameters = usual | _trip_parameters(arguments, trip, planner)
+    fastest = run_trip(parameters)
+    _print_drive(trip.fastest, fastest)
+    if trip.shortest.vertices == trip.fastest.vertices:
+        print('  Saved           nothing, since the shortest route is the fastest')
+    else:
+        _print_saving(fastest, _drive_shortest(trip, planner, parameters))
+    print(f'  Picture         {_draw(planner, trip, title, arguments.out, fastest)}')
 
 
-def _config_folder() -> Path:
-    in_checkout = Path(__file__).parents[3] / 'config'
-    if (in_checkout / 'demo.yaml').is_file():
-        return in_checkout
-    from ament_index_python.packages import get_package_share_path
-
-    return Path(get_package_share_path('agv_turn_planner'), 'config')
-
-
-def _planner_parameters(
-    arguments: argparse.Namespace, route: Route, planner: Planner
+def _trip_parameters(
+    arguments: argparse.Namespace, trip: Trip, planner: Planner
 ) -> dict[str, object]:
-    usual = yaml.safe_load((_config_folder() / 'demo.yaml').read_text())['/**']['ros__parameters']
-    replans = route.length / planner.vehicle.max_speed
+    route = trip.shortest
     return {
-        **usual,
         'use_sim_time': True,
         'roadmap': str(arguments.roadmap),
         'level': arguments.level or '',
         'vehicle_type': arguments.vehicle_type or '',
-        'path_spacing': max(PATH_SPACING, replans * route.length / 2 / _POSE_BUDGET),
+        'path_spacing': max(_SPACING, route.travel_time * route.length / 2 / _POSE_BUDGET),
+        'frame_id': planner.roadmap.frame_id,
+        'start': trip.start,
+        'goal': list(trip.goal),
+        'time_scale': _TIME_SCALE,
+        'command_wait': _COMMAND_WAIT,
     }
+
+
+def _drive_shortest(trip: Trip, planner: Planner, parameters: dict[str, object]) -> Report:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, 'shortest.yaml')
+        save_roadmap(roadmap_along(trip.shortest, planner.roadmap), path)
+        return run_trip(parameters | {'roadmap': str(path), 'level': '', 'vehicle_type': ''})
 
 
 def _describe(route: Route) -> str:
@@ -114,37 +123,37 @@ def _describe(route: Route) -> str:
     return f'{route.travel_time:.2f} s, {route.length:.1f} m, {pivots}'
 
 
-def _draw(planner: Planner, trip: Trip, title: str, path: str | None) -> str:
+def _draw(planner: Planner, trip: Trip, title: str, path: str | None, drive: Report | None) -> str:
     from ...drawing import draw  # matplotlib is slow to load, and a bad roadmap need not wait
 
     if path is None:
         with tempfile.NamedTemporaryFile(prefix='agv-demo-', suffix='.png', delete=False) as file:
             path = file.name
     routes = [('fastest', trip.fastest), ('shortest', trip.shortest)]
-    draw(planner.roadmap, path, routes=routes, title=title)
+    track = np.array(drive.track) if drive and drive.track else None
+    draw(planner.roadmap, path, routes=routes, title=title, driven=track)
     return path
 
 
-def _print_outcome(predicted: float, beyond_path: float, measured: Report) -> None:
+def _print_drive(route: Route, drive: Report) -> None:
+    predicted = route.travel_time
+    error = (drive.driven_time - predicted) / predicted if predicted else 0.0
     print(f'  Predicted       {predicted:.2f} s')
-    if beyond_path >= _NOTICEABLE:
-        predicted -= beyond_path
-        print(
-            f'  Path alone      {predicted:.2f} s: a Path carries no speed limits and no pivot '
-            'directions, so this AGV ignores them'
-        )
-    error = abs(measured.driven_time - predicted) / predicted if predicted else 0.0
     print(
-        f'  Driven          {measured.driven_time:.2f} s ({error:.1%} off), '
-        f'ending {measured.miss:.3f} m from the goal'
+        f'  Driven          {drive.driven_time:.2f} s ({error:+.1%}), '
+        f'ending {drive.miss:.3f} m from the goal'
     )
-    longer = [delay for delay in measured.replan_delays if delay >= _NOTICEABLE]
+    longer = [delay for delay in drive.replan_delays if delay >= _NOTICEABLE]
     verdict = 'none made the trip longer'
     if longer:
         verdict = f'{len(longer)} made the trip longer, by {sum(longer):.2f} s in all'
-    if shorter := [-delay for delay in measured.replan_delays if delay <= -_NOTICEABLE]:
-        verdict += f'; {len(shorter)} found a short cut, of {sum(shorter):.2f} s in all'
-    print(f'  Replans         {len(measured.replan_delays)}; {verdict}')
+    print(f'  Replans         {len(drive.replan_delays)}; {verdict}', flush=True)
+
+
+def _print_saving(fastest: Report, shortest: Report) -> None:
+    saved = shortest.driven_time - fastest.driven_time
+    print(f'  Shortest driven {shortest.driven_time:.2f} s')
+    print(f'  Saved           {saved:.2f} s ({saved / shortest.driven_time:.0%})')
 
 
 if __name__ == '__main__':

@@ -73,11 +73,10 @@ class BaseNode(Node):
         """Tell the pose, take the commands that answer it, and let a step's time pass."""
         pace, count = self.pace, self.command_count
         self._publish()
-        if pace.command_wait and not self.base.is_at_rest:
+        if pace.command_wait:
             # On a fast clock, a busy computer would otherwise look like a very slow controller.
-            self._spin_until(
-                time.monotonic() + pace.command_wait, lambda: self.command_count > count
-            )
+            deadline = time.monotonic() + pace.command_wait
+            self._spin_until(deadline, lambda: self.command_count > count or not self.is_driven())
         due = self._stepped_at + pace.step / pace.time_scale
         self._spin_until(due)
         now = time.monotonic()
@@ -88,6 +87,10 @@ class BaseNode(Node):
         else:
             self.base.advance(now - self._stepped_at)
             self._stepped_at = now
+
+    def is_driven(self) -> bool:
+        """Say whether a command is to be expected for each pose."""
+        return not self.base.is_at_rest
 
     def _spin_until(self, deadline: float, condition: Callable[[], bool] = bool) -> None:
         while not condition():

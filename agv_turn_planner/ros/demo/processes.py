@@ -1,4 +1,4 @@
-"""Runs the planner node and the simulated AGV as two processes, for one trip."""
+"""Runs the planner, the follower and the simulated AGV as three processes, for one trip."""
 
 import contextlib
 import json
@@ -36,20 +36,22 @@ class _Child(NamedTuple):
         )
 
 
-def run_trip(
-    planner_parameters: Mapping[str, object], agv_parameters: Mapping[str, object]
-) -> Report:
-    """Return once the AGV has arrived. However this ends, both processes are stopped."""
+def run_trip(parameters: Mapping[str, object]) -> Report:
+    """Return once the AGV has arrived. However this ends, every process is stopped."""
     environment = private_environment()
     with (
         _signals_held() as signals,
         tempfile.TemporaryDirectory() as folder,
-        _running('planner', 'ros.main', planner_parameters, Path(folder), environment) as planner,
-        _running('AGV', 'ros.demo.agv', agv_parameters, Path(folder), environment) as agv,
+        _running('planner', 'ros.main', parameters, Path(folder), environment) as planner,
+        _running(
+            'follower', 'ros.follower.main', parameters, Path(folder), environment
+        ) as follower,
+        _running('AGV', 'ros.demo.agv', parameters, Path(folder), environment) as agv,
     ):
         while agv.process.poll() is None and not signals:
-            if planner.process.poll() is not None:
-                raise planner.failure()
+            for child in planner, follower:
+                if child.process.poll() is not None:
+                    raise child.failure()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 agv.process.wait(_POLL_PERIOD)
         lines = agv.output.read_text().splitlines()

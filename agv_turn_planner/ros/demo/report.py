@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 class Report:
     """Times are simulated seconds."""
 
-    driven_time: float = 0.0
-    # For each replan, how much longer the new path takes than the rest of the one before it.
+    driven_time: float = 0.0  # from the first command until the AGV is at rest
+    # For each replan, how much later it expects to arrive than the plan before it did.
     replan_delays: list[float] = field(default_factory=list)
     miss: float = 0.0  # m from the goal, at the end
+    # Rows of time, x, y, yaw, speed and rate of turn, as the base really moved.
+    track: list[list[float]] = field(default_factory=list)

@@ -10,14 +10,14 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...common.geometry import Ints, Point, wrap
+from ...common.geometry import Ints, Point
 from ...errors import NoRouteError
 from ...planner import Planner
+from ...roadmap import Roadmap
 from ...route import Route
 from ...study.shortest_route import ShortestRoutes
-from ...vehicle import Vehicle
 
-_LONG_DRIVE = 60.0  # s
+_LONG_DRIVE = 40.0  # s
 _STARTS, _GOALS = 12, 4  # how many to try of the dead ends, and again of all vertices
 _MOST_EXPANSIONS = 100_000  # a few seconds; unlike a time limit, it always picks the same trip
 
@@ -40,20 +40,19 @@ class Trip(NamedTuple):
         return self.fastest.waypoints[-1].x, self.fastest.waypoints[-1].y
 
 
-def time_beyond_path(route: Route, vehicle: Vehicle) -> float:
-    """Return the seconds of a route that its Path does not show.
-
-    A Path holds no speed limits, and not which way round a pivot goes.
-    """
-    turning = sum(abs(point.turn) - abs(wrap(point.turn)) for point in route.waypoints)
-    driving = sum(point.drive_time for point in route.waypoints) - route.length / vehicle.max_speed
-    return round(driving + turning / vehicle.max_rotation_speed, 6)
+def roadmap_along(route: Route, roadmap: Roadmap) -> Roadmap:
+    """Return the lanes of one route, so that a planner has no other to choose."""
+    used = {point.edge for point in route.waypoints}
+    edges = [edge for number, edge in enumerate(roadmap.edges()) if number in used]
+    ends = {end for edge in edges for end in (edge.source, edge.target)}
+    vertices = [vertex for vertex in roadmap.vertices() if vertex.id in ends]
+    return Roadmap(vertices, edges, frame_id=roadmap.frame_id)
 
 
 def choose_trip(planner: Planner, start: str | None = None, goal: str | None = None) -> Trip:
     """Fill in the start and the goal, where they are None. Raises PlanningError.
 
-    The best trip is one that its Path shows in full, and that gains the most on the shortest.
+    The best trip is the one that gains the most on the shortest.
     """
     shortest = ShortestRoutes(planner)
     trip = _best_trip(planner, shortest, start, goal)
@@ -80,12 +79,12 @@ def _best_trip(
     if not trips:
         where = f'from {start!r}' if start else f'to {goal!r}' if goal else 'on this roadmap'
         raise NoRouteError(f'found no trip to drive {where}; look for missing edges')
-    return max(trips, key=lambda trip: _interest(trip, planner.vehicle))
+    return max(trips, key=_interest)
 
 
-def _interest(trip: Trip, vehicle: Vehicle) -> tuple[bool, float, float]:
+def _interest(trip: Trip) -> tuple[float, float]:
     gain = round(trip.shortest.travel_time - trip.fastest.travel_time, 2)
-    return not time_beyond_path(trip.fastest, vehicle), gain, trip.fastest.travel_time
+    return gain, trip.fastest.travel_time
 
 
 def _candidates(planner: Planner, start: str | None, goal: str | None) -> Iterator[tuple[str, str]]:

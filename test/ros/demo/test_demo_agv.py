@@ -1,6 +1,7 @@
-"""simulated_agv in real time, as demo.launch.py runs it."""
+"""simulated_agv with a planner alone, as it was released: it brings its own follower."""
 
 import math
+import re
 import sys
 
 import pytest
@@ -11,11 +12,22 @@ from ros_harness import Process, pose
 
 @pytest.fixture
 def world(start_planner, tmp_path):
-    planner = start_planner(use_sim_time=True, use_goal_pose=False, odom_timeout=0.01)
+    planner = start_planner(use_sim_time=True, use_goal_pose=False)
     command = [sys.executable, '-m', 'agv_turn_planner.ros.demo.agv', '--ros-args']
     for name in ('clock', 'tf', 'tf_static'):
         command += ['-r', f'/{name}:={name}']
-    agv = Process([*command, '-r', f'__ns:={planner.namespace}'], tmp_path / 'agv.log')
+    agv = Process(
+        [
+            *command,
+            '-p',
+            'time_scale:=4',
+            '-p',
+            'command_wait:=1',
+            '-r',
+            f'__ns:={planner.namespace}',
+        ],
+        tmp_path / 'agv.log',
+    )
     yield planner, agv
     agv.end()
 
@@ -42,6 +54,7 @@ def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world):
     planner.until(lambda: 'the planner found no route' in agv.log)
     clicks.publish(pose(10, 1, 90))
     planner.until(lambda: 'arrived' in agv.log)
-    assert 'arrived after 2.00 s' in agv.log  # 2 m at 2 m/s, and a quarter turn at 1.57 rad/s
+    # Twice 1 m at 0.5 m/s², and a quarter turn at 1 rad/s².
+    assert float(re.search(r'arrived after (\S+) s', agv.log)[1]) == pytest.approx(8.3, abs=0.3)
     assert agv.stop() == 0
     assert 'Traceback' not in agv.log

@@ -1,4 +1,4 @@
-"""The demo as `make demo` runs it: three real processes."""
+"""The demo as `make demo` runs it: four real processes."""
 
 import os
 import re
@@ -56,11 +56,11 @@ def written(tmp_path, text):
 
 
 def children(process):
-    """Return the ids of the planner and the AGV, once both run."""
+    """Return the ids of the planner, the follower and the AGV, once all run."""
     deadline = time.monotonic() + PATIENCE
     listing = Path(f'/proc/{process.pid}/task/{process.pid}/children')
     assert any(line.startswith('A simulated AGV') for line in process.stdout)
-    while len(ids := listing.read_text().split()) < 2:
+    while len(ids := listing.read_text().split()) < 3:
         assert time.monotonic() < deadline
         time.sleep(0.001)  # the moment a process is started is the hardest to stop it
     return list(map(int, ids))
@@ -69,11 +69,16 @@ def children(process):
 def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
     status, out, err = run(tmp_path)
     assert (status, err) == (0, '')
-    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), abs=0.01)
-    assert seconds(out, 'Shortest route') > 1.1 * seconds(out, 'Driven')
-    assert 'ending 0.000 m from the goal' in out
+    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.05)
+    assert seconds(out, 'Shortest driven') == pytest.approx(
+        seconds(out, 'Shortest route'), rel=0.05
+    )
+    assert seconds(out, 'Shortest driven') > 1.1 * seconds(out, 'Driven')
+    saved = seconds(out, 'Shortest driven') - seconds(out, 'Driven')
+    assert seconds(out, 'Saved') == pytest.approx(saved, abs=0.02)
+    assert 0 <= float(re.search(r'ending ([\d.]+) m from the goal', out)[1]) < 0.05
     replans = int(re.search(r'Replans +(\d+); none made the trip longer', out)[1])
-    assert replans == int(seconds(out, 'Driven'))
+    assert seconds(out, 'Driven') / 3 < replans < seconds(out, 'Driven') + 3
     picture = Path(re.search(r'Picture +(.+)', out)[1])
     assert picture.read_bytes().startswith(b'\x89PNG')
     assert list(tmp_path.iterdir()) == [picture]
@@ -81,13 +86,15 @@ def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
 
 @needs_public_roadmaps
 def test_the_agv_drives_a_roadmap_of_nav2s(tmp_path):
-    status, out, _ = run(tmp_path, PUBLIC_ROADMAPS / 'nav2' / 'depot.geojson')
+    status, out, _ = run(
+        tmp_path, PUBLIC_ROADMAPS / 'nav2' / 'depot.geojson', '--from', '0', '--to', '4'
+    )
     assert status == 0
-    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.02)
+    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.05)
     assert 'none made the trip longer' in out
 
 
-def test_it_says_what_a_path_cannot_carry(tmp_path):
+def test_it_keeps_to_the_limit_of_a_lane_which_a_path_cannot_carry(tmp_path):
     roadmap = written(
         tmp_path,
         'frame_id: site\nvertices: {a: [0, 0], b: [4, 0], c: [9, 0]}\n'
@@ -96,7 +103,9 @@ def test_it_says_what_a_path_cannot_carry(tmp_path):
     picture = tmp_path / 'trip.svg'
     status, out, _ = run(tmp_path, roadmap, '--from', 'a', '--to', 'b', '--out', picture)
     assert status == 0
-    assert [seconds(out, label) for label in ('Predicted', 'Path alone', 'Driven')] == [8, 2, 2]
+    assert seconds(out, 'Predicted') == 9
+    assert 9 < seconds(out, 'Driven') < 9.7
+    assert 'the shortest route is the fastest' in out
     assert '<svg' in picture.read_text()
 
 
@@ -118,12 +127,12 @@ def test_an_interrupt_stops_every_process(tmp_path, send):
         assert process.stderr.read() == 'error: interrupted\n'
 
 
-def test_it_ends_when_the_planner_does(tmp_path):
+@pytest.mark.parametrize(('number', 'name'), [(0, 'planner'), (1, 'follower')])
+def test_it_ends_when_a_node_does(tmp_path, number, name):
     with demo(tmp_path, written(tmp_path, LONG_LANE)) as process:
-        planner, _ = children(process)
-        os.kill(planner, signal.SIGKILL)
+        os.kill(children(process)[number], signal.SIGKILL)
         assert process.wait(PATIENCE) == 1
-        assert process.stderr.read().startswith('error: the planner stopped')
+        assert process.stderr.read().startswith(f'error: the {name} stopped')
 
 
 def test_the_demo_keeps_off_the_users_domain_and_network(monkeypatch):

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from agv_turn_planner import Edge, NoRouteError, Pivot, Planner, Roadmap, Vehicle, Vertex
-from agv_turn_planner.ros.demo.trips import choose_trip, time_beyond_path
+from agv_turn_planner.ros.demo.trips import choose_trip, roadmap_along
 
 VEHICLE = Vehicle(max_speed=1.0, max_rotation_speed=1.0)
 
@@ -27,14 +27,16 @@ def test_trips_that_pivot_rules_forbid_are_passed_over():
     assert choose_trip(corner(pivot=Pivot.NONE)).fastest.length == 10
 
 
-def test_a_trip_that_its_path_shows_in_full_is_preferred():
+def test_a_slow_lane_is_no_reason_to_pass_a_trip_over():
     planner = corner(Edge('a', 'b', max_speed=0.5), Edge('b', 'c'))
-    assert choose_trip(planner).fastest.vertices == ['b', 'c']
+    assert choose_trip(planner).fastest.vertices == ['a', 'b', 'c']
 
 
-def test_a_path_shows_neither_speed_limits_nor_the_long_way_round():
-    planner = corner(Edge('a', 'b', max_speed=0.5), Edge('b', 'c'), pivot=Pivot.CW)
-    assert time_beyond_path(planner.plan('a', 'c'), VEHICLE) == pytest.approx(10 + math.pi)
+def test_the_roadmap_along_a_route_keeps_its_rules_and_leaves_no_other_way():
+    planner = corner(Edge('a', 'b', 0.5), Edge('b', 'c'), Edge('a', 'c'), pivot=Pivot.CW)
+    route = planner.plan('a', 'c', ['b'])
+    alone = Planner(roadmap_along(route, planner.roadmap), VEHICLE).plan('a', 'c')
+    assert alone.travel_time == pytest.approx(30 + 1.5 * math.pi)
 
 
 def test_the_agv_starts_facing_its_first_drive_even_after_a_link_of_no_length():

@@ -37,5 +37,5 @@ class TestDemoLaunch(unittest.TestCase):
 
 @launch_testing.post_shutdown_test()
 class TestShutdown(unittest.TestCase):
-    def test_the_planner_and_the_agv_exit_cleanly(self, proc_info, stage):
-        stage.finish(proc_info, 'planner_node', 'simulated_agv')
+    def test_the_nodes_exit_cleanly(self, proc_info, stage):
+        stage.finish(proc_info, 'planner_node', 'follower_node', 'simulated_agv')
