@@ -1,7 +1,7 @@
 """The processor time that the node takes while nobody asks for a route."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 
 import rclpy
@@ -34,7 +34,7 @@ def idle(samples: int = 5, seconds: float = 2.0) -> Row:
         # On a robot something reads these, and the node skips the work if nothing does.
         planner.node.create_subscription(DiagnosticArray, '/diagnostics', lambda _: None, 1)
         planner.until(lambda: planner.node.count_subscribers(f'{planner.namespace}/goal_pose'))
-        ours, bare = _shares_of_a_core([planner, listener], samples, seconds)
+        ours, bare = shares_of_a_core([planner, listener], samples, seconds)
     work = 'idle, with odometry at 50 Hz and TF at 120 Hz'
     return Row(work, ours, 'bare rclpy listener', bare, '% of a core', MOST_RATIO)
 
@@ -48,8 +48,11 @@ def listen() -> None:
     rclpy.spin(node)
 
 
-def _shares_of_a_core(clients: Sequence[Client], samples: int, seconds: float) -> list[list[float]]:
-    streams = []
+def shares_of_a_core(
+    clients: Sequence[Client], samples: int, seconds: float, drive: Callable[[], float] = float
+) -> list[list[float]]:
+    """Return each server's samples. `drive` is called at each tick, and gives the AGV's x."""
+    streams, positions = [], []
     for client in clients:
         odom = client.node.create_publisher(Odometry, 'odom', 10)
         tf = client.node.create_publisher(TFMessage, 'tf', 100)
@@ -58,9 +61,11 @@ def _shares_of_a_core(clients: Sequence[Client], samples: int, seconds: float) -
         odometry = Odometry(child_frame_id='base_link')
         odometry.header.frame_id = 'odom'
         streams.append((odom, odometry, odometry.header, _ODOMETRY_TICKS))
+        positions.append(odometry.pose.pose.position)
         for parent, child, ticks in _TRANSFORMS:
             stamped = TransformStamped(child_frame_id=child)
             stamped.header.frame_id = parent
+            positions += [stamped.transform.translation] * (child == 'base_link')
             streams.append((tf, TFMessage(transforms=[stamped]), stamped.header, ticks))
 
     clock, ticks = clients[0].node.get_clock(), count()
@@ -69,6 +74,9 @@ def _shares_of_a_core(clients: Sequence[Client], samples: int, seconds: float) -
         begin, before = time.monotonic(), [client.processor_time() for client in clients]
         for step, tick in zip(range(round(seconds / _TICK)), ticks, strict=False):
             time.sleep(max(0.0, begin + step * _TICK - time.monotonic()))
+            x = drive()
+            for position in positions:
+                position.x = x
             for index, (publisher, message, header, period) in enumerate(streams):
                 if (tick + index) % period == 0:
                     header.stamp = clock.now().to_msg()

@@ -49,6 +49,10 @@ class Client:
         """Return the seconds that all threads of the server have used."""
         return time.clock_gettime(~self._server.pid << 3 | 2)  # Linux's clock_getcpuclockid
 
+    def spin_once(self) -> None:
+        """Take one message, if one is waiting."""
+        self._executor.spin_once(timeout_sec=0.0)
+
     def wait(self, future: Any) -> Any:
         self.until(future.done)
         return future.result()
