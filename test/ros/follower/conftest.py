@@ -18,4 +18,5 @@ def world(_shared_world):
     if world.ended and not world.ended.done():
         world.wait(world.handle.cancel_goal_async())
         world.run()
+    world.stop_listening()
     assert 'Traceback' not in world.process.log

@@ -114,6 +114,11 @@ class World(Client):
         self.idle(3)
         self.reset(at, **options)
 
+    def stop_listening(self):
+        """Drop a test's subscriptions, each of which would slow every later step."""
+        while self._subscriptions:
+            self.node.destroy_subscription(self._subscriptions.pop())
+
     def idle(self, steps):
         """Let time pass for a follower that need not answer."""
         for _ in range(steps):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
-from follower_world import LIMITS, PERIOD, typed
+from follower_world import LIMITS, typed
 from nav2_msgs.msg import SpeedLimit
 from ros_harness import through_poses
 
@@ -84,6 +84,49 @@ def test_typed_points_are_driven_line_by_line(world):
     world.assert_arrived(1, 1)
     for point in points:
         assert np.hypot(*(world.track[:, 1:3] - point).T).min() < 0.02
+
+
+def test_another_planners_dense_path_gets_a_pivot_at_its_corner(world):
+    steps = np.linspace(0, 0.5, 11).tolist()
+    world.put_at(0, 0, 0)
+    world.follow(typed(*((x, 0) for x in steps), *((0.5, y) for y in steps[1:])))
+    world.run(until=lambda: world.base.pose.yaw > 1)
+    assert (*world.base.pose[:2], world.base.velocity.speed) == pytest.approx((0.5, 0, 0), abs=0.01)
+    world.run(until=lambda: world.base.pose.y > 0.1)
+    assert world.base.pose.x == pytest.approx(0.5, abs=0.01)
+    world.assert_no_jolt()
+
+
+def test_it_drives_up_to_a_goal_that_the_planner_counts_as_reached(world):
+    world.put_at(13.92, 0, 0)
+    path = world.route((14, 0))
+    assert {each.pose.position.x for each in path.poses} == {14}
+    world.follow(path)
+    world.assert_arrived(14, 0, within=0.005)
+
+
+def test_the_tolerance_decides_whether_a_miss_that_cannot_be_mended_is_a_success(world):
+    world.put_at(21, 0.08, 0)  # beside a vertex where it may not turn freely
+    path = world.route((21, 0, 0))
+    world.follow(path)
+    world.run(2.0)
+    world.assert_ended('ABORTED', 'FAILED_TO_MAKE_PROGRESS', '0.080 m', 'xy_goal_tolerance')
+    assert world.set(xy_goal_tolerance=0.1).successful
+    world.follow(path)
+    world.assert_arrived(21, 0, within=0.1)
+    assert world.set(xy_goal_tolerance=0.05).successful
+
+
+def test_a_jump_of_the_localisation_is_steered_out_smoothly(world):
+    world.at_top_speed()
+    world.base.pose = world.base.pose._replace(y=0.1)
+    world.navigate((14, 0))
+    world.assert_arrived(14, 0)
+    world.assert_no_jolt()
+    _, x, y, _, speeds, _ = world.track.T
+    assert y.min() > -0.015
+    assert np.abs(y[x > 8]).max() < 0.015
+    assert speeds[(x > 4) & (x < 11)].min() > 1.45
 
 
 def test_a_new_goal_in_mid_pivot_replaces_the_old_one_with_no_jolt(world):
@@ -165,15 +208,37 @@ def test_it_keeps_to_a_speed_limit_until_that_is_lifted(world, limit):
     assert world.track[:, 4].max() > 0.7
 
 
-def test_on_a_weaker_base_it_arrives_and_says_so(world):
-    world.put_at(10, 0, 0, real=replace(Vehicle(**LIMITS), max_acceleration=0.35))
+@pytest.mark.parametrize(
+    ('base', 'words'),
+    [
+        ({'real': replace(Vehicle(**LIMITS), max_acceleration=0.35)}, '70% of max_acceleration'),
+        ({'flaws': Imperfections(command_delay=0.2)}, 'it responds after about 0.20 s'),
+    ],
+    ids=['weaker', 'slower'],
+)
+def test_on_a_worse_base_it_arrives_and_says_so(world, base, words):
+    world.put_at(10, 0, 0, **base)
     world.navigate((14, 0))
     world.assert_arrived(14, 0, within=0.05)
     health = world.health('base')
     assert health.level == health.WARN
-    assert '70% of max_acceleration' in health.message
+    assert words in health.message
 
-    assert world.set(controller_frequency=1 / PERIOD, movement_time_allowance=11.0).successful
+    assert world.set(movement_time_allowance=world.get('movement_time_allowance') + 1.0).successful
     world.follow(typed((14, 0)))
     world.assert_arrived(14, 0, within=0.05)
     assert world.health('base').level == health.OK, 'new parameters are a fresh start'
+
+
+def test_it_commands_at_controller_frequency(world):
+    assert world.set(controller_frequency=10.0).successful
+    world.put_at(13.5, 0, 0)
+    world.follow(world.route((14, 0)))
+    while not world.ended.done():
+        assert world.base.time < 3
+        world.idle(1)
+        world.step()
+    world.assert_arrived(14, 0)
+    assert world.set(controller_frequency=20.0).successful
+    assert [command.speed for command in world.commands[:3]] == pytest.approx([0.05, 0.1, 0.15])
+    assert len(world.commands) == pytest.approx(10 * world.base.time, abs=2)
