@@ -18,7 +18,7 @@ from ...formats.saving import save_roadmap
 from ...planner import Planner
 from ...route import Route
 from .demo_config import config_folder, read_parameters, vehicle_of
-from .processes import STOP_SIGNALS, run_trip
+from .processes import STOP_SIGNALS, run_trips
 from .report import Report
 from .trips import Trip, choose_trip, roadmap_along
 
@@ -83,13 +83,12 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
     print('A simulated AGV with inertia, delay and noise drives them, replanned each second...')
     sys.stdout.flush()
 
-    parameters = usual | _trip_parameters(arguments, trip, planner)
-    fastest = run_trip(parameters)
+    fastest, *shortest = _drive(trip, planner, usual | _trip_parameters(arguments, trip, planner))
     _print_drive(trip.fastest, fastest)
-    if trip.shortest.vertices == trip.fastest.vertices:
-        print('  Saved           nothing, since the shortest route is the fastest')
+    if shortest:
+        _print_saving(fastest, *shortest)
     else:
-        _print_saving(fastest, _drive_shortest(trip, planner, parameters))
+        print('  Saved           nothing, since the shortest route is the fastest')
     print(f'  Picture         {_draw(planner, trip, title, arguments.out, fastest)}')
 
 
@@ -111,11 +110,15 @@ def _trip_parameters(
     }
 
 
-def _drive_shortest(trip: Trip, planner: Planner, parameters: dict[str, object]) -> Report:
+def _drive(trip: Trip, planner: Planner, parameters: dict[str, object]) -> list[Report]:
+    """Drive the fastest route, and the shortest too if that is another."""
+    if trip.shortest.vertices == trip.fastest.vertices:
+        return run_trips([parameters])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, 'shortest.yaml')
         save_roadmap(roadmap_along(trip.shortest, planner.roadmap), path)
-        return run_trip(parameters | {'roadmap': str(path), 'level': '', 'vehicle_type': ''})
+        confined = parameters | {'roadmap': str(path), 'level': '', 'vehicle_type': ''}
+        return run_trips([parameters, confined])
 
 
 def _describe(route: Route) -> str:

@@ -1,4 +1,4 @@
-"""Runs the planner, the follower and the simulated AGV as three processes, for one trip."""
+"""Runs the planner, the follower and the simulated AGV as three processes for each trip."""
 
 import contextlib
 import json
@@ -6,9 +6,10 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import yaml
@@ -18,6 +19,7 @@ from .isolation import private_environment
 from .report import Report
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_MODULES = {'planner': 'ros.main', 'follower': 'ros.follower.main', 'AGV': 'ros.demo.agv'}
 _POLL_PERIOD = 0.1  # s
 _TIME_TO_STOP = 5.0  # s
 
@@ -35,29 +37,34 @@ class _Child(NamedTuple):
             f'{last_words or "it gave no reason"}'
         )
 
-
-def run_trip(parameters: Mapping[str, object]) -> Report:
-    """Return once the AGV has arrived. However this ends, every process is stopped."""
-    environment = private_environment()
-    with (
-        _signals_held() as signals,
-        tempfile.TemporaryDirectory() as folder,
-        _running('planner', 'ros.main', parameters, Path(folder), environment) as planner,
-        _running(
-            'follower', 'ros.follower.main', parameters, Path(folder), environment
-        ) as follower,
-        _running('AGV', 'ros.demo.agv', parameters, Path(folder), environment) as agv,
-    ):
-        while agv.process.poll() is None and not signals:
-            for child in planner, follower:
-                if child.process.poll() is not None:
-                    raise child.failure()
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                agv.process.wait(_POLL_PERIOD)
-        lines = agv.output.read_text().splitlines()
-        if agv.process.returncode or not lines:
-            raise agv.failure()
+    def report(self) -> Report:
+        lines = self.output.read_text().splitlines()
+        if self.process.returncode or not lines:
+            raise self.failure()
         return Report(**json.loads(lines[-1]))
+
+
+def run_trips(trips: Sequence[Mapping[str, object]]) -> list[Report]:
+    """Drive a trip with each set of parameters, all at once. However this ends, all is stopped."""
+    with _signals_held() as signals, contextlib.ExitStack() as stack:
+        children = []
+        for number, parameters in enumerate(trips):
+            folder = Path(stack.enter_context(TemporaryDirectory()))
+            environment = private_environment()
+            # Two trips may draw the same domain, so each keeps to a namespace too.
+            namespace = f'/demo_{os.getpid()}_{number}'
+            children += [
+                stack.enter_context(_running(name, parameters, folder, namespace, environment))
+                for name in _MODULES
+            ]
+        agvs = [child for child in children if child.name == 'AGV']
+        while any(agv.process.returncode is None for agv in agvs) and not signals:
+            time.sleep(_POLL_PERIOD)
+            for child in children:
+                status = child.process.poll()
+                if status or (status == 0 and child not in agvs):
+                    raise child.failure()
+        return [agv.report() for agv in agvs]
 
 
 @contextlib.contextmanager
@@ -80,16 +87,15 @@ def _signals_held() -> Iterator[list[int]]:
 @contextlib.contextmanager
 def _running(
     name: str,
-    module: str,
     parameters: Mapping[str, object],
     folder: Path,
+    namespace: str,
     environment: Mapping[str, str],
 ) -> Iterator[_Child]:
     params_file, output, log = (folder / f'{name}.{kind}' for kind in ('yaml', 'out', 'log'))
     params_file.write_text(yaml.safe_dump({'/**': {'ros__parameters': dict(parameters)}}))
-    # Two demos may draw the same domain, so each keeps to a namespace too.
-    remappings = [f'__ns:=/demo_{os.getpid()}', '/clock:=clock', '/tf:=tf', '/tf_static:=tf_static']
-    command = [sys.executable, '-m', f'agv_turn_planner.{module}']
+    remappings = [f'__ns:={namespace}', '/clock:=clock', '/tf:=tf', '/tf_static:=tf_static']
+    command = [sys.executable, '-m', f'agv_turn_planner.{_MODULES[name]}']
     command += ['--ros-args', '--disable-external-lib-logs', '--params-file', str(params_file)]
     command += [word for remapping in remappings for word in ('-r', remapping)]
     with output.open('w') as stdout, log.open('w') as stderr:

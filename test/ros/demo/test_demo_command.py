@@ -1,4 +1,4 @@
-"""The demo as `make demo` runs it: four real processes."""
+"""The demo as `make demo` runs it, with real processes."""
 
 import os
 import re
