@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import expansions, ros_actions, ros_idle, scale, speed
+from . import expansions, following, ros_actions, ros_following, ros_idle, scale, speed
 from .rows import HEADER
 
 
@@ -14,9 +14,10 @@ def main() -> int:
         'speed': lambda: speed.rows(options.warehouse),
         'round-trips': lambda: map(ros_actions.round_trips, (100, 1000)),
         'idle': lambda: [ros_idle.idle()],
+        'driving': lambda: [ros_following.driving()],
         'loading': scale.rows,
     }
-    names = [*sections, 'acknowledgements', 'growth']
+    names = [*sections, 'acknowledgements', 'following', 'growth']
     parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)
     parser.add_argument('--only', nargs='+', choices=names, default=names, help='run just these')
     parser.add_argument(
@@ -34,6 +35,11 @@ def main() -> int:
         times = ros_actions.acknowledgement_times()
         print('', ros_actions.acknowledgement_table(times), sep='\n', flush=True)
         missed += len(ros_actions.late_states(times))
+    if 'following' in options.only:
+        print()
+        for line, is_met in following.table():
+            print(line, flush=True)
+            missed += not is_met
     if 'growth' in options.only:
         print()
         for line in scale.growth_table():

@@ -12,7 +12,10 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from agv_turn_planner import Planner, PlanningError, Route, Vehicle, load_roadmap
+from agv_turn_planner.common.geometry import Floats
 from agv_turn_planner.control.accuracy import Accuracy, measure
 from agv_turn_planner.control.closed_loop import ClosedLoop
 from agv_turn_planner.control.follower import Follower
@@ -43,6 +46,7 @@ _ATTEMPTS = 2000  # on each roadmap
 _NOISY = Imperfections(position_noise=0.01, yaw_noise=math.radians(0.5))
 _SHORT_CUT = 2.0  # s
 _JUMP = 0.1  # m
+_RECOVERY = 4.0  # m of driving after a jump, in which no distance counts
 
 
 class Targets(NamedTuple):
@@ -67,9 +71,10 @@ class Condition(NamedTuple):
     jump: float = 0.0
 
 
+_NOISY_TARGETS = Targets(0.05, 0.06, 0.12, 0.05, 0.05, 0.05)
 CONDITIONS = [
     Condition('Exact pose', Imperfections(), Targets(0.02, 0.03, 0.10, 0.02, 0.05, 0.05)),
-    Condition('1 cm and 0.5° of noise', _NOISY, Targets(0.05, 0.06, 0.12, 0.05, 0.05, 0.05)),
+    Condition('1 cm and 0.5° of noise', _NOISY, _NOISY_TARGETS),
     Condition(
         'Noise, base 30% weaker',
         _NOISY,
@@ -77,7 +82,7 @@ CONDITIONS = [
         complaint='weaker',
     ),
     Condition('Noise, base 0.1 s slower', replace(_NOISY, command_delay=0.2), complaint='slower'),
-    Condition('Noise, one jump of 10 cm', _NOISY, jump=_JUMP),
+    Condition('Noise, one jump of 10 cm', _NOISY, _NOISY_TARGETS, jump=_JUMP),
 ]
 
 
@@ -102,11 +107,11 @@ class Outcome(NamedTuple):
     loop: ClosedLoop
 
 
-def seeded_trips(count: int = TRIPS) -> list[Trip]:
+def seeded_trips(count: int = TRIPS, seed: int = 0) -> list[Trip]:
     """Return trips between vertices, from each roadmap that is there in turn."""
     logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
     planners = [Planner(load_roadmap(path), VEHICLE) for path in ROADMAPS if path.is_file()]
-    sources = [_trips_on(planner, seed) for seed, planner in enumerate(planners)]
+    sources = [_trips_on(each, seed * len(ROADMAPS) + n) for n, each in enumerate(planners)]
     in_turn = (trip for trips in zip_longest(*sources) for trip in trips if trip)
     return list(islice(in_turn, count))
 
@@ -134,7 +139,8 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
     base = SimulatedBase(condition.vehicle, trip.start, condition.flaws, trip.seed)
     loop, predicted = ClosedLoop(Follower(VEHICLE), base), trip.route.travel_time
     complaints: set[str] = set()
-    jumps = [random.Random(trip.seed).uniform(0.2, 0.6) * predicted] if condition.jump else []
+    jump_time = random.Random(trip.seed).uniform(0.2, 0.6) * predicted
+    jumps = [jump_time] if condition.jump else []
 
     def watch(command):
         complaints.update(loop.follower.model.complaints())
@@ -151,6 +157,9 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
     except PlanningError:
         is_planned = False
     accuracy = measure(loop.track, loop.routes)
+    if condition.jump:
+        settled = measure(_without_recovery(loop.track, jump_time), loop.routes)
+        accuracy = settled._replace(time=accuracy.time, overspeed=accuracy.overspeed)
     is_reported = (
         condition.complaint in ' '.join(complaints) if condition.complaint else not complaints
     )
@@ -163,15 +172,22 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
     )
 
 
+def _without_recovery(track: Floats, jump_time: float) -> Floats:
+    times, speeds = track[:, 0], np.abs(track[:, 4])
+    is_after = times > jump_time
+    driven = np.cumsum(is_after * speeds * np.diff(times, prepend=times[0]))
+    return track[~is_after | (driven > _RECOVERY)]
+
+
 def _has_short_cut(loop: ClosedLoop) -> bool:
     """Where lanes lie on top of each other, a replan may find a way that the first could not."""
     arrivals = [asked + route.travel_time for asked, route in loop.routes]
     return min(arrivals) < arrivals[0] - _SHORT_CUT
 
 
-def table(count: int = TRIPS) -> Iterator[tuple[str, bool]]:
+def table(count: int = TRIPS, seed: int = 0) -> Iterator[tuple[str, bool]]:
     """Yield the lines of a table of the worst trips, each with whether its targets are met."""
-    trips = seeded_trips(count)
+    trips = seeded_trips(count, seed)
     curved = sum(any(s.curve for s in trip.route.segments) for trip in trips)
     backward = sum(any(s.backward for s in trip.route.segments) for trip in trips)
     roadmaps = len({id(trip.planner) for trip in trips})
@@ -209,8 +225,9 @@ def table(count: int = TRIPS) -> Iterator[tuple[str, bool]]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog='python -m benchmarks.following', description=__doc__)
     parser.add_argument('--trips', type=int, default=TRIPS)
-    missed = 0
-    for line, is_met in table(parser.parse_args().trips):
+    parser.add_argument('--seed', type=int, default=0, help='draws other trips')
+    options, missed = parser.parse_args(), 0
+    for line, is_met in table(options.trips, options.seed):
         print(line, flush=True)
         missed += not is_met
     return 1 if missed else 0
