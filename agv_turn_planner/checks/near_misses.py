@@ -1,15 +1,17 @@
 """Finds lanes that end just short of another lane or vertex, or just past it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..common.geometry import Ints
 from ..common.phrases import counted
 from ..roadmap import Roadmap
 from ..snapping import EXACT
 from .complex_points import least_of_each, marked
-from .contacts import Contacts
+from .contacts import NEAR, Contacts
 from .coordinates import CLOSE
 from .finding import Finding, as_points, first_few, incomplete
 
@@ -19,16 +21,22 @@ def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
     if not contacts.is_complete:
         yield incomplete('the lanes lie so densely that near misses may be missed')
         return
-    misses = _nearest_misses(contacts)
-    if not len(misses):
+    misses, lone = _nearest_misses(contacts), _ends_near_lone_vertices(roadmap)
+    if not (count := len(misses) + len(lone)):
         return
     segments = contacts.segments
     ending, passing = (segments.edges[each[misses]] for each in (contacts.ending, contacts.passing))
     sources, targets = roadmap.sources[ending], roadmap.targets[ending]
     at_source = segments.point_of_vertex[sources] == contacts.points[misses]
-    vertices = np.where(at_source, sources, targets)
+    vertices = np.concatenate([np.where(at_source, sources, targets), lone[:, 0]])
 
     def describe(miss: int) -> str:
+        if miss >= len(misses):
+            end, vertex = lone[miss - len(misses)]
+            gap = math.dist(roadmap.position(end), roadmap.position(vertex))
+            return (
+                f'the end {roadmap.ids[end]!r} is {1000 * gap:.0f} mm from {roadmap.ids[vertex]!r}'
+            )
         other = repr(roadmap.edge_name(passing[miss]))
         for vertex in roadmap.sources[passing[miss]], roadmap.targets[passing[miss]]:
             if abs(complex(*roadmap.position(vertex)) - contacts.feet[misses[miss]]) <= EXACT:
@@ -39,8 +47,8 @@ def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
         )
 
     message = (
-        f'{counted(len(misses), "near miss", "near misses")} between lanes that are not joined: '
-        f'{first_few(range(len(misses)), describe)}; if they are meant to meet, join them at '
+        f'{counted(count, "near miss", "near misses")} between lanes that are not joined: '
+        f'{first_few(range(count), describe)}; if they are meant to meet, join them at '
         'one vertex'
     )
     ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
@@ -48,6 +56,17 @@ def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
     yield Finding(
         'warning', 'near_miss', message, as_points(roadmap.positions[vertices]), ids, edges
     )
+
+
+def _ends_near_lone_vertices(roadmap: Roadmap) -> Ints:
+    """Return rows of a lane's end, and the vertex with no edges that it just misses."""
+    has_edges = marked(np.concatenate([roadmap.sources, roadmap.targets]), roadmap.vertex_count)
+    ends, lone = np.flatnonzero(has_edges), np.flatnonzero(~has_edges)
+    if not len(lone):
+        return np.zeros((0, 2), np.intp)
+    gaps, nearest = cKDTree(roadmap.positions[ends]).query(roadmap.positions[lone])
+    rows: Ints = np.column_stack([ends[nearest], lone])[(gaps >= CLOSE) & (gaps <= NEAR)]
+    return rows
 
 
 def _nearest_misses(contacts: Contacts) -> Ints:

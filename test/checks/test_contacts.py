@@ -63,6 +63,11 @@ def test_two_ends_that_miss_each_other_are_one_near_miss_between_vertices():
     assert all(words in finding.message for words in ("end 'A' of", "end 'E' of", '70 mm'))
 
 
+def test_a_lane_that_misses_a_vertex_with_no_edges_is_a_near_miss():
+    finding = found('near_miss', sketch('A-B B-C', **MAIN, dock=(-0.07, 0), far=(-1, 0)))
+    assert (finding.vertices, "'A' is 70 mm from 'dock'" in finding.message) == (('A',), True)
+
+
 def test_a_fork_whose_branches_are_cut_into_short_lanes_is_sound():
     arc = {f'c{n}': (3 * math.sin(n / 70), 3 - 3 * math.cos(n / 70)) for n in range(1, 40)}
     line = {f's{n}': (0.19 * n, 0) for n in range(1, 12)}
