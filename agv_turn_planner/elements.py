@@ -112,10 +112,17 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         return edge
 
     def reversed(self) -> 'Edge':
-        """Return the edge from the target to the source, on the same shape. The rest stays."""
-        curve = self.curve and reversed_curve(self.curve)
+        """Return the edge from the target to the source, on the same shape.
+
+        Each pivot rule stays at its vertex.
+        """
         return self._replace(
-            source=self.target, target=self.source, radius=-self.radius, curve=curve
+            source=self.target,
+            target=self.source,
+            start_pivot=self.end_pivot,
+            end_pivot=self.start_pivot,
+            radius=-self.radius,
+            curve=self.curve and reversed_curve(self.curve),
         )
 
 

@@ -53,3 +53,8 @@ def test_a_name_finds_every_edge_that_it_fits(name, edges):
 def test_an_unknown_edge_is_named(name):
     with pytest.raises(UnknownEdgeError, match=f'no edge {name!r}'):
         Roadmap(TWO, [Edge('dock', 'scale')]).find_edges(name)
+
+
+def test_a_reversed_edge_keeps_each_pivot_rule_at_its_vertex():
+    edge = Edge('a', 'b', start_pivot=Pivot.NONE, radius=2)
+    assert edge.reversed() == Edge('b', 'a', end_pivot=Pivot.NONE, radius=-2)

@@ -1,5 +1,6 @@
 """From a curve in another tool's file to the edges that follow it."""
 
+import math
 from itertools import pairwise
 
 from ..common.geometry import Point
@@ -31,6 +32,8 @@ def follow_curve(edge: Edge, curve: Nurbs, entry: Entry, builder: RoadmapBuilder
         return []
     if corners and not edge.rotation_allowed:
         entry.warn('an edge allows no rotation but has a corner; the AGV passes only a slight one')
+    elif corners and edge.max_rotation_speed < math.inf:
+        entry.warn("an edge's limit on turning does not hold for the pivots at its corners")
     stops = [edge.source, *(builder.add_corner(edge, corner) for corner in corners), edge.target]
     return [
         edge._replace(

@@ -133,10 +133,10 @@ class RoadmapBuilder:
 
 
 def reverse_edge(edge: Edge) -> Edge:
-    """Return the second edge of a two-way lane. Each pivot rule stays at its vertex."""
+    """Return the second edge of a two-way lane. This is `edge.reversed()`, but faster."""
     source, target, max_speed, travel_time, edge_id, start_pivot, end_pivot, factor = edge
     fields = target, source, max_speed, travel_time, edge_id, end_pivot, start_pivot, factor
-    return Edge(*fields, **edge.reversed().keywords) if edge.keywords else Edge(*fields)
+    return edge.reversed() if edge.keywords else Edge(*fields)
 
 
 def read_speed(entry: Entry, *, zero_means: float | None = None) -> float:

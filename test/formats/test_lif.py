@@ -150,6 +150,12 @@ def test_a_corner_is_no_place_to_pivot_on_an_edge_that_allows_no_rotation(load):
     assert 'allows no rotation but has a corner' in only_warning(roadmap)
 
 
+def test_a_limit_on_turning_that_a_corner_escapes_gets_a_warning(load):
+    rules = {'rotationAllowed': True, 'maxRotationSpeed': 0.1}
+    roadmap = load(with_rules(trajectory=through((4.5, 0), (5, 1), (4.5, 3)), **rules))
+    assert 'does not hold for the pivots at its corners' in only_warning(roadmap)
+
+
 def test_the_two_edges_of_a_lane_share_its_corners(load):
     points = [(4.5, 0), (5, 1), (6, 1), (4.5, 3)]
     document = json.loads(with_rules(trajectory=through(*points), rotationAllowed=True))
