@@ -1,4 +1,4 @@
-"""The fastest route for an AGV on a roadmap of straight lanes, turns included.
+"""The fastest route for an AGV on a roadmap of lanes, turns included.
 
 Units are SI, and yaw is in radians, counter-clockwise from +x. The public names are in api.py.
 """

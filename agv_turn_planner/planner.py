@@ -1,5 +1,6 @@
 """The planner: snap the start and the goal, search, and say why when there is no route."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -145,18 +146,19 @@ class Planner:
 
     def _attempt(self, network: Network, request: Request, heuristic: Heuristic) -> Route | int:
         """Return the route, or else how many of the via points can be passed."""
-        search, speed = (
-            Search(network, heuristic, request.interrupt, self._dijkstra),
-            request.start_speed,
-        )
+        search = Search(network, heuristic, request.interrupt, self._dijkstra)
+        speed = request.start_speed
         start = Start(network, self._snapper, request.start, request.start_yaw, speed)
         vias = start.still_ahead([(via.spot, via.place) for via in request.vias])
         goal = request.goal.spot if vias else start.widened(request.goal.spot, request.goal.place)
 
         def trip(
-            *, can_always_brake: bool = False, before: float = NEVER, earlier: Route | None = None
+            *,
+            overrun: float = self.snapping.position_tolerance,
+            before: float = NEVER,
+            earlier: Route | None = None,
         ) -> Route | int:
-            states = start.states(None if vias else goal, can_always_brake=can_always_brake)
+            states = start.states(None if vias else goal, overrun)
             for passed, via in enumerate(vias, len(request.vias) - len(vias)):
                 turning_round = self.snapping.allow_turning_round
                 states = pass_through(search, states, via, allow_turning_round=turning_round)
@@ -177,11 +179,11 @@ class Planner:
             outcome = trip(earlier=earlier)
         elif earlier and not isinstance(request.start, str):
             margin = noise_margin(earlier, self.snapping, request.start, request.start_yaw, speed)
-            outcome = keeping_to(earlier, search, trip, margin)
+            outcome = keeping_to(earlier, search, trip, margin, self.snapping)
         else:
             outcome = trip()
         if network.ramps and speed and not isinstance(outcome, Route):
-            outcome = trip(can_always_brake=True)
+            outcome = trip(overrun=math.inf)
         self._last_route = key, outcome if isinstance(outcome, Route) else None
         return outcome
 

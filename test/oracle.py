@@ -149,6 +149,17 @@ class _Search:
             lane = (share - begin) * line.length, limit, identity
             return run._replace(lanes=(*run.lanes, lane)) if self.has_inertia else run
 
+        def go_back(arrival, at, stage):
+            for other, its_gear, its_share in self.lanes_at((edge.source, edge.target, at)):
+                goes_back = other.source == edge.target and its_gear != gear
+                if goes_back and self.is_open(other) and at > begin:
+                    facing = self.heading(edge, gear, at)
+                    self.drive(arrival, other, its_gear, its_share, stage, facing, 0, run_to(at))
+
+        if self.has_inertia and run.start_speed and not run.lanes:
+            at = begin + run.start_speed**2 / (2 * accelerations(self.vehicle)[1]) / line.length
+            if (1 - at) * line.length > 0.01:  # it may brake within its first lane
+                go_back(time + (at - begin) * duration, at, stage)
         at = begin
         while (share := self.share_along(edge, self.stops[stage])) >= at - 1e-12:
             at, facing = share, self.heading(edge, gear, share)
@@ -157,10 +168,7 @@ class _Search:
                 self.finish_in_mid_lane(arrival, edge, at, facing, run_to(at))
                 break
             stage += 1
-            for other, its_gear, its_share in self.lanes_at((edge.source, edge.target, at)):
-                goes_back = other.source == edge.target and its_gear != gear
-                if goes_back and self.is_open(other) and at > begin:
-                    self.drive(arrival, other, its_gear, its_share, stage, facing, 0, run_to(at))
+            go_back(arrival, at, stage)
         end = edge.target, self.heading(edge, gear, 1), int(edge.end_pivot), stage, run_to(1)
         self.push(time + (1 - begin) * duration, end)
 
@@ -173,7 +181,7 @@ class _Search:
         for vertex in self.vertices.values():
             if abs(complex(vertex.x, vertex.y) - line.point(share)) <= RULE_RADIUS + 1e-7:
                 rule &= int(vertex.pivot)
-        if is_start and self.goal_yaw is not None:
+        if is_start and self.goal_yaw is not None and edge.rotation_allowed:
             rule |= ANY * (abs(math.remainder(self.goal_yaw - heading, 2 * math.pi)) < STEERING)
         turn = turn_time(self.turner(edge), heading, self.goal_yaw, rule)
         self.push(time + self.loss(run) + turn, None)

@@ -101,6 +101,21 @@ class TestReversing:
         assert (route.travel_time, route.pivots) == (approx(8), [])
         assert planner.invalid_poses(route.poses(), (4, 0), Traffic(['A->B'])) == []
 
+    def test_a_path_is_valid_only_in_the_gear_that_its_yaws_show(self):
+        edges = Edge('A', 'B', id='ahead'), Edge('A', 'B', drive=Drive.BACKWARD, id='back')
+        planner = Planner(sketch('', *edges, A=(0, 0), B=(10, 0)), REVERSING)
+        for yaw, its_own, other in ((EAST, 'ahead', 'back'), (WEST, 'back', 'ahead')):
+            path = [(0, 0, yaw), (10, 0, yaw)]
+            assert planner.invalid_poses(path, traffic=Traffic([its_own])) == [1]
+            assert planner.invalid_poses(path, traffic=Traffic([other])) == []
+        assert planner.invalid_poses([(0, 0, NORTH), (10, 0, NORTH)]) == []
+
+    def test_the_way_back_to_a_goal_is_valid_beside_another_lane(self):
+        roadmap = sketch('A>B B>C C>E E>B', A=(0, 0), B=(10, 0), C=(20, 0), E=(15, 5))
+        planner = Planner(roadmap, REVERSING)
+        route = planner.plan((10.3, 0), 'B', start_yaw=EAST)
+        assert (route.length, planner.invalid_poses(route.poses())) == (approx(0.3), [])
+
     def test_a_change_of_gear_is_a_stop(self):
         route = Planner(BAY, HEAVY).plan('A', 'A', ['Y'], start_yaw=NORTH)
         assert [run.time for run in route.runs] == approx([2 * math.sqrt(6), 7])
@@ -160,6 +175,28 @@ class TestAMovingStart:
         planner = Planner(roadmap, HEAVY)
         for speed, way in ((2, 'BHG'), (1, 'BG')):
             assert planner.plan((9, 0), 'G', start_yaw=EAST, start_speed=speed).vertices == [*way]
+
+    @pytest.mark.parametrize('x', [9.5, 10.05, 10.2, 10.3])
+    def test_just_past_a_fork_it_does_not_swerve_onto_a_slow_lane(self, x):
+        points = {'A': (0, 0), 'B': (10, 0), 'C': (11, 1), 'E': (20, 0)}
+        roadmap = sketch('A>B B>E E>C', Edge('B', 'C', radius=1), **points)
+        route = Planner(roadmap, HEAVY).plan((x, 0), 'C', start_yaw=EAST, start_speed=2)
+        assert route.vertices[-2:] == ['E', 'C']
+
+    @pytest.mark.parametrize(('speed', 'seconds'), [(0.32, 0), (2, 3.4)])
+    def test_over_its_lanes_limit_it_brakes_unless_that_is_noise(self, speed, seconds):
+        roadmap = sketch('', Edge('A', 'B', 0.3), A=(0, 0), B=(10, 0))
+        route = Planner(roadmap, HEAVY).plan((1, 0), 'B', start_yaw=EAST, start_speed=speed)
+        assert route.waypoints[0].drive_time == approx(seconds)
+
+    @pytest.mark.parametrize('speed', [0.5, 2])
+    def test_it_brakes_in_mid_lane_to_back_up(self, speed):
+        roadmap = sketch('A>B', Edge('B', 'A', drive=Drive.BACKWARD), A=(0, 0), B=(30, 0))
+        planner = Planner(roadmap, HEAVY)
+        route = planner.plan((4, 0), 'A', start_yaw=EAST, start_speed=speed)
+        runs = [(speed**2, 2 * speed), (4 + speed**2, 2 * (4 + speed**2) + 1)]
+        assert np.array([run[2:4] for run in route.runs]) == approx(np.array(runs))
+        assert planner.invalid_poses(route.poses(), (4, 0)) == []
 
     def test_with_no_other_way_the_stop_is_planned_all_the_same(self):
         route = Planner(corner('A>B B>C'), HEAVY).plan((9, 0), 'C', start_yaw=0, start_speed=2)

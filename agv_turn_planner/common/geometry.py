@@ -13,6 +13,8 @@ _Angle = TypeVar('_Angle', float, Floats)
 
 ZERO_LENGTH = 1e-6  # m; anything shorter has no direction
 ZERO_ANGLE = 1e-9  # rad; anything smaller is rounding
+ROUNDING = 1e-7  # m; added to a radius, so that a point exactly at it is within it
+PARALLEL = 1e-3  # rad; lanes that differ by less run the same way
 MAX_COORDINATE = 1e8  # m; room for any map projection, and floats still resolve ZERO_LENGTH
 
 

@@ -8,11 +8,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..common.array_groups import groups_of
-from ..common.geometry import Floats, Ints, Point
+from ..common.geometry import ROUNDING, Floats, Ints, Point
 from ..search.network import Network
 from ..search.states import LanePoint
-
-_ROUNDING = 1e-7  # m; a point exactly at the radius is within it
 
 
 class Foot(NamedTuple):
@@ -24,7 +22,7 @@ class Foot(NamedTuple):
 
     def is_within(self, radius: float) -> bool:
         """Say whether `lanes_near` would find it with this radius."""
-        return self.distance <= radius + _ROUNDING
+        return self.distance <= radius + ROUNDING
 
 
 class LaneIndex:
@@ -52,12 +50,12 @@ class LaneIndex:
     def vertices_near(self, point: Point, radius: float) -> list[int]:
         """Return the vertices within the radius, nearest first."""
         xs, ys = self._network.xs, self._network.ys
-        vertices: list[int] = self._vertices.query_ball_point(point, radius + _ROUNDING)
+        vertices: list[int] = self._vertices.query_ball_point(point, radius + ROUNDING)
         return sorted(vertices, key=lambda v: (math.dist(point, (xs[v], ys[v])), v))
 
     def lanes_near(self, point: Point, radius: float) -> list[Foot]:
         """Return the nearest point of each lane within the radius, nearest first."""
-        radius += _ROUNDING
+        radius += ROUNDING
         pieces = self._pieces.query_ball_point(point, radius + self._piece_length / 2)
         feet = (self.foot(point, lane) for lane in set(self._lane_of_piece[pieces].tolist()))
         return sorted(foot for foot in feet if foot.distance <= radius)

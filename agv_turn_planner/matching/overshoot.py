@@ -1,26 +1,15 @@
 """The two start rules for an AGV whose stop ran long, by up to `overshoot_tolerance`."""
 
 import math
-from typing import NamedTuple
 
-from ..common.geometry import Point, wrap
+from ..common.geometry import ROUNDING, Point, wrap
 from ..roadmap import Pivot
 from ..search.network import Network
 from ..search.states import LanePoint, Spot, State
 from ..snapping import STEERING
+from .moving_start import MovingStart
 from .pose_match import FOLLOWING, PoseMatch, is_slow
 from .start_rules import arrival_rule, turned_round
-
-_ROUNDING = 1e-7  # m
-
-
-class WayBack(NamedTuple):
-    """A short straight drive back to the goal, in the other gear."""
-
-    start: State
-    goal: State
-    speed_limit: float
-    backward: bool
 
 
 def past_a_vertex(pose: PoseMatch) -> list[State]:
@@ -37,7 +26,7 @@ def past_a_vertex(pose: PoseMatch) -> list[State]:
         for here in network.across_links(state):
             for lane in set(network.exits(here)) - own:
                 place = pose.snapper.index.foot(pose.point, lane).place
-                pivot = here.pivot & network.start_pivots[lane]
+                pivot = here.pivot & network.start_pivots[lane] & _rule_here(pose)
                 has_set_off = place.offset > pose.settings.position_tolerance
                 if has_set_off and pose.yaw is not None and pose.deviation(place) < FOLLOWING:
                     point, yaw = network.point_on(place), pose.yaw_on(place)
@@ -47,32 +36,30 @@ def past_a_vertex(pose: PoseMatch) -> list[State]:
     return states
 
 
-def past_the_goal(pose: PoseMatch, goal: Spot) -> tuple[list[State], list[WayBack]]:
+def past_the_goal(pose: PoseMatch, goal: Spot, motion: MovingStart) -> list[State]:
     """It may go back: by turning round on a two-way lane, or in reverse if it can."""
-    network, reach = pose.network, pose.settings.overshoot_tolerance + _ROUNDING
+    network, states = pose.network, []
     ends = [network.end_of(lane) for vertex in goal.vertices for lane in network.lanes_into[vertex]]
-    ways_back, has_overshot = [], False
-    for place in (*ends, *goal.lane_points):
-        point = network.point_on(place)
-        if math.dist(point, pose.point) > 2 * reach + pose.snapper.lane_reach:
-            continue
-        beyond, aside = _beyond(network, place, pose.point)
-        if not (
-            pose.settings.position_tolerance < beyond <= reach and aside <= pose.snapper.lane_reach
-        ):
-            continue
-        if pose.lanes and (_is_approaching(pose, point) or not _has_come_by(pose, place)):
-            continue
-        has_overshot = True
-        if network.vehicle.max_reverse_speed and place.lane not in network.closed:
-            ways_back.append(_way_back(pose, place, point, beyond, is_vertex=place in ends))
-    return turned_round(pose) if has_overshot and not pose.vertices else [], ways_back
+    starts = [LanePoint(e, 0.0) for e, _ in pose.lanes if network.sources[e] in goal.vertices]
+    passed = [place for place in (*ends, *goal.lane_points) if _is_just_past(pose, place)]
+    passed = passed or [place for place in starts if _is_just_past(pose, place)]
+    if passed and not pose.vertices:
+        states += [motion.applied_to(s, network.point_on(passed[0])) for s in turned_round(pose)]
+    for place in passed if network.vehicle.max_reverse_speed else ():
+        if place.lane not in network.closed:
+            there = State(0.0, network.point_on(place), None, Pivot.ANY)
+            if place in ends:
+                there = network.arriving_by(place.lane)
+            elif place in starts:
+                there = network.standing_at(network.sources[place.lane], None)
+            states.append(_backed_up(pose, place, there, motion))
+    return states
 
 
 def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
     """Return the vertices that the AGV is just past, with the lanes that it may have come by."""
     network, settings = pose.network, pose.settings
-    reach = settings.overshoot_tolerance + _ROUNDING
+    reach = settings.overshoot_tolerance + ROUNDING
     near = pose.snapper.index.vertices_near(pose.point, math.sqrt(2) * reach)
     if not near:
         return {}
@@ -94,21 +81,38 @@ def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
     return overshot
 
 
-def _way_back(
-    pose: PoseMatch, place: LanePoint, point: Point, beyond: float, *, is_vertex: bool
-) -> WayBack:
-    network, lane = pose.network, place.lane
+def _is_just_past(pose: PoseMatch, place: LanePoint) -> bool:
+    reach, point = pose.settings.overshoot_tolerance + ROUNDING, pose.network.point_on(place)
+    if math.dist(point, pose.point) > reach + pose.snapper.lane_reach:
+        return False
+    beyond, aside = _beyond(pose.network, place, pose.point)
+    if not pose.settings.position_tolerance < beyond <= reach or aside > pose.snapper.lane_reach:
+        return False
+    return not pose.lanes or (_has_come_by(pose, place) and not _is_approaching(pose, point))
+
+
+def _backed_up(pose: PoseMatch, place: LanePoint, there: State, motion: MovingStart) -> State:
+    """Return the AGV after a short straight drive back to a place, in the other gear."""
+    network, lane, (x, y) = pose.network, place.lane, there.point
     backward, travel = not network.backward[lane], _travel(network, place)
-    own = next(iter(pose.lanes), None)
+    own, beyond = next(iter(pose.lanes), place), _beyond(network, place, pose.point)[0]
     # From its place on the lane, or on the lane's extension, so that noise makes no turns.
-    extension = point[0] + beyond * math.cos(travel), point[1] + beyond * math.sin(travel)
-    origin = network.point_on(own) if own and own.lane in network.curves else extension
-    is_steering = pose.deviation(place) < STEERING
-    yaw = network.heading_on(place) if is_steering and pose.is_rolling else pose.yaw
-    start = State(0.0, origin, yaw, Pivot.ANY if is_steering else network.pivots_on(own or place))
-    goal = network.arriving_by(lane) if is_vertex else State(0.0, point, None, Pivot.ANY)
+    origin = x + beyond * math.cos(travel), y + beyond * math.sin(travel)
+    origin = network.point_on(own) if pose.lanes and own.lane in network.curves else origin
+    is_steering, is_held = pose.deviation(place) < STEERING, network.forbids_rotation(own.lane)
+    yaw = network.heading_on(place) if is_steering and (pose.is_rolling or is_held) else pose.yaw
+    pivot = Pivot.ANY if is_steering and not is_held else network.pivots_on(own)
+    start = motion.applied_to(State(0.0, origin, yaw, pivot), there.point)
     limit = min(network.limits[lane], network.vehicle.max_reverse_speed if backward else math.inf)
-    return WayBack(start, goal, limit, backward)
+    return network.drive_straight(start, there, limit, backward=backward)
+
+
+def _rule_here(pose: PoseMatch) -> int:
+    """Return the pivots that are allowed where the AGV really stands."""
+    network = pose.network
+    if pose.lanes and all(network.forbids_rotation(place.lane) for place in pose.lanes):
+        return Pivot.NONE
+    return network.vertex_pivots[pose.vertices[0]] if pose.vertices else Pivot.ANY
 
 
 def _is_approaching(pose: PoseMatch, point: Point) -> bool:

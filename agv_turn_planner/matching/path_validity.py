@@ -1,4 +1,4 @@
-"""Whether the rest of a path can still be driven. Only its positions count, whoever made it."""
+"""Whether the rest of a path can still be driven, whoever made it."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -33,7 +33,8 @@ def invalid_poses(
     network: Network, snapper: Snapper, path: npt.ArrayLike, position: Point | None
 ) -> list[int]:
     """Return the poses ahead of the AGV that no open lane leads to."""
-    points = _positions(path)
+    rows = _rows(path)
+    points = rows[:, :2]
     absurd = ~(np.abs(points) <= 2 * MAX_COORDINATE).all(axis=1)
     if absurd.any() or not len(points):
         return [int(pose) for pose in np.flatnonzero(absurd)]
@@ -44,7 +45,8 @@ def invalid_poses(
     if not len(samples.points):
         return [] if ends_on_roadmap else [len(points) - 1]
 
-    which, lanes, distances = _lanes_under(snapper, samples)
+    backing = _backing(rows, samples) if network.vehicle.max_reverse_speed else None
+    which, lanes, distances = _lanes_under(network, snapper, samples, backing)
     is_open = ~np.isin(lanes, list(network.closed))
     valid = np.zeros(len(samples.points), dtype=bool)
     valid[which[is_open]] = True
@@ -70,13 +72,13 @@ def invalid_poses(
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
 
 
-def _positions(path: object) -> Floats:
+def _rows(path: object) -> Floats:
     try:
         rows = np.asarray(path, dtype=float)
         if not rows.size:
             return np.zeros((0, 2))
         if rows.ndim == 2 and rows.shape[1] in (2, 3):
-            return rows[:, :2]
+            return rows
     except (TypeError, ValueError):
         pass
     raise InvalidRequestError('a path must be rows of (x, y), or of (x, y, yaw)')
@@ -84,7 +86,7 @@ def _positions(path: object) -> Floats:
 
 def _point(position: object) -> Point:
     with suppress(InvalidRequestError):
-        rows = _positions([position])
+        rows = _rows([position])[:, :2]
         if len(rows) and np.isfinite(rows).all():
             return rows[0, 0], rows[0, 1]
     raise InvalidRequestError(f'the position must be a finite (x, y), not {position!r}')
@@ -124,12 +126,24 @@ def _sample(points: Floats, first_pose: int) -> _Samples:
     )
 
 
-def _lanes_under(snapper: Snapper, samples: _Samples) -> tuple[Ints, Ints, Floats]:
+def _backing(rows: Floats, samples: _Samples) -> 'npt.NDArray[np.bool_] | None':
+    """Return where the path backs up, if it has yaws and all of them lie along it."""
+    if rows.shape[1] < 3 or not np.isfinite(yaws := rows[samples.next_poses - 1, 2]).all():
+        return None
+    along = np.cos(yaws - samples.headings)
+    return along < 0 if (np.abs(along) > np.cos(_MOST_DEVIATION)).all() else None
+
+
+def _lanes_under(
+    network: Network, snapper: Snapper, samples: _Samples, backing: 'npt.NDArray[np.bool_] | None'
+) -> tuple[Ints, Ints, Floats]:
     """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
     radius = max(snapper.settings.position_tolerance, EXACT)
     which, lanes, distances, directions = snapper.index.lanes_near_each(samples.points, radius)
     deviations = np.abs(wrap(directions - samples.headings[which]))
     distances[deviations > _MOST_DEVIATION] = np.inf
+    if backing is not None:
+        distances[network.table.backward[lanes] != backing[which]] = np.inf
     least = np.full(len(samples.points), np.inf)
     np.minimum.at(least, which, distances)
     under = np.isfinite(distances) & (distances <= least[which] + EXACT)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..common.geometry import ZERO_LENGTH, Point, wrap
+from ..common.geometry import PARALLEL, ZERO_LENGTH, Point, wrap
 from ..search.network import Network
 from ..search.states import LanePoint
 from ..snapping import STEERING, Snapping
@@ -16,7 +16,6 @@ _SIDEWAYS = math.pi / 2 + ALIGNED
 _METRES_PER_RADIAN = 1.0  # weighs the angle to a lane against the distance from it
 _AS_GOOD = 0.15  # m; lanes whose misfits are this close cannot be told apart
 _NOTICEABLE_DELAY = 0.5  # s
-_PARALLEL = 1e-3  # rad
 _ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 
 
@@ -54,12 +53,14 @@ class PoseMatch:
 
     def yaw_on(self, place: LanePoint) -> float | None:
         """Return the heading with which the AGV carries on along a lane."""
-        if not (self.is_rolling and self.faced and self.deviation(place) < STEERING):
+        must_steer = self.is_rolling or self.network.forbids_rotation(place.lane)
+        is_steerable = self.yaw is not None and self.deviation(place) < STEERING
+        if not (must_steer and is_steerable and self.faced):
             return self.yaw
         # It can steer onto the lane that fits best, and onto those that part from it with no pivot.
         own = self.faced[0]
         angle = _angle_between(self.network, own, place)
-        needs_pivot = angle > _PARALLEL and self.network.vehicle.is_pivot(angle)
+        needs_pivot = angle > PARALLEL and self.network.vehicle.is_pivot(angle)
         return self.network.heading_on(own if needs_pivot else place)
 
     def yaw_at(self, vertex: int) -> float | None:

@@ -2,14 +2,13 @@
 
 import math
 
-from ..common.geometry import Point
 from ..errors import StartOutsideMapError
-from ..motion.momentum import AT_REST, moving_start
 from ..roadmap import Pivot
 from ..search.network import Network
 from ..search.states import Spot, State
 from ..snapping import Place
 from . import overshoot, start_rules
+from .moving_start import MovingStart
 from .pose_match import PoseMatch, match_pose
 from .snapper import Snapper
 
@@ -74,62 +73,27 @@ class Start:
                 return [spot, *(later for later, _ in vias[passed + 1 :])]
         return []
 
-    def states(self, goal: Spot | None, *, can_always_brake: bool) -> list[State]:
-        """Return the states. `goal` is None while via points are still to come."""
+    def states(self, goal: Spot | None, overrun: float) -> list[State]:
+        """Return the states. `goal` is None while via points are still to come.
+
+        A moving AGV is asked for no stop that it would run past by more than `overrun` metres.
+        """
         network, pose = self._network, self._pose
-        states, joins = self._states, self._joins
-        ways_back: list[overshoot.WayBack] = []
+        motion = MovingStart(network, self._snapper, pose, self._speed, overrun)
+        states, joins = list(map(motion.applied_to, self._states)), self._joins
+        states += [braked for state in states for braked in motion.after_braking(state)]
         if pose and goal:
             points = pose.points + [state.point for state in joins]
             arrived = start_rules.at_a_place(pose, goal, points)
             if pose.vertices or pose.lanes:
                 # A goal at a vertex is covered, by a state that knows the rules there.
-                covered = any(state.vertex is not None and not state.onward for state in states)
-                states = states + [s for s in arrived if s.vertex is None or not covered]
+                covered = any(s.vertex is not None and not s.onward for s in self._states)
+                states += [motion.applied_to(s) for s in arrived if s.vertex is None or not covered]
             else:
                 joins = joins + arrived
-            turned, ways_back = overshoot.past_the_goal(pose, goal)
-            states = states + turned
-
-        def moving(state: State) -> State:
-            return self._with_momentum(state, can_always_brake) if network.ramps else state
-
-        states = list(map(moving, states))
+            states += overshoot.past_the_goal(pose, goal, motion)
         if pose and joins:
-            here, top_speed = (
-                moving(State(0.0, pose.point, pose.yaw, Pivot.ANY)),
-                network.vehicle.max_speed,
-            )
+            here = motion.applied_to(State(0.0, pose.point, pose.yaw, Pivot.ANY))
+            top_speed = network.vehicle.max_speed
             states += [network.drive_straight(here, j, top_speed, backward=False) for j in joins]
-        for start, there, limit, backward in ways_back:
-            states.append(network.drive_straight(moving(start), there, limit, backward=backward))
         return [state for state in states if state.time < math.inf]
-
-    def _with_momentum(self, state: State, can_always_brake: bool) -> State:
-        """Give the AGV's speed to a state, and to the states that lead to it."""
-        network, vehicle, speed = self._network, self._network.vehicle, self._speed
-        assert network.ramps
-        if state.previous:  # it has steered, or crossed a link
-            before = self._with_momentum(state.previous, can_always_brake)
-            momentum, time = before.momentum, state.time - state.previous.time + before.time
-            if momentum and vehicle.is_pivot(state.turn):
-                momentum, time = AT_REST, time + momentum.stop_time
-            return state._replace(time=time, momentum=momentum, previous=before)
-
-        limit = (speed < 0 and vehicle.max_reverse_speed) or vehicle.max_speed
-        own = [state.onward] if state.onward and state.vertex is None else []
-        places = own or (self._pose.faced if self._pose else [])
-        lanes = [p.lane for p in places if network.backward[p.lane] == (speed < 0)]
-        limit = max((network.limits[lane] for lane in lanes), default=limit)
-        room = self._snapper.settings.position_tolerance + self._distance_ahead(state.point)
-        momentum = moving_start(speed, limit, math.inf if can_always_brake else room, network.ramps)
-        return state._replace(momentum=momentum)
-
-    def _distance_ahead(self, point: Point) -> float:
-        """Return how far the AGV has still to go to a point at which it counts as being."""
-        pose = self._pose
-        if not pose or pose.yaw is None:
-            return 0.0
-        dx, dy = point[0] - pose.point[0], point[1] - pose.point[1]
-        ahead = dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)
-        return max(0.0, ahead if self._speed > 0 else -ahead)

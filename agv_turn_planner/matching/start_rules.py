@@ -13,7 +13,7 @@ from ..errors import StartOutsideMapError
 from ..roadmap import Pivot
 from ..search.states import LanePoint, Spot, State
 from ..snapping import EXACT, STEERING
-from .pose_match import ALIGNED, PoseMatch, are_separated, nearer_end
+from .pose_match import ALIGNED, FOLLOWING, PoseMatch, are_separated, nearer_end
 
 
 def at_a_place(pose: PoseMatch, spot: Spot, points: list[Point]) -> list[State]:
@@ -98,11 +98,16 @@ def on_a_lane(pose: PoseMatch) -> list[State]:
 def on_a_closed_edge(pose: PoseMatch) -> list[State]:
     """With no open lane its way, it drives off the closed one, or leaves by the opposite one."""
     lanes = pose.faced or pose.against
-    if pose.vertices or _open(pose, lanes):
+    if pose.vertices:
         return []
-    if pose.settings.drive_off_closed_edges:
-        return [_joining(pose, p) if pose.faced else _turned_onto(pose, p) for p in lanes]
-    return turned_round(pose)
+    if not pose.settings.drive_off_closed_edges:
+        return [] if _open(pose, lanes) else turned_round(pose)
+    # An open lane to back out by does not take away the way forward.
+    forward = [place for place in pose.faced if not pose.network.backward[place.lane]]
+    lanes = forward if _open(pose, lanes) else lanes
+    if _open(pose, lanes):
+        return []
+    return [_joining(pose, p) if pose.faced else _turned_onto(pose, p) for p in lanes]
 
 
 def facing_against_a_lane(pose: PoseMatch) -> list[State]:
@@ -183,9 +188,9 @@ def _open(pose: PoseMatch, places: list[LanePoint]) -> list[LanePoint]:
 def _joining(pose: PoseMatch, place: LanePoint, *, by_leg: bool = False) -> State:
     if (vertex := _vertex_at(pose, place)) is not None:
         return pose.network.standing_at(vertex, pose.yaw_on(place))
-    must_pivot = by_leg or pose.deviation(place) >= STEERING
-    is_forbidden = must_pivot and pose.network.forbids_rotation(place.lane)
-    return on_lane(pose, place, Pivot.NONE if is_forbidden else Pivot.ANY)
+    most_steering = STEERING if pose.network.forbids_rotation(place.lane) else FOLLOWING
+    must_pivot = by_leg or pose.deviation(place) >= most_steering
+    return on_lane(pose, place, pose.network.pivots_on(place) if must_pivot else Pivot.ANY)
 
 
 def _turned_onto(pose: PoseMatch, place: LanePoint) -> State:

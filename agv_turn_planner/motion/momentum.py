@@ -42,12 +42,14 @@ class Momentum(NamedTuple):
 AT_REST = Momentum()
 
 
-def moving_start(speed: float, limit: float, room: float, ramps: Ramps) -> Momentum:
-    """Return the momentum of an AGV at a signed speed, that may overrun a stop by `room` metres."""
+def moving_start(speed: float, kept: float, limit: float, room: float, ramps: Ramps) -> Momentum:
+    """Return the momentum of an AGV at a signed speed, that may overrun a stop by `room` metres.
+
+    It is timed from the speed `kept`, and must be able to brake for any lane slower than `limit`.
+    """
     if not speed:
         return AT_REST
     floor = max(0.0, speed * speed - 2 * HARDER_BRAKING * ramps.down * room)
-    kept = min(abs(speed), limit)
     return Momentum(kept, speed < 0, ((0.0, kept, kept),), kept / ramps.down, floor, limit)
 
 

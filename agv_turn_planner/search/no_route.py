@@ -10,6 +10,10 @@ from .states import NEVER
 
 _MOST_NAMED = 5
 _NO_LANES = 'no lanes lead there; look for a missing edge, or one that points the wrong way'
+_NO_LAST_TURN = (
+    "pivot rules forbid the turn to the goal's heading; choose another heading, in the request "
+    "or as its vertex's yaw"
+)
 
 
 class Attempt(Protocol):
@@ -36,7 +40,7 @@ def cause_of_no_route(
     if not route:
         return _NO_LANES
     if attempt(open_network, any_heading=True):
-        return "pivot rules forbid the turn to the goal's heading; choose another heading"
+        return _NO_LAST_TURN
     where = _such_as([f'the one at {name!r}' for name in _forbidden_pivots(network, route)])
     return f'lanes lead there, but pivot rules forbid a turn on every way{where}'
 

@@ -3,17 +3,15 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.geometry import Point
+from ..common.geometry import ROUNDING, Point
 from ..roadmap import Pivot, Roadmap
-
-_ROUNDING = 1e-7  # m; a point exactly at the radius is within it
 
 
 class MidLaneRules:
     """A rule binds within `radius` of its vertex, and all along a lane that has it at both ends."""
 
     def __init__(self, roadmap: Roadmap, radius: float) -> None:
-        self._roadmap, self._radius = roadmap, radius + _ROUNDING
+        self._roadmap, self._radius = roadmap, radius + ROUNDING
         self._ruled = np.flatnonzero(roadmap.pivots != Pivot.ANY)
         self._tree = cKDTree(roadmap.positions[self._ruled]) if len(self._ruled) else None
 

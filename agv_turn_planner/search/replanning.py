@@ -15,9 +15,7 @@ from .states import NEVER, TIE
 class Trip(Protocol):
     """Plans one request. With no route, it returns how many of the via points can be passed."""
 
-    def __call__(
-        self, *, can_always_brake: bool = False, before: float = NEVER, earlier: Route | None = None
-    ) -> Route | int: ...
+    def __call__(self, *, overrun: float = ..., before: float = NEVER) -> Route | int: ...
 
 
 def noise_margin(
@@ -36,10 +34,13 @@ def noise_margin(
     return margin
 
 
-def keeping_to(earlier: Route, search: Search, trip: Trip, margin: float) -> Route | int:
+def keeping_to(
+    earlier: Route, search: Search, trip: Trip, margin: float, settings: Snapping
+) -> Route | int:
     """Return the best route along an earlier one's lanes, unless another gains over the margin."""
     search.only = lanes_of(search.network, earlier)
-    kept = trip()
+    # A stop that it is already braking for may run long.
+    kept = trip(overrun=max(settings.position_tolerance, settings.overshoot_tolerance))
     search.only = None
     if not isinstance(kept, Route):
         return trip()

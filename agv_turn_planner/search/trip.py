@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 
-from ..common.geometry import wrap
+from ..common.geometry import PARALLEL, wrap
 from ..roadmap import Pivot
 from ..route import Route
 from ..snapping import EXACT, STEERING
@@ -14,8 +14,6 @@ from .dominance import is_no_worse
 from .network import Network
 from .route_builder import build_route, joined, rests_of
 from .states import NEVER, TIE, LanePoint, Spot, State, soonest
-
-_PARALLEL = 1e-3  # rad
 
 
 def pass_through(
@@ -33,7 +31,7 @@ def pass_through(
             for arrival in search.arrivals(elsewhere, [Approach(place, stops=False)]):
                 passing += _already_at(network, arrival, via)
     passing += [
-        back for state in passing for back in _going_back(network, state, via, allow_turning_round)
+        back for state in passing for back in going_back(network, state, via, allow_turning_round)
     ]
     by_pose: dict[object, list[State]] = {}
     for state in sorted(passing, key=lambda state: state.time):
@@ -88,6 +86,22 @@ def reach_goal(
     return build_route(network, finished, search.expansions)
 
 
+def going_back(network: Network, state: State, spot: Spot, may_turn_round: bool) -> list[State]:
+    """Return the AGV at a spot in mid-lane, set to leave the way it came."""
+    if not state.onward or state.vertex is not None:
+        return []
+    lane, heading = state.onward.lane, network.heading_on(state.onward)
+    states = []
+    for place in spot.lane_points:
+        angle = abs(wrap(network.heading_on(place) - heading))
+        changes_gear = angle < PARALLEL and network.backward[place.lane] != network.backward[lane]
+        turns_round = may_turn_round and angle > math.pi - PARALLEL
+        if (changes_gear or turns_round) and place.lane not in network.closed:
+            pivot = network.pivots_on(state.onward) if turns_round else state.pivot
+            states.append(state._replace(onward=place, pivot=pivot))
+    return states
+
+
 def _is_at(network: Network, state: State, spot: Spot) -> bool:
     if state.vertex is not None:
         # With a lane chosen too, the AGV is past the vertex and only turns off there.
@@ -124,22 +138,7 @@ def _last_turn(network: Network, state: State, goal: Spot, yaw: float | None) ->
         # An AGV that did not come by a lane has a measured heading, and may steer out its error.
         is_steering = state.lane is None and abs(wrap(yaw - state.heading)) < STEERING
         places = [state.onward] if state.onward else goal.lane_points
+        is_steering &= not all(network.forbids_rotation(place.lane) for place in places)
         allowed = reduce(or_, map(network.pivots_on, places))
         state = state._replace(pivot=Pivot.ANY if is_steering else allowed)
     return network.turn_to(state, yaw)
-
-
-def _going_back(network: Network, state: State, via: Spot, may_turn_round: bool) -> list[State]:
-    """Return the AGV at a via point in mid-lane, set to leave the way it came."""
-    if not state.onward or state.vertex is not None:
-        return []
-    lane, heading = state.onward.lane, network.heading_on(state.onward)
-    states = []
-    for place in via.lane_points:
-        angle = abs(wrap(network.heading_on(place) - heading))
-        changes_gear = angle < _PARALLEL and network.backward[place.lane] != network.backward[lane]
-        turns_round = may_turn_round and angle > math.pi - _PARALLEL
-        if (changes_gear or turns_round) and place.lane not in network.closed:
-            pivot = network.pivots_on(state.onward) if turns_round else state.pivot
-            states.append(state._replace(onward=place, pivot=pivot))
-    return states

@@ -7,9 +7,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
-from sketches import AGV, EAST, NORTH, QUARTER_TURN, WEST, sketch, square
+from sketches import AGV, EAST, HEAVY, NORTH, QUARTER_TURN, WEST, sketch, square
 
-from agv_turn_planner import Edge, NoRouteError, Pivot, Planner, Snapping, Traffic, load_roadmap
+from agv_turn_planner import (
+    Drive,
+    Edge,
+    NoRouteError,
+    Pivot,
+    Planner,
+    Snapping,
+    Traffic,
+    load_roadmap,
+)
 
 REVERSING = replace(AGV, max_reverse_speed=0.5)
 NEVER_DRIVE_OFF = Snapping(drive_off_closed_edges=False)
@@ -42,8 +51,16 @@ class TestABlockedLane:
         route = Planner(square(), AGV).plan((4, 0), 'B', start_yaw=EAST, traffic=Traffic(['A->B']))
         assert route.travel_time == approx(6)
 
+    def test_a_way_to_back_out_does_not_keep_it_from_driving_off(self):
+        lane = Edge('A', 'B', drive=Drive.EITHER)
+        planner = Planner(sketch('', lane, lane.reversed(), **POINTS), REVERSING)
+        route = planner.plan((9, 0), 'B', start_yaw=EAST, traffic=Traffic(['A->B']))
+        assert route.travel_time == approx(1)
+        with pytest.raises(NoRouteError):  # it is on an open lane, so it enters no closed one
+            planner.plan((1, 0), 'A', start_yaw=EAST, traffic=Traffic(['B->A']))
 
-@pytest.mark.parametrize('lanes', ['A-E', 'A-B B-E', 'A-B'])
+
+@pytest.mark.parametrize('lanes', ['A-E', 'A-B B-E', 'A-B', 'B-E'])
 class TestPastTheGoal:
     def plan(self, lanes, vehicle, x=10.2, yaw=EAST):
         roadmap = sketch(lanes, **{name: at for name, at in POINTS.items() if name in lanes})
@@ -72,7 +89,35 @@ def test_farther_past_the_goal_it_carries_on():
     assert planner.plan((10.51, 0), (10, 0), start_yaw=EAST).vertices == ['E']
 
 
+@pytest.mark.parametrize('goal', ['C', 'B', (10.5, 0)])
+@pytest.mark.parametrize('overrun', [0.2, 0.3, 0.45])
+@pytest.mark.parametrize('reverse', [0, 0.5])
+def test_a_stop_that_is_running_long_never_changes_the_route(goal, overrun, reverse):
+    planner = Planner(sketch('A-B B-E B-C', **POINTS), replace(HEAVY, max_reverse_speed=reverse))
+    planner.plan((0, 0), goal, start_yaw=EAST)
+    rest = (10 if isinstance(goal, str) else goal[0]) + overrun
+    for speed in np.linspace(2, 0, 41):  # braking at 0.5 m/s²
+        route = planner.plan((rest - speed**2, 0), goal, start_yaw=EAST, start_speed=speed)
+        assert 'E' not in route.vertices, speed
+
+
 class TestPastAVertex:
+    def test_it_may_roll_on_up_to_the_tolerance(self):
+        for speed, way in ((0.5, 'BC'), (0.8, 'EBC')):
+            planner = Planner(sketch('A-B B-E B-C', **POINTS), HEAVY)
+            assert planner.plan((10.15, 0), 'C', start_yaw=0, start_speed=speed).vertices == [*way]
+
+    @pytest.mark.parametrize(
+        'roadmap',
+        [
+            sketch('A>B B>P P>E B>C', P=(10.45, 0, Pivot.NONE), **POINTS),
+            sketch('A>B B>C', Edge('B', 'E', rotation_allowed=False), **POINTS),
+        ],
+    )
+    def test_it_needs_room_to_turn_where_it_stands(self, roadmap):
+        with pytest.raises(NoRouteError, match='pivot rules'):
+            Planner(roadmap, AGV).plan((10.45, 0), 'C', start_yaw=EAST)
+
     @pytest.mark.parametrize('lanes', ['A-B B-E B-C', 'A>B B>E B>C', 'A>B B>C'])
     @pytest.mark.parametrize('x', [10.15, 10.5])
     @pytest.mark.parametrize('yaw', [EAST, 0.7, NORTH])
@@ -133,11 +178,21 @@ class TestNoRoomToTurn:
             ((2, 0), EAST, (5, 0), NORTH),
             ((5, 0), EAST, (5, 0), NORTH),
             ((2, 0), WEST, 'B', None),
+            ((2, 0), 1.5, (5, 0), None),
+            ((2, 0.12), WEST, (5, 0), None),
+            ((2, 1), EAST, (5, 0), None),
         ]:
             with pytest.raises(NoRouteError, match='pivot rules'):
                 planner.plan(start, goal, start_yaw=yaw, goal_yaw=goal_yaw)
         for start in ((2, 0), (5, 0)):  # steering is no pivot
             assert planner.plan(start, (5, 0), start_yaw=0.2, goal_yaw=EAST).travel_time < 3.5
+
+    @pytest.mark.parametrize('start', [(2, 0), (5, 0), (5.3, 0)])
+    def test_where_rotation_is_forbidden_it_steers_without_turning_on_the_spot(self, start):
+        planner = Planner(sketch('', Edge('A', 'B', rotation_allowed=False), **POINTS), REVERSING)
+        assert planner.plan(start, (5, 0), start_yaw=0.3, goal_yaw=EAST).pivots == []
+        with pytest.raises(NoRouteError, match="goal's heading"):
+            planner.plan(start, (5, 0), start_yaw=EAST, goal_yaw=0.3)
 
     def test_turning_round_at_a_via_point(self):
         roadmap = sketch('A-B B-E', A=(0, 0, Pivot.NONE), B=(10, 0, Pivot.NONE), E=(30, 0))

@@ -112,14 +112,14 @@ def changes_to_a_slower_route(seed, roadmap, vehicle):
     yaws = {'start_yaw': rng.uniform(-math.pi, math.pi), 'goal_yaw': random_yaw(rng)}
     if time_or_infinity(planner, start, goal, **yaws) == math.inf:
         return 0, []
-    route, strays = planner.plan(start, goal, **yaws), []
+    route = planner.plan(start, goal, **yaws)
     driven = [
         (p.edge, s.backward)
         for p, s in zip(route.waypoints, route.segments, strict=True)
         if s.length
     ]
     rows = route.trajectory(0.2).tolist()
-    for time, x, y, yaw, speed, _ in rows:
+    for count, (time, x, y, yaw, speed, _) in enumerate(rows, 1):
         noisy = [value + rng.uniform(-0.02, 0.02) for value in (x, y)]
         motion = {
             'start_yaw': yaw + rng.uniform(-0.01, 0.01),
@@ -131,20 +131,11 @@ def changes_to_a_slower_route(seed, roadmap, vehicle):
             for p, s in zip(replan.waypoints, replan.segments, strict=True)
             if s.length > 0.15
         ]
-        is_same = set(lanes) <= set(driven) and replan.length <= route.length + 0.1
-        if not is_same and replan.travel_time > route.travel_time - time:
-            strays.append(
-                (
-                    seed,
-                    time,
-                    noisy,
-                    motion,
-                    route.vertices,
-                    replan.vertices,
-                    replan.travel_time - (route.travel_time - time),
-                )
-            )
-    return len(rows), strays
+        if not (set(lanes) <= set(driven) and replan.length <= route.length + 0.1):
+            # The AGV would take the new route, so the trial ends here.
+            loss = replan.travel_time - (route.travel_time - time)
+            return count, [(seed, time, noisy, motion, replan.vertices, loss)] * (loss > 0)
+    return len(rows), []
 
 
 def heavy_trial(seed):
