@@ -9,7 +9,7 @@ from ..search.states import LanePoint, Spot, State
 from ..snapping import STEERING
 from .moving_start import MovingStart
 from .pose_match import FOLLOWING, PoseMatch, is_slow
-from .start_rules import arrival_rule, turned_round
+from .start_rules import arrival_rule, arrived_at, turned_round
 
 
 def past_a_vertex(pose: PoseMatch) -> list[State]:
@@ -18,8 +18,9 @@ def past_a_vertex(pose: PoseMatch) -> list[State]:
     own = {place.lane for place in pose.lanes}
     for vertex, lanes in overshot_vertices(pose).items():
         rule = arrival_rule(pose, {lane: pose.deviation(network.end_of(lane)) for lane in lanes})
+        rule = rule if lanes else arrived_at(pose, vertex).pivot
         state = network.standing_at(vertex, pose.yaw)._replace(pivot=rule or Pivot.NONE)
-        is_beside = all(
+        is_beside = bool(lanes) and all(
             _beyond(network, network.end_of(e), pose.point)[1] > pose.snapper.lane_reach
             for e in lanes
         )
@@ -57,13 +58,17 @@ def past_the_goal(pose: PoseMatch, goal: Spot, motion: MovingStart) -> list[Stat
 
 
 def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
-    """Return the vertices that the AGV is just past, with the lanes that it may have come by."""
+    """Return the vertices that the AGV is just past, with the lanes that lead straight to it.
+
+    There are none where it has set off from the vertex in a new direction.
+    """
     network, settings = pose.network, pose.settings
     reach = settings.overshoot_tolerance + ROUNDING
     near = pose.snapper.index.vertices_near(pose.point, math.sqrt(2) * reach)
     if not near:
         return {}
     approaching = {network.targets[p.lane] for p in pose.faced if pose.deviation(p) < STEERING}
+    left = {network.sources[lane] for lane, offset in pose.lanes if offset <= reach}
     overshot = {}
     for vertex in _behind(pose, near) - approaching - set(pose.vertices):
         gaps = {
@@ -76,7 +81,7 @@ def overshot_vertices(pose: PoseMatch) -> dict[int, list[int]]:
             and aside <= reach
             and lane not in network.table.undrivable
         ]
-        if lanes:
+        if lanes or vertex in left:
             overshot[vertex] = lanes
     return overshot
 

@@ -26,7 +26,7 @@ def at_a_place(pose: PoseMatch, spot: Spot, points: list[Point]) -> list[State]:
 
 def at_a_vertex(pose: PoseMatch) -> list[State]:
     """Near a vertex it counts as there, under the rule at the end of the lane that it came by."""
-    return [_arrived_at(pose, vertex) for vertex in pose.vertices]
+    return [arrived_at(pose, vertex) for vertex in pose.vertices]
 
 
 def steering_through_a_vertex(pose: PoseMatch) -> list[State]:
@@ -35,7 +35,7 @@ def steering_through_a_vertex(pose: PoseMatch) -> list[State]:
     for vertex in pose.vertices:
         if pose.yaw is None or network.turns_freely[vertex]:
             continue
-        state, angles = _arrived_at(pose, vertex), _arrival_angles(pose, vertex)
+        state, angles = arrived_at(pose, vertex), _arrival_angles(pose, vertex)
         exits = network.exits(state)
         is_passing = min(angles.values(), default=0) >= ALIGNED
         is_passing &= math.dist(pose.point, state.point) > EXACT
@@ -64,7 +64,7 @@ def facing_an_exit(pose: PoseMatch) -> list[State]:
     for vertex in (vertex for vertex in pose.vertices if not network.turns_freely[vertex]):
         # Facing more as a lane arrives, it has the turn still to make, under the rules.
         most = min([ALIGNED, *_arrival_angles(pose, vertex).values()]) + ZERO_ANGLE
-        for here in network.across_links(_arrived_at(pose, vertex)):
+        for here in network.across_links(arrived_at(pose, vertex)):
             exits = (LanePoint(lane, 0.0) for lane in network.exits(here))
             onto = (place for place in exits if pose.deviation(place) < most)
             states += [here._replace(pivot=Pivot.ANY, onward=place) for place in onto]
@@ -158,7 +158,8 @@ def arrival_rule(pose: PoseMatch, angles: dict[int, float]) -> int | None:
     return rule if aligned or rule else None
 
 
-def _arrived_at(pose: PoseMatch, vertex: int) -> State:
+def arrived_at(pose: PoseMatch, vertex: int) -> State:
+    """Return the AGV at a vertex, under the rules of any lane that it may have come by."""
     state = pose.network.standing_at(vertex, pose.yaw_at(vertex))
     if pose.yaw is None or pose.network.turns_freely[vertex]:
         return state

@@ -130,6 +130,11 @@ class TestPastAVertex:
         planner = Planner(sketch('A>B B>E B>C', **POINTS), AGV)
         assert planner.plan((10.4, y), 'C', start_yaw=NORTH).travel_time == approx(10 - y, abs=0.1)
 
+    @pytest.mark.parametrize('yaw', [EAST, 0.7, NORTH])
+    def test_also_when_it_had_only_just_set_off_from_there(self, yaw):
+        route = Planner(sketch('B-E B-C', **POINTS), AGV).plan((10.15, 0), 'C', start_yaw=yaw)
+        assert (route.vertices, route.travel_time) == (['B', 'C'], approx(10 + 2 * (NORTH - yaw)))
+
     def test_a_via_point_there_is_passed(self):
         planner = Planner(sketch('A-B B-E B-C', **POINTS), AGV)
         assert planner.plan((10.3, 0), 'C', ['B'], start_yaw=EAST).vertices == ['B', 'C']
