@@ -11,6 +11,7 @@ from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from . import detection, other_files, yaml_prescan
 from .entry import Entry
+from .nav2_shortcuts import without_drawing
 from .roadmap_builder import Selection
 from .syntax import json_tree, xml_tree, yaml_tree
 from .syntax.encoding import expand_home, read_text
@@ -63,7 +64,7 @@ def _as_name(choice: object) -> str | None:
 def _parse(text: str, report: Report) -> Entry:
     other_files.refuse_by_start(text, report)
     if json_tree.is_json(text):
-        tree, text = json_tree.parse(text, report)
+        tree, text = json_tree.parse(text, report, without_drawing)
         report.find_lines = partial(json_tree.find_lines, text)
     elif xml_tree.is_xml(text):
         tree = xml_tree.parse(text, report)

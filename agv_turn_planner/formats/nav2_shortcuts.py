@@ -14,11 +14,22 @@ from .entry import Entry
 _FEATURE_KEYS = {'type', 'properties', 'geometry', 'id', 'bbox'}
 _GEOMETRY_KEYS = {'type', 'coordinates', 'bbox'}
 _SHAPES = {name: name.lower() for name in ('Point', 'LineString', 'MultiLineString')}
+_BARE_LINES = {name: {'type': name} for name in ('LineString', 'MultiLineString')}
 _IDS = dict.fromkeys(('id', 'startid', 'endid'))
 _ANY = Pivot.ANY
 _MOST_PATTERNS = 1000  # past this, edges hardly repeat
 _MOST_DIGITS = 20
 _NOT_PLAIN = (AttributeError, KeyError, TypeError, ValueError)
+
+
+def without_drawing(mapping: dict[str, Any]) -> dict[str, Any]:
+    """Return any object of a file, but a line's geometry without its coordinates.
+
+    Nav2's edges are straight whatever is drawn, and the drawings take half of the tree's memory.
+    """
+    if 'coordinates' in mapping and len(mapping) == 2 and type(shape := mapping.get('type')) is str:
+        return _BARE_LINES.get(shape, mapping)
+    return mapping
 
 
 def plain_shape(feature: Any) -> str | None:

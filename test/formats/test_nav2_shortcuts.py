@@ -7,7 +7,7 @@ import pytest
 from format_samples import contents
 
 from agv_turn_planner import RoadmapError
-from agv_turn_planner.formats import nav2
+from agv_turn_planner.formats import loading, nav2
 
 ODD_VALUES = [None, True, '', '007', '1.0', '٣', -1, 0, 9, 0.5, 1e9, 'x', [], [1], {}, {'a': 1}]
 ODD_KEYS = [
@@ -53,6 +53,7 @@ def test_no_shortcut_changes_a_roadmap_a_warning_or_a_refusal(load, monkeypatch)
     quick = [outcome(load, text) for text in texts]
     for shortcut in ('plain_position', 'plain_shape', 'point_pattern'):
         monkeypatch.setattr(nav2, shortcut, lambda _: None)
+    monkeypatch.setattr(loading, 'without_drawing', lambda mapping: mapping)
     monkeypatch.setattr(nav2, 'read_lines', lambda lines, _, read: list(map(read, lines)))
     assert quick == [outcome(load, text) for text in texts]
     assert 100 < sum(isinstance(each, str) for each in quick) < 400

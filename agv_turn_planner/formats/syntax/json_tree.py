@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from .encoding import line_at
 from .limits import MAX_NESTING
 from .report import KeyPath, Lines, Report
 from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
+
+_Shrink: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
 
 _START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
@@ -33,16 +35,19 @@ def is_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def parse(text: str, report: Report) -> tuple[Any, str]:
-    """Return the tree, and the text less any comments and commas that JSON does not allow."""
+def parse(text: str, report: Report, shrink: _Shrink) -> tuple[Any, str]:
+    """Return the tree, and the text less any comments and commas that JSON does not allow.
+
+    `shrink` may be given each object as it is parsed, to leave out what no reader looks at.
+    """
     try:
-        return _decode(text, report), text
+        return _decode(text, report, shrink), text
     except json.JSONDecodeError as error:
         if not text.startswith(('/', '#', ',', ']', '}'), error.pos):
             _refuse_syntax(error, report)
         text = _LAST_COMMA.sub(_blank, _COMMENT.sub(_blank, text))
     try:
-        return _decode(text, report), text
+        return _decode(text, report, shrink), text
     except json.JSONDecodeError as error:
         _refuse_syntax(error, report)
 
@@ -83,14 +88,14 @@ def _blank(match: re.Match[str]) -> str:
     return re.sub('.', ' ', match[0]) if match[1] else match[0]
 
 
-def _decode(text: str, report: Report) -> Any:
+def _decode(text: str, report: Report, shrink: _Shrink) -> Any:
     """The decoder is much quicker with plain dicts, which are right unless a key is repeated."""
     keys_written, keys_kept = _count_keys(text, report), 0
 
     def count_kept(mapping: dict[str, Any]) -> dict[str, Any]:
         nonlocal keys_kept
         keys_kept += len(mapping)
-        return mapping
+        return shrink(mapping)
 
     tree = _new_decoder(object_hook=count_kept).decode(text)
     if keys_kept == keys_written:
