@@ -10,6 +10,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from inspect import isawaitable
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -46,9 +47,11 @@ class EventLoop:
         self._executor = executor
         self._status: int | None = None
         self._busy_threads = 0
+        self._log = Log(__name__)  # until `spin` gives the node's
 
     def spin(self, node: Node, log: Log) -> int:
         """Serve the node until `stop`, and return the status given there."""
+        self._log = log
         self._executor.add_node(node)
         # Python runs a signal handler only once the executor's wait has returned.
         reader, writer = os.pipe()
@@ -68,7 +71,19 @@ class EventLoop:
 
     def soon(self, function: Callable[..., object], *arguments: object) -> None:
         """Call a function, or run a coroutine function, on the ROS thread. Any thread may ask."""
-        self._executor.create_task(function, *arguments)
+        self._executor.create_task(self.logging_faults, function, *arguments)
+
+    async def logging_faults(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """Return what a function or a coroutine function does, or log its error and return None.
+
+        Once a coroutine has waited, newer rclpy no longer raises its error from `spin_once`.
+        """
+        try:
+            result = function(*arguments)
+            return await result if isawaitable(result) else result
+        except Exception as error:
+            self._log.fault(error)
+            return None
 
     def future(self) -> Future:
         """Return a future for a coroutine to await."""

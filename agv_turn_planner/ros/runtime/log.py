@@ -3,8 +3,7 @@
 import traceback
 from time import monotonic
 
-from rclpy.impl.implementation_singleton import rclpy_implementation
-from rclpy.logging import LoggingSeverity
+from rclpy.logging import LoggingSeverity, get_logger
 
 _BURST = 100  # complaints in a row
 _RATE = 1.0  # complaints a second after that; Nav2 replans no faster
@@ -15,34 +14,29 @@ class Log:
     """Writes to a ROS logger. Warnings and errors past the limit are counted, not written."""
 
     def __init__(self, logger_name: str) -> None:
-        self._name = logger_name
+        self._logger = get_logger(logger_name)
         self._allowance = float(_BURST)
         self._counted_at = monotonic()
         self._left_out = 0
 
     def info(self, message: str) -> None:
         """Write a line."""
-        self._write(LoggingSeverity.INFO, message[:_LONGEST])
+        self._logger.log(message[:_LONGEST], LoggingSeverity.INFO)
 
     def warning(self, message: str) -> None:
         """Write a warning, unless there have been too many."""
         if line := self._rationed(message):
-            self._write(LoggingSeverity.WARN, line)
+            self._logger.log(line, LoggingSeverity.WARN)
 
     def error(self, message: str) -> None:
         """Write an error, unless there have been too many."""
         if line := self._rationed(message):
-            self._write(LoggingSeverity.ERROR, line)
+            self._logger.log(line, LoggingSeverity.ERROR)
 
     def fault(self, error: BaseException) -> None:
         """Report an exception that nothing expected, with the end of its traceback."""
         details = ''.join(traceback.format_exception(error, limit=-4))
         self.error(f'carrying on after an unexpected error:\n{details}')
-
-    def _write(self, severity: int, line: str) -> None:
-        # rclpy's logger would first search the stack and the disk for its caller, which is always
-        # this file, and takes longer than most routes do.
-        rclpy_implementation.rclpy_logging_rcutils_log(severity, self._name, line, '', __file__, 0)
 
     def _rationed(self, message: str) -> str | None:
         now = monotonic()

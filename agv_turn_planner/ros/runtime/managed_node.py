@@ -64,12 +64,17 @@ class ManagedNode(Node, Generic[_Settings]):
         options['event_callbacks'] = no_publisher_events()
         return super().create_publisher(*arguments, **options)
 
-    def create_service(self, *arguments: Any, **options: Any) -> Any:
-        """Send an answer again if rclpy drops it."""
-        service = super().create_service(*arguments, **options)
-        send, name = service.send_response, service.srv_name
-        service.send_response = lambda *answer: send_response(
-            lambda: send(*answer), name, self.loop, self.log
+    def create_service(self, srv_type: Any, srv_name: str, callback: Any, **options: Any) -> Any:
+        """Answer every call: also if the callback raises, and again if rclpy drops the answer."""
+
+        async def answer(request: Any, response: Any) -> Any:
+            answered = await self.loop.logging_faults(callback, request, response)
+            return answered or srv_type.Response()
+
+        service = super().create_service(srv_type, srv_name, answer, **options)
+        send = service.send_response
+        service.send_response = lambda *sent: send_response(
+            lambda: send(*sent), srv_name, self.loop, self.log
         )
         return service
 

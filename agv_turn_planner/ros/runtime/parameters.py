@@ -1,6 +1,6 @@
 """A node's ROS parameters: declared with their ranges, and changed all or not at all."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Generic, TypeVar
 
@@ -27,10 +27,8 @@ class Parameters(Generic[_Settings]):
     def __init__(self, node: Node, defaults: _Settings) -> None:
         """Declare the parameters. Raises SettingError for a bad value from a file."""
         self._node = node
-        # rclpy has no public view of these. Declaring would check them too, in its own words.
-        self._given = {name: each.value for name, each in node._parameter_overrides.items()}
-        self.settings = defaults.changed(self._given)
         self._names = defaults.values().keys()
+        self.settings = defaults.changed(_given_values(node, defaults.values()))
         self.on_change: Callable[[_Settings, Collection[str]], None] = lambda *_: None
         descriptions, numbers = defaults.descriptions(), defaults.numbers()
         for name, value in self.settings.values().items():
@@ -52,7 +50,9 @@ class Parameters(Generic[_Settings]):
 
     def typos(self) -> Iterator[str]:
         """Describe each parameter that was given, is not ours, and is spelt much like one."""
-        for name in sorted(self._given.keys() - self._names):
+        # The public way, to declare all that was given, raises for a file that holds an empty list.
+        given = getattr(self._node, '_parameter_overrides', {})
+        for name in sorted(given.keys() - self._names):
             for meant in get_close_matches(name, self._names, n=1, cutoff=_TYPO_SIMILARITY):
                 yield f'there is no parameter {name!r} (did you mean {meant!r}?)'
 
@@ -67,6 +67,15 @@ class Parameters(Generic[_Settings]):
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings
         return SetParametersResult(successful=True)
+
+
+def _given_values(node: Node, defaults: Mapping[str, object]) -> dict[str, object]:
+    """Declare them with no ranges for a moment, or rclpy would refuse one in its own words."""
+    unchecked = ParameterDescriptor(dynamic_typing=True)
+    given = node.declare_parameters('', [(*each, unchecked) for each in defaults.items()])
+    for name in defaults:
+        node.undeclare_parameter(name)
+    return {each.name: each.value for each in given}
 
 
 def _descriptor(name: str, description: str, about: Setting | None) -> ParameterDescriptor:
