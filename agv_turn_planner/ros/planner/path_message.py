@@ -19,14 +19,15 @@ from ..runtime.cdr import LITTLE_ENDIAN, padded
 _Z = -0.0
 
 
-def _with_plain_fields(kind: Any) -> Any:
-    """Return a subclass of a message with no checks on its fields. rclpy knows it by its name."""
+def _with_plain_fields(kind: Any, *bases: type) -> Any:
+    """Return a class with a message's fields and no checks on them. rclpy knows it by its name."""
     slots = tuple(kind.get_fields_and_field_types())
-    return type(kind)(kind.__name__, (kind,), {'__slots__': slots, '__module__': kind.__module__})
+    return type(kind.__name__, bases, {'__slots__': slots, '__module__': kind.__module__})
 
 
-_Path, _PoseStamped, _Header, _Time, _Pose, _Point, _Quaternion = map(
-    _with_plain_fields, (Path, PoseStamped, Header, Time, Pose, Point, Quaternion)
+_Path = _with_plain_fields(Path, Path)  # a result takes nothing but a Path
+_PoseStamped, _Header, _Time, _Pose, _Point, _Quaternion = map(
+    _with_plain_fields, (PoseStamped, Header, Time, Pose, Point, Quaternion)
 )
 
 

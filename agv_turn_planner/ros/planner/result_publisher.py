@@ -1,11 +1,16 @@
 """What others learn of a request: the log line, the topics and the markers."""
 
+from collections import deque
+
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from std_msgs.msg import Header
 
 from ...common.geometry import format_point
 from ...common.phrases import counted
 from ...errors import PlanningCancelledError, PlanningError
+from ...roadmap import Roadmap
+from ...route import Route
 from ..markers.result_display import ResultDisplay
 from ..pose.pose_listener import PoseListener
 from ..runtime.log import Log
@@ -16,6 +21,7 @@ from .requests import Request
 from .route_search import Answer
 from .settings import Settings
 from .speed_limit_publisher import SpeedLimitPublisher
+from .trajectory_message import TRAJECTORY_QOS
 from .trajectory_publisher import TrajectoryPublisher
 
 
@@ -32,6 +38,9 @@ class ResultPublisher:
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
         self._trajectories = TrajectoryPublisher(node)
+        self._trajectory_topic = node.resolve_topic_name('trajectory')
+        self._untimed: deque[tuple[Route, Roadmap, Header]] = deque(maxlen=TRAJECTORY_QOS.depth)
+        node.each_second.append(self._publish_trajectories_if_read)
         self.speed_limit = SpeedLimitPublisher(node, poses)
         self._display = display
 
@@ -66,17 +75,30 @@ class ResultPublisher:
 
     def clear(self) -> None:
         """Take the last route off the screen, and lift its speed limit."""
+        self._publish_trajectories()
         self._display.clear()
         self.speed_limit.clear()
 
     def _publish(self, request: Request, answer: Answer) -> None:
         route, roadmap, header = answer.route, answer.roadmap, answer.path.header
-        self._trajectories.publish(route, roadmap, header)  # first: the follower needs both
+        if self._untimed and self._untimed[-1][1] is not roadmap:
+            self._publish_trajectories()  # or they would keep an old roadmap in memory
+        self._untimed.append((route, roadmap, header))
+        self._publish_trajectories_if_read()  # first: the follower needs both
         if self._plans.get_subscription_count():
             self._plans.publish(serialized_path(answer.rows, header))
         if request.starts_at_agv and self._node.settings.options.publish_speed_limit:
             self.speed_limit.follow(route, header.frame_id)
         self._display.show_route(route, roadmap)
+
+    def _publish_trajectories_if_read(self) -> None:
+        """Timing a route takes as long as planning it, so it waits for a subscriber."""
+        if self._untimed and self._node.count_subscribers(self._trajectory_topic):
+            self._publish_trajectories()
+
+    def _publish_trajectories(self) -> None:
+        while self._untimed:
+            self._trajectories.publish(*self._untimed.popleft())
 
 
 def explain(error: Exception) -> str:

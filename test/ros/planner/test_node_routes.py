@@ -7,7 +7,8 @@ from itertools import pairwise
 import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
-from ros_harness import pose, rows
+from ros_harness import LATCHED, pose, rows
+from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 CORNER = (10, 10, 90)
 
@@ -182,3 +183,12 @@ def test_with_no_odometry_a_goal_and_a_click_both_name_the_topic(start_planner):
     planner.plan((7, 0, 0)).assert_failed('TF_ERROR', topic)
     clicks.publish(pose(*CORNER))
     assert f"no odometry on '{topic}'" in planner.logged('to (10, 10)')
+
+
+def test_a_late_subscriber_gets_the_trajectories_of_earlier_routes_in_order(planner):
+    paths = [planner.plan((x, 0), start=(0, 0, 0)).result.path for x in (3, 4)]
+    assert planner.reload().success
+    paths.append(planner.plan((5, 0), start=(0, 0, 0)).result.path)
+    heard = planner.listen(MultiDOFJointTrajectory, 'trajectory', LATCHED)
+    planner.until(lambda: [each.header for each in heard[-3:]] == [each.header for each in paths])
+    assert [each.points[-1].time_from_start.sec for each in heard[-3:]] == [3, 4, 5]
