@@ -8,13 +8,14 @@ import pytest
 import yaml
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
 from rclpy.parameter import Parameter
-from ros_harness import HAS_DYNAMIC_EDGES, SQUARE
+from ros_harness import HAS_COMPUTE_ROUTE, HAS_DYNAMIC_EDGES, SQUARE
 
 from agv_turn_planner.ros.planner.settings import DEFAULTS, Settings
 
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / 'docs' / 'node.md').read_text()
 DESCRIPTIONS, NUMBERS = Settings().descriptions(), Settings().numbers()
+EVERY_NODE = re.compile('rcl_interfaces|lifecycle_msgs|type_description_interfaces')
 ROS_OWN = {'use_sim_time', 'start_type_description_service'}
 
 
@@ -50,12 +51,14 @@ def test_the_page_has_every_default_range_and_description():
     }
 
 
-def test_the_node_has_every_interface_on_the_page(planner):
+def test_the_page_lists_exactly_the_node_s_own_interfaces(planner):
     rows = re.findall(
         r'^\| (?:action|subscribes|publishes|service) \| (.*?) \|', PAGE, re.MULTILINE
     )
     names = {name for row in rows for name in re.findall('`(.*?)`', row)}
-    names -= {'/tf', '/tf_static', *['~/adjust_edges'] * (not HAS_DYNAMIC_EDGES)}
+    names -= {*['~/adjust_edges'] * (not HAS_DYNAMIC_EDGES)}
+    names -= {*['compute_route'] * (not HAS_COMPUTE_ROUTE)}
+    names = {name.replace('/tf', 'tf') for name in names}  # as the harness remaps them
     wanted = {
         name if name[0] == '/' else f'{planner.namespace}/{name.replace("~", planner.name)}'
         for name in names
@@ -66,11 +69,14 @@ def test_the_node_has_every_interface_on_the_page(planner):
         node.get_subscriber_names_and_types_by_node,
         node.get_service_names_and_types_by_node,
     ]
-    assert len(wanted) > 10
+
+    def offered():
+        listed = [entry for get in listings for entry in get(*who)]
+        return {name.split('/_action')[0] for name, [kind] in listed if not EVERY_NODE.match(kind)}
+
     planner.until(lambda: who in node.get_node_names_and_namespaces())
-    planner.until(
-        lambda: wanted <= {name.split('/_action')[0] for get in listings for name, _ in get(*who)}
-    )
+    planner.until(lambda: wanted <= offered())
+    assert offered() == wanted
 
 
 def test_whole_numbers_set_one_after_another_hold_for_the_next_request(planner):
