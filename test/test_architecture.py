@@ -19,7 +19,9 @@ FILES = sorted(PACKAGE.rglob('*.py'))
 BASE = {'errors', 'common', 'numpy'}
 MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'route', 'snapping'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
-NODE = {*CORE, 'ros', 'ros.runtime', 'ros.pose'}
+# A node converts and delegates, so it has no use for the core's insides.
+PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
+NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 
 # What each part may use besides itself and the standard library. Only `ros` may use ROS.
 MAY_USE = {
@@ -50,10 +52,10 @@ MAY_USE = {
     'ros.pose': {*BASE, 'ros.runtime'},
     'ros.bringup': {'yaml'},
     'ros.watchdog': {'ros.runtime', 'ros.pose'},
-    'ros.markers': {*CORE, 'formats', 'ros.bringup', 'ros.runtime', 'yaml'},
-    'ros.planner': {*NODE, 'control', 'checks', 'formats.syntax', 'formats', 'ros.markers'},
-    'ros.follower': {*NODE, 'control', 'ros.planner'},
-    'ros.demo': {*NODE, 'control', 'ros.follower', 'formats', 'drawing', 'study', 'scipy', 'yaml'},
+    'ros.markers': {*PUBLIC, 'ros.bringup', 'ros.runtime', 'yaml'},
+    'ros.planner': {*PUBLIC, *NODE, 'search', 'control', 'checks', 'formats.syntax', 'ros.markers'},
+    'ros.follower': {*NODE, 'vehicle', 'control', 'ros.planner'},
+    'ros.demo': {*PUBLIC, *NODE, 'control', 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tools.bootstrap import REPOSITORY
+from tools.installs.checks import EXECUTABLES
 
 SHARE = 'share/agv_turn_planner'
 MANIFEST = ElementTree.parse(REPOSITORY / 'package.xml')
@@ -45,12 +46,7 @@ def installed(tmp_path_factory):
 
 def test_everything_lands_where_ros_looks_and_nothing_else_is_installed(installed):
     assert {name for name in installed if '.egg-info/' not in name} == {
-        'lib/agv_turn_planner/agv-turn-planner',
-        'lib/agv_turn_planner/planner_node',
-        'lib/agv_turn_planner/follower_node',
-        'lib/agv_turn_planner/simulated_agv',
-        'lib/agv_turn_planner/simulated_base',
-        'lib/agv_turn_planner/trip_watchdog',
+        *(f'lib/agv_turn_planner/{name}' for name in EXECUTABLES),  # as `make installs` checks
         'python/agv_turn_planner/__init__.py',
         'python/agv_turn_planner/ros/__init__.py',
         'share/ament_index/resource_index/packages/agv_turn_planner',

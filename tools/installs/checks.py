@@ -13,7 +13,8 @@ from tools.installs import require
 from tools.installs.scratch import Scratch
 
 _OLDEST_PYTHON = (3, 10)
-_EXECUTABLES = ('agv-turn-planner', 'planner_node', 'simulated_agv')
+_NODES = ('follower_node', 'planner_node', 'trip_watchdog')
+EXECUTABLES = ('agv-turn-planner', 'simulated_agv', 'simulated_base', *_NODES)
 _SHARE = Path('share', PACKAGE)
 _EXAMPLE = _SHARE / 'config' / 'roadmaps' / 'warehouse.yaml'
 _TRIP = ('inbound_1', 'outbound_1')
@@ -101,8 +102,9 @@ def _check_without_ros(scratch: Scratch, venv: Path) -> None:
     plan = json.loads(command('plan', example, '--from', start, '--to', goal, '--json'))
     require(plan['vertices'] == route, f'the command line gave the route {plan["vertices"]}')
     command('draw', example, '--out', venv / 'example.png')
-    said = scratch.run(venv / 'bin' / 'planner_node', status=1).splitlines()
-    require(len(said) == 1 and 'rclpy' in said[0], f'without rclpy, planner_node said {said}')
+    for node in _NODES:
+        said = scratch.run(venv / 'bin' / node, status=1).splitlines()
+        require(len(said) == 1 and 'rclpy' in said[0], f'without rclpy, {node} said {said}')
 
 
 def _check_node(
@@ -112,12 +114,12 @@ def _check_node(
     expected = [
         prefix / 'share' / 'ament_index' / 'resource_index' / 'packages' / PACKAGE,
         *(prefix / _SHARE / name for name in shared.splitlines()),
-        *(scripts / name for name in _EXECUTABLES),
+        *(scripts / name for name in EXECUTABLES),
     ]
     missing = [str(path.relative_to(prefix)) for path in expected if not path.is_file()]
     require(not missing, f'the install lacks {", ".join(missing)}')
     client = [scratch.ros / 'bin' / 'python', clone / 'test' / 'ros' / 'ask_installed_node.py']
-    scratch.run(*sourced, *client, scripts / 'planner_node', *_TRIP)
+    scratch.run(*sourced, *client, scripts / 'planner_node', *_TRIP, *_NODES)
 
 
 def _with_ros(scratch: Scratch) -> list[str | Path]:
