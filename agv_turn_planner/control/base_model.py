@@ -19,6 +19,7 @@ _WINDOW = 5  # such periods over which travel is compared
 _MEMORY = 0.93  # of the misfits so far that each comparison keeps
 _EVIDENCE = 0.003  # m² or rad² by which a candidate must beat the one in use, besides by half
 _EXPLAINED = 0.05, 0.08  # m or rad, and share of the travel, that the best may be off by
+MOST_EXCESS = 0.1  # of a speed, by which a base may be faster than commanded
 _AFTERMATH = 3.0  # s after a hold in which the AGV's motion says nothing about its base
 
 
@@ -42,7 +43,8 @@ class BaseModel:
         self._rates = [[rates.scaled(each) for each in _STRENGTHS] for rates in rates_of(vehicle)]
         self._delays = [delay + extra for extra in _EXTRA_DELAYS if delay + extra > -1e-9]
         self._chosen = [0, 0]
-        self._misfits = np.zeros((2, len(_STRENGTHS), len(self._delays)))
+        # For each candidate, the sums of error², of error times travel, and of travel².
+        self._sums = np.zeros((3, 2, len(_STRENGTHS), len(self._delays)))
         self.restart(now, velocity)
 
     @property
@@ -106,23 +108,28 @@ class BaseModel:
         time, measured = float(means[0]), means[1:].reshape(2, 1, 1)
         self._residuals.append((measured, measured - self._candidate_travels(time)))
         measured_before, residuals_before = self._residuals[0]
-        errors = np.abs(self._residuals[-1][1] - residuals_before)
-        allowed = _EXPLAINED[0] + _EXPLAINED[1] * np.abs(measured - measured_before).ravel()
-        self.is_held = bool((errors.min(axis=(1, 2)) > allowed).any())
+        errors, travel = self._residuals[-1][1] - residuals_before, measured - measured_before
+        allowed = _EXPLAINED[0] + _EXPLAINED[1] * np.abs(travel).ravel()
+        self.is_held = bool((np.abs(errors).min(axis=(1, 2)) > allowed).any())
         if self.is_held:
             self._held_at = time
-            self._misfits[:] = 0.0
+            self._sums[:] = 0.0
         elif time > self._held_at + _AFTERMATH:
-            self._misfits = _MEMORY * self._misfits + errors**2
+            terms = np.broadcast_arrays(errors**2, errors * travel, travel**2)
+            self._sums = _MEMORY * self._sums + np.array(terms)
             self._choose()
 
     def _choose(self) -> None:
+        # Too large wheels must not pass for a short delay, or the AGV would brake late.
+        squares, products, travels = self._sums
+        excess = np.clip(products / (travels + 1e-9), 0.0, MOST_EXCESS)
+        all_misfits = squares - excess * (2 * products - excess * travels)
         delay = self._delays.index(self.delay)
-        by_delay = self._misfits.min(axis=1).sum(axis=0)
+        by_delay = all_misfits.min(axis=1).sum(axis=0)
         best = int(np.argmin(by_delay))
         if by_delay[delay] > 2 * by_delay[best] + _EVIDENCE:
             delay, self.delay = best, self._delays[best]
-        for axis, misfits in enumerate(self._misfits[:, :, delay]):
+        for axis, misfits in enumerate(all_misfits[:, :, delay]):
             if misfits[self._chosen[axis]] > 2 * misfits.min() + _EVIDENCE:
                 self._chosen[axis] = int(np.argmin(misfits))
 

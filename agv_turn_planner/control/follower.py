@@ -234,7 +234,8 @@ class Follower:
             self.brake(NoProgressError(f'{text} (movement_time_allowance)'))
 
     def _is_at_rest(self, now: float) -> bool:
-        waited = now - self._commanded_time - self.model.delay - 2 * self.following.period
+        delay = max(self.model.delay, self.model.told_delay)
+        waited = now - self._commanded_time - delay - 2 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST
         # An AGV that something else moves must not keep a cancelled goal alive.
         return waited > -1e-6 and (is_still or (self._is_braking and waited > 5.0))

@@ -3,7 +3,7 @@
 import math
 
 from ..vehicle import Vehicle
-from .base_model import BaseModel
+from .base_model import MOST_EXCESS, BaseModel
 from .kinematics import STOP, Velocity, rates_of
 from .settings import Following
 from .speed_profile import stopping_speed
@@ -11,6 +11,7 @@ from .speed_profile import stopping_speed
 _BRAKING = 0.97  # of the deceleration that a stop is planned with; the rest corrects errors
 _LEAD = 0.6  # s of acceleration by which a command may be ahead of an AGV that is held back
 _LEAST_LEAD = 0.1  # m/s or rad/s; noise in the poses looks like less
+_SPEED_NOISE = 0.02  # m/s or rad/s
 _THERE = 0.001  # m or rad
 
 
@@ -92,7 +93,10 @@ class Motors:
         self, axis: int, sign: float, distance: float, limit: float, deceleration: float
     ) -> float:
         least, real = self._least[axis], max(0.0, sign * self._real[axis])
-        target = min(stopping_speed(distance, real, deceleration, self.period), limit)
+        # Wheels that are larger than the base thinks, or a slope, make it faster than commanded.
+        excess = max(0.0, real - abs(self._before[axis]) - _SPEED_NOISE)
+        braking = stopping_speed(distance, real, deceleration, self.period)
+        target = min(braking - min(excess, MOST_EXCESS * braking), limit)
         is_there = distance < _THERE + least**2 / (2 * deceleration) + least * self.period / 2
         target = 0.0 if is_there or not target else max(least, min(target, self.most[axis]))
         speed = self._ramp(axis, sign * target)

@@ -142,6 +142,32 @@ def test_on_a_worse_base_it_stays_stable_and_says_what_is_wrong(options, words):
     assert all(word in complaint for word, complaint in zip(words, complaints, strict=True))
 
 
+LIVELY = Vehicle(2.0, 2.0, max_acceleration=1.5, max_rotation_acceleration=3.0)
+
+
+@pytest.mark.parametrize('gain', [0.95, 1.05])
+def test_wheels_of_the_wrong_size_do_not_move_its_stops(gain):
+    rig = Rig(square('A>B B>C C>D'), flaws=NOISY, real=LIVELY)
+    rig.intervene = lambda command: Velocity(gain * command.speed, gain * command.rotation_speed)
+    assert rig.drive('D').stop_miss < 0.03
+    assert len(rig.stops) == 3
+
+
+def test_a_drive_that_eases_into_each_speed_is_taken_for_a_slower_one():
+    rig, eased = Rig(square('A>B B>C C>D'), flaws=NOISY, real=LIVELY), np.zeros(2)
+
+    def lagging(command):  # with a time constant of 0.15 s
+        eased[:] += 0.28 * (command - eased)
+        return Velocity(*(eased * (np.abs(eased) > 0.002)).tolist())
+
+    rig.intervene = lagging
+    rig.navigate(rig.planner, 'D')
+    assert rig.follower.has_arrived
+    assert rig.stops[:2] == pytest.approx(np.array([(10, 0), (10, 10)]), abs=0.04)
+    rig.assert_at(0, 10, within=0.04)
+    assert 'slower than told' in rig.follower.model.complaints()[-1]
+
+
 def test_a_limit_from_outside_is_braked_for():
     rig = at_top_speed()
     rig.follower.speed_limit = 0.4
