@@ -190,13 +190,14 @@ class TestAMovingStart:
         assert route.waypoints[0].drive_time == approx(seconds)
 
     @pytest.mark.parametrize('speed', [0.5, 2])
-    def test_it_brakes_in_mid_lane_to_back_up(self, speed):
+    @pytest.mark.parametrize('traffic', [Traffic(), Traffic(['A->B'])])
+    def test_it_brakes_in_mid_lane_to_back_up(self, speed, traffic):
         roadmap = sketch('A>B', Edge('B', 'A', drive=Drive.BACKWARD), A=(0, 0), B=(30, 0))
         planner = Planner(roadmap, HEAVY)
-        route = planner.plan((4, 0), 'A', start_yaw=EAST, start_speed=speed)
+        route = planner.plan((4, 0), 'A', start_yaw=EAST, start_speed=speed, traffic=traffic)
         runs = [(speed**2, 2 * speed), (4 + speed**2, 2 * (4 + speed**2) + 1)]
         assert np.array([run[2:4] for run in route.runs]) == approx(np.array(runs))
-        assert planner.invalid_poses(route.poses(), (4, 0)) == []
+        assert planner.invalid_poses(route.poses(), (4, 0), traffic) == []
 
     def test_with_no_other_way_the_stop_is_planned_all_the_same(self):
         route = Planner(corner('A>B B>C'), HEAVY).plan((9, 0), 'C', start_yaw=0, start_speed=2)

@@ -56,8 +56,7 @@ class MovingStart:
         begin = state.onward.offset if state.onward else 0.0
         end = begin + self.speed**2 / (2 * network.ramps.down)
         for lane in network.exits(state):
-            is_its_way = lane not in network.closed and network.backward[lane] == (self.speed < 0)
-            if is_its_way and end < network.lengths[lane] - EXACT:
+            if network.backward[lane] == (self.speed < 0) and end < network.lengths[lane] - EXACT:
                 there = network.drive(state, lane, LanePoint(lane, end))
                 feet = self.snapper.index.lanes_near(there.point, EXACT)
                 spot = Spot((), tuple(foot.place for foot in feet))
