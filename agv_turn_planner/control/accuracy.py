@@ -10,6 +10,7 @@ from ..route import Route
 
 _AT_REST = 0.005  # m/s
 _NEAR_CURVE = 1.5  # m before and after a curve that count as part of it
+_REACTION = 0.25  # m by which an AGV that brakes at once may stop later than planned
 _ROUTES_BACK = 2  # a new route may begin a little ahead of the AGV
 
 
@@ -42,6 +43,8 @@ def measure(track: Floats, routes: Sequence[tuple[float, Route]]) -> Accuracy:
             gaps[rows], limits[rows] = _nearest(points[rows], track[rows, 3], recent)
             is_curved[rows] = (np.abs(points[rows, np.newaxis] - curves) < _NEAR_CURVE).any(axis=1)
     at_rest = points[speeds < _AT_REST]
+    anywhere = np.concatenate([_changes_of_gear(route) for _, route in routes])
+    at_rest = at_rest[(np.abs(at_rest[:, np.newaxis] - anywhere) > _REACTION).all(axis=1)]
     return Accuracy(
         float(end - times[0]),
         float(np.abs(at_rest[:, np.newaxis] - stops).min(axis=1).max(initial=0.0)),
@@ -87,3 +90,10 @@ def _stops(route: Route) -> Floats:
     """Return where its runs end. Its start is none, or a stop in the wrong place would pass."""
     ends = [route.waypoints[run.last] for run in route.runs if run.length]
     return np.array([complex(end.x, end.y) for end in (*ends, route.waypoints[-1])])
+
+
+def _changes_of_gear(route: Route) -> Floats:
+    """Return where it halts in mid-lane as soon as it can, only to drive the other way."""
+    ends = [route.waypoints[run.last] for run in route.runs[:-1]]
+    halts = [end for end in ends if end.vertex is None and not end.turn]
+    return np.array([complex(end.x, end.y) for end in halts], complex)

@@ -10,7 +10,7 @@ from .base_model import BaseModel
 from .course import Course, Run, Turn
 from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
-from .joining import Progress, join
+from .joining import Progress, after_run, join
 from .kinematics import STOP, Pose, Velocity
 from .motors import Motors
 from .run_driver import RunDriver
@@ -142,7 +142,7 @@ class Follower:
             if offset is not None:
                 if not self._drive(pose, velocity):
                     return
-                self.progress, self._target_yaw = Progress(course, index + 1), None
+                self.progress, self._target_yaw = after_run(self.progress, self.vehicle), None
             elif index == len(course.runs) and self._correct(pose):
                 continue
             elif not self._turn(pose, velocity) or index == len(course.runs):
@@ -234,7 +234,7 @@ class Follower:
             self.brake(NoProgressError(f'{text} (movement_time_allowance)'))
 
     def _is_at_rest(self, now: float) -> bool:
-        delay = max(self.model.delay, self.model.told_delay)
+        delay = max(self.model.delay, self.model.told_delay) + self._motors.coasting_time
         waited = now - self._commanded_time - delay - 2 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST
         # An AGV that something else moves must not keep a cancelled goal alive.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.geometry import format_point, wrap
+from ..vehicle import Vehicle
 from .course import Course, Run, Turn
 from .errors import InvalidPathError
 from .kinematics import Pose
@@ -15,6 +16,7 @@ _SAME_HEADING = 0.01  # rad
 _STEERABLE = 0.6  # rad off its run, at most, for a moving AGV to carry on without a stop
 _NEXT_TO = 0.25  # m; a planner may count the AGV as being at a stop this near
 _WORTH_DRIVING = 0.02  # m
+_WORTH_RETURNING = 0.1  # m past a pivot
 _HEADING_COST = 0.2  # m for each rad, in choosing between two passes of one place
 _TIE = 0.1  # m
 
@@ -69,6 +71,24 @@ def join(
                 _with_turn(course, index, Turn(*run.pose_at(offset), 0.0, offset)), index
             )
     return _drive_up(course, index, pose, speed, earlier)
+
+
+def after_run(progress: Progress, vehicle: Vehicle) -> Progress:
+    """Return the next turn. If a late goal has made the AGV overrun it, return the way back first.
+
+    The room to pivot is at the vertex.
+    """
+    course, index, offset = progress
+    run, turn = course.runs[index], progress.stop
+    end, overrun = run.pose_at(run.length), (offset or 0.0) - run.length
+    is_pivot = abs(turn.angle_from(end.yaw)) >= vehicle.min_pivot_angle
+    top = vehicle.max_speed if run.is_backward else vehicle.max_reverse_speed
+    is_return = overrun > _WORTH_RETURNING and run.length > 2 * _NEXT_TO  # so it never hunts
+    if not (is_pivot and is_return and top):
+        return Progress(course, index + 1)
+    points = np.array([run.pose_at(run.length + overrun)[:2], end[:2]])
+    way_back = Run(points, np.minimum(run.limits[-1:], top), not run.is_backward)
+    return _after(way_back, 0.0, course, index + 1)
 
 
 def _is_same(course: Course, other: Course) -> bool:

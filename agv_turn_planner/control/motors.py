@@ -52,6 +52,11 @@ class Motors:
         return self._rates[1].acceleration * self._model.strengths[1]
 
     @property
+    def coasting_time(self) -> float:
+        """The seconds to stop from the least speeds, from which the command drops to zero."""
+        return max(self._least[0] / self.deceleration, self._least[1] / self.turning_acceleration)
+
+    @property
     def command(self) -> Velocity:
         """What to send."""
         speed, rate = self.velocity
@@ -69,10 +74,10 @@ class Motors:
         self._elapsed = min(max(elapsed, 0.0), 4 * self.period)
 
     def drive(self, sign: float, distance: float, limit: float) -> bool:
-        """Head for a stop after this distance. Return whether the command is now to stand."""
-        speed = self._approach(0, sign, distance, limit, self.deceleration)
+        """Head for a stop after this distance. Return whether the command is to stand there."""
+        speed, stands = self._approach(0, sign, distance, limit, self.deceleration)
         self.velocity = self.velocity._replace(speed=speed)
-        return not speed
+        return stands
 
     def turn(self, angle: float, slack: float) -> bool:
         """Turn on the spot, but begin no turn within `slack`. Return whether it is to stand."""
@@ -80,9 +85,10 @@ class Motors:
         if abs(angle) < slack and (before * angle <= 0 or abs(before) < self._least[1]):
             angle = 0.0
         deceleration = _BRAKING * self.turning_acceleration
-        rate = self._approach(1, math.copysign(1.0, angle), abs(angle), math.inf, deceleration)
+        sense = math.copysign(1.0, angle)
+        rate, stands = self._approach(1, sense, abs(angle), math.inf, deceleration)
         self.velocity = self.velocity._replace(rotation_speed=rate)
-        return not rate
+        return stands
 
     def steer(self, rotation_speed: float) -> None:
         """Head for this rate of turn."""
@@ -91,7 +97,8 @@ class Motors:
 
     def _approach(
         self, axis: int, sign: float, distance: float, limit: float, deceleration: float
-    ) -> float:
+    ) -> tuple[float, bool]:
+        """Return the speed, and whether it is a stop. One that only passes through zero is not."""
         least, real = self._least[axis], max(0.0, sign * self._real[axis])
         # Wheels that are larger than the base thinks, or a slope, make it faster than commanded.
         excess = max(0.0, real - abs(self._before[axis]) - _SPEED_NOISE)
@@ -101,8 +108,8 @@ class Motors:
         target = 0.0 if is_there or not target else max(least, min(target, self.most[axis]))
         speed = self._ramp(axis, sign * target)
         if abs(speed) < least:
-            return sign * least if target and sign * speed >= 0 else 0.0
-        return speed
+            speed = sign * least if target and sign * speed >= 0 else 0.0
+        return speed, not (speed or target)
 
     def _ramp(self, axis: int, target: float) -> float:
         rates = self._rates[axis]
