@@ -140,6 +140,7 @@ class ActionServer:
             self._node.log.fault(error)
         if goal.is_active:
             goal.abort()
+        goal.request = None  # or each FollowPath goal would hold its path while its result is kept
         self._ended_at[goal.key] = time.monotonic()
         self.loop.resolve(goal.result_ready)
 
