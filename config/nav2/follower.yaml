@@ -28,13 +28,15 @@ controller_server:                          # the follower; see docs/follower.md
 collision_monitor:                          # the follower sees no obstacles, so this stops it
   ros__parameters:
     base_frame_id: base_link                # ROBOT
+    base_shift_correction: false            # or each command waits for the next odometry
+    source_timeout: 0.5                     # ROBOT, s without a scan before it stops the AGV
     polygons: [ahead]
     ahead:
       type: circle
       action_type: approach
       radius: 0.4                           # ROBOT, m; round the AGV, with the gap to stop at
       time_before_collision: 1.0            # SPEED, s; max_speed / (2 max_deceleration) + 0.5
-      simulation_time_step: 0.05
+      simulation_time_step: 0.2               # s; with less it creeps too near to turn round
     observation_sources: [scan]
     scan:
       type: scan

@@ -64,6 +64,7 @@ def test_the_stock_controllers_settings_follow_their_rules():
     assert sections.of('local_costmap/local_costmap')['width'] > 2 * max(speed, approach)
     ahead = sections.of('collision_monitor')['ahead.time_before_collision']
     assert ahead == speed / (2 * braking) + 1
+    assert planner['publish_speed_limit'] is True
     assert controller['goal_checker.plugin'].endswith('StoppedGoalChecker')
 
 
@@ -88,3 +89,10 @@ def test_the_followers_file_has_each_limit_once_for_the_planner_and_the_follower
         assert planner[limit] == follower[limit]
     ahead = sections.of('collision_monitor')['ahead.time_before_collision']
     assert ahead == follower['max_speed'] / (2 * follower['max_deceleration']) + 0.5
+
+
+def test_the_monitor_does_not_delay_the_follower_and_leaves_it_room_to_turn_round():
+    monitor = ParameterSections.read(CONFIG / 'nav2' / 'follower.yaml').of('collision_monitor')
+    assert monitor['base_shift_correction'] is False
+    assert 0 < monitor['source_timeout'] <= 0.5  # uncorrected, an old scan moves with the AGV
+    assert monitor['ahead.simulation_time_step'] >= 0.2

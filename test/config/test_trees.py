@@ -17,8 +17,8 @@ NEVER_MOVE = (
     'CancelControl',
 )
 # No code at all (a late acknowledgement), a rejected goal, and for each action: unknown, no pose,
-# time-out, and no way through.
-PASSING_FAILURES = {0, 1, 2, 100, 102, 104, 105, 106, 107, 108}
+# time-out, and no way through. A path that came late is invalid, since the AGV has left it.
+PASSING_FAILURES = {0, 1, 2, 100, 102, 103, 104, 105, 106, 107, 108}
 PASSING_FAILURES |= {200, 202, 207, 208, 300, 302, 307, 308, 400, 401, 404, 405}
 GOAL_OFF_THE_ROADMAP = {
     'ComputePathToPose': 204,

@@ -22,8 +22,9 @@ from .command_timeout import CommandTimeout
 
 _NAVIGATORS = ('navigate_to_pose', 'navigate_through_poses')
 _PLANNERS = ('compute_path_to_pose', 'compute_path_through_poses', 'compute_route')
-_UNDER_WAY = {GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING}
-_GIVEN_UP = {GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED}
+_UNDER_WAY = {GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING}
+# A tree that waits for a late answer can take seconds to act on a request to cancel.
+_GIVEN_UP = {GoalStatus.STATUS_CANCELING, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED}
 _STATUS_DELAY = 0.1  # s in which a status that is on its way arrives
 _GOAL_DELAY = 10.0  # s by which a stalled controller may take a goal late
 

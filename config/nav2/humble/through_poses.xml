@@ -13,7 +13,7 @@
               <Sequence>
                 <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"/>
                 <!-- The goal checker sees only the last pose, so it would end a lap at its start.
-                     Give it the first metres of the path. -->
+                     Give it the first metres of the path. SPEED, m; at least top speed * 2 s. -->
                 <TruncatePathLocal input_path="{path}" output_path="{path_ahead}"
                   distance_forward="3.0" distance_backward="0.0"
                   max_robot_pose_search_dist="0.0"/>

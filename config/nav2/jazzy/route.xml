@@ -24,9 +24,9 @@
             <!-- A start or goal off the roadmap -->
             <AreErrorCodesPresent error_code="{compute_path_error_code}"
               error_codes_to_check="403"/>
-            <!-- An unknown controller, or a path that it cannot drive -->
+            <!-- An unknown controller -->
             <AreErrorCodesPresent error_code="{follow_path_error_code}"
-              error_codes_to_check="101;103"/>
+              error_codes_to_check="101"/>
           </Fallback>
         </Inverter>
         <ReactiveFallback>

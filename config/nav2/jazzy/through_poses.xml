@@ -14,7 +14,7 @@
                 <ComputePathThroughPoses goals="{goals}" path="{path}" planner_id="GridBased"
                   error_code_id="{compute_path_error_code}"/>
                 <!-- The goal checker sees only the last pose, so it would end a lap at its start.
-                     Give it the first metres of the path. -->
+                     Give it the first metres of the path. SPEED, m; at least top speed * 2 s. -->
                 <GetPoseFromPath path="{path}" index="0" pose="{path_start}"/>
                 <TruncatePathLocal input_path="{path}" output_path="{path_ahead}"
                   distance_forward="3.0" distance_backward="0.0"
@@ -36,9 +36,9 @@
               <!-- An unknown planner, a start or goal off the roadmap, or no goal -->
               <AreErrorCodesPresent error_code="{compute_path_error_code}"
                 error_codes_to_check="301;303;304;309"/>
-              <!-- An unknown controller, or a path that it cannot drive -->
+              <!-- An unknown controller -->
               <AreErrorCodesPresent error_code="{follow_path_error_code}"
-                error_codes_to_check="101;103"/>
+                error_codes_to_check="101"/>
             </Fallback>
           </Inverter>
           <ReactiveFallback>

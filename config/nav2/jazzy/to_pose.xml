@@ -23,9 +23,9 @@
             <!-- An unknown planner, or a start or goal off the roadmap -->
             <AreErrorCodesPresent error_code="{compute_path_error_code}"
               error_codes_to_check="201;203;204"/>
-            <!-- An unknown controller, or a path that it cannot drive -->
+            <!-- An unknown controller -->
             <AreErrorCodesPresent error_code="{follow_path_error_code}"
-              error_codes_to_check="101;103"/>
+              error_codes_to_check="101"/>
           </Fallback>
         </Inverter>
         <ReactiveFallback>

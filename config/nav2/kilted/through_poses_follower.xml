@@ -31,9 +31,9 @@
               <!-- An unknown planner, a start or goal off the roadmap, or no goal -->
               <AreErrorCodesPresent error_code="{compute_path_error_code}"
                 error_codes_to_check="301;303;304;309"/>
-              <!-- An unknown controller, or a path that it cannot drive -->
+              <!-- An unknown controller -->
               <AreErrorCodesPresent error_code="{follow_path_error_code}"
-                error_codes_to_check="101;103"/>
+                error_codes_to_check="101"/>
             </Fallback>
           </Inverter>
           <ReactiveFallback>

@@ -111,9 +111,9 @@ def stack(ros, tmp_path_factory):
         yield stack
 
 
-def test_a_goal_does_not_outlive_a_cancelled_trip(stack):
+def test_a_goal_does_not_outlive_the_request_to_cancel_its_trip(stack):
     trip, goal = stack.start_trip(THROUGH_POSES), stack.drive()
-    stack.report(THROUGH_POSES, trip, GoalStatus.STATUS_CANCELED)
+    stack.report(THROUGH_POSES, trip, GoalStatus.STATUS_CANCELING)
     assert stack.client.until(lambda: goal.is_cancel_requested)
 
 
