@@ -66,7 +66,8 @@ def failure_markers(
     frame, point = clicked or (roadmap_frame, view.centre)
     layer = Layer(frame, 'refused_goal', 0.15, view.pixel)
     cross = symbols.copies(8 * view.pixel * symbols.CROSS, np.array([point]))
-    text = textwrap.fill(printable(f'No route: {reason}'), _LINE_LENGTH, max_lines=_MOST_LINES)
+    sentence = f'No{reason[2:]}' if reason.startswith('no route') else f'No route: {reason}'
+    text = textwrap.fill(printable(sentence), _LINE_LENGTH, max_lines=_MOST_LINES)
     obstacles = Obstacles(view if roadmap and frame == roadmap_frame else None)
     return [
         *([layer.lines(4, symbols.CLOSED, cross)] if clicked else []),

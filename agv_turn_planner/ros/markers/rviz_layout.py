@@ -10,7 +10,7 @@ from ...formats import load_roadmap
 from ..bringup.parameter_file import LaunchError, ParameterSections
 from .opening_view import View, opening_view
 
-_AGV_ARROW = {'Shaft Length': 11, 'Shaft Radius': 5, 'Head Length': 10, 'Head Radius': 12}  # pixels
+_AGV_ARROW = {'Shaft Length': 12, 'Shaft Radius': 8, 'Head Length': 13, 'Head Radius': 19}  # pixels
 
 
 def fitted_layout(

@@ -12,7 +12,7 @@ from .marker_shapes import Colour
 LANE: Colour = (0.45, 0.55, 0.65)
 VERTEX: Colour = (0.4, 0.68, 1.0)
 RULE: Colour = (0.65, 0.5, 0.9)
-LIMIT: Colour = (0.5, 0.4, 0.15)
+LIMIT: Colour = (0.36, 0.28, 0.1)
 BACKWARD: Colour = (0.1, 0.8, 0.8)
 CLOSED: Colour = (0.95, 0.15, 0.15)
 SLOW: Colour = (0.95, 0.75, 0.1)

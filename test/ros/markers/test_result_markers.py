@@ -85,6 +85,11 @@ def test_among_crowded_names_a_pivot_label_shrinks_and_covers_no_other_text():
     assert not overprinted(names + labels)
 
 
+def test_a_reason_that_already_says_no_route_does_not_say_it_twice():
+    [reason] = received(failure_markers('no route from A to B', None, WAREHOUSE))['reason']
+    assert reason.text == 'No route from A to B'
+
+
 @pytest.mark.parametrize('click', [(-2, -3), (62, 37), (62, -3), (30, 17)])
 def test_the_reason_stands_by_the_click_and_within_the_view(click):
     [reason] = received(failure_markers(REASON, pose(*click), WAREHOUSE))['reason']
