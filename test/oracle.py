@@ -71,12 +71,13 @@ def fastest_time(roadmap, vehicle, start, goal, via=(), *, start_speed=0.0, **op
 class _Search:
     def __init__(
         self, roadmap, vehicle, stops, *, start_yaw=None, goal_yaw=None, closed=(), times=None,
-        must_brake=True,
+        must_brake=True, braking_room=1e-6,
     ):  # fmt: skip
         self.vertices = {vertex.id: vertex for vertex in roadmap.vertices()}
         self.stations, self.vehicle, self.stops = roadmap.stations, vehicle, stops
         self.start_yaw, self.goal_yaw = start_yaw, goal_yaw
         self.closed, self.times, self.must_brake = closed, times or {}, must_brake
+        self.braking_room = braking_room  # m by which a moving start may overrun a stop
         self.has_inertia = bool(vehicle.max_acceleration or vehicle.max_deceleration)
         self.leaving = defaultdict(list)
         for edge in roadmap.edges():
@@ -191,7 +192,7 @@ class _Search:
         if not self.has_inertia:
             return 0.0
         lanes = [(length, limit) for length, limit, _ in run.lanes if length > 1e-12]
-        braking, driven = 1.5 * accelerations(self.vehicle)[1], 1e-6
+        braking, driven = 1.5 * accelerations(self.vehicle)[1], self.braking_room
         for length, limit in [*lanes, (0, 0)] if self.must_brake else ():
             if run.start_speed**2 > (1.1 * limit) ** 2 + 2 * braking * driven:
                 return math.inf

@@ -1,5 +1,6 @@
 """A client of one planner_node. Nothing spins in the background: each call spins until answered."""
 
+import os
 import re
 import subprocess
 import sys
@@ -35,7 +36,7 @@ from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.planner.settings import DEFAULTS
 
-PATIENCE = 30.0  # s; only a failing test waits this long
+PATIENCE = float(os.environ.get('AGV_TEST_PATIENCE', 30))  # s; only a failing test waits this long
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 VEHICLE = {'max_speed': 1.0, 'max_rotation_speed': 0.5}
 

@@ -1,111 +1,122 @@
 """Whether an answer is right, by the oracle and by driving the Path. The planner has no say."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 from action_msgs.msg import GoalStatus
-from oracle import ANY, RULE_RADIUS, fastest_time, turn_time
+from oracle import ANY, turn_time
+from oracle_lanes import accelerations
 
-from .trips import SPACING, point
+from .best_times import POSITION_TOLERANCE, best_time, has_route
+from .paths import driving_time, faces, read_legs, yaw_of
+from .sites import Site, position
 
-_ROUNDING = 1e-4  # in metres, seconds or degrees
+_ROUNDING = 1e-3  # of a travel time, for the two samplings of a Bézier curve
 
 
 class State(NamedTuple):
     """All that an answer depends on, besides its request."""
 
-    roadmap: object
+    site: Site
     vehicle: object
-    agv: tuple  # its place and heading
+    agv: object  # a Start
     closed: frozenset = frozenset()
     times: tuple = ()  # pairs of 'A->B' and seconds
     is_active: bool = True
 
 
-def right_ending(request, outcome, states, concurrent):
-    """Name the way in which a goal that nobody canceled has ended, which may be 'wrong'.
+class Verdict(NamedTuple):
+    """How a goal has ended, which may be 'wrong', and what its route has put to the test."""
 
-    `states` were in force at some time during it, and `concurrent` other goals shared its action.
-    """
-    if concurrent >= 2 and _failed(outcome, 'NONE', 'newer request'):
-        return 'displaced'
-    if not all(state.is_active for state in states) and _failed(outcome, 'NONE', 'deactivated'):
-        return 'deactivated'
+    ending: str
+    features: tuple = ()
+
+
+FEATURES = 'acceleration', 'moving start', 'reversing', 'arc', 'Bézier curve', 'compute_route'
+
+
+def judged(request, outcome, goal):
+    """Return the Verdict on a goal that nobody canceled. `goal` is what it met while pending."""
+    active = [state for state in goal.states if state.is_active]
+    if goal.concurrent >= 2 and _failed(outcome, 'NONE', 'newer request'):
+        return Verdict('displaced')
+    if len(active) < len(goal.states) and _failed(outcome, 'NONE', 'deactivated'):
+        return Verdict('deactivated')
     if request.refusal:
-        return 'refused' if _failed(outcome, *request.refusal) else 'wrong'
-    trip, active = request.trip, [state for state in states if state.is_active]
-    if outcome.succeeded:
-        return 'route' if any(is_fastest(outcome.rows, trip, s) for s in active) else 'wrong'
-    if _failed(outcome, 'NO_VALID_PATH') and any(best_time(trip, s) == math.inf for s in active):
-        return 'no route'
-    return 'wrong'
+        return Verdict('refused' if _failed(outcome, *request.refusal) else 'wrong')
+    trip = request.trip
+    if not outcome.succeeded:
+        code = 'NO_VALID_ROUTE' if request.wants_ids else 'NO_VALID_PATH'
+        is_right = _failed(outcome, code) and not all(has_route(trip, s) for s in active)
+        return Verdict('no route' if is_right else 'wrong')
+    rows, listed = outcome.rows, outcome.result.route if request.wants_ids else None
+    for state in active:
+        if (verdict := judged_route(rows, trip, state, goal.is_replan, listed)).ending == 'route':
+            return verdict
+    return Verdict('wrong')
+
+
+def judged_route(rows, trip, state, is_replan, listed=None):
+    """Poses of (x, y, degrees) must make the trip, in the least time that it can take."""
+    start, vehicle = trip.start or state.agv, state.vehicle
+    legs = read_legs(state.site, rows, start.place, trip.goal)
+    if legs is None or not _passes(rows, trip):
+        return Verdict('wrong')
+    seconds = driving_time(legs, state, start, trip.goal, trip.goal_heading)
+    if seconds == math.inf:
+        return Verdict('wrong')
+    slack = _ROUNDING * (1 + seconds)
+    best = best_time(trip, state, seconds + slack)
+    margin = _replanning_margin(vehicle, start) if is_replan else 0
+    may_run_long = is_replan and start.speed  # and so keep a stop that the oracle gives up
+    if seconds > best + slack + margin or (seconds < best - slack and not may_run_long):
+        return Verdict('wrong')
+    if listed and (abs(listed.route_cost - seconds) > slack or not _lists(listed, start, legs)):
+        return Verdict('wrong')
+    found = (
+        legs and vehicle.max_acceleration,
+        start.speed and vehicle.max_acceleration,
+        any(leg.is_backward for leg in legs),
+        any(leg.edge.radius for leg in legs),
+        any(leg.edge.curve for leg in legs),
+        listed,
+    )
+    return Verdict('route', tuple(each for each, has in zip(FEATURES, found, strict=True) if has))
 
 
 def was_canceled(outcome):
     return outcome.status == GoalStatus.STATUS_CANCELED and not outcome.result.path.poses
 
 
-def best_time(trip, state):
-    start, heading = _start(trip, state)
-    return fastest_time(
-        state.roadmap,
-        state.vehicle,
-        start,
-        trip.goal,
-        trip.via,
-        start_yaw=_yaw(heading),
-        goal_yaw=_yaw(trip.goal_heading),
-        closed=state.closed,
-        times=dict(state.times),
-    )
+def _replanning_margin(vehicle, start):
+    """Return the seconds that keeping to the last route may cost, as docs/planning.md has it."""
+    if not vehicle.max_acceleration:
+        return 0.0
+    margin = POSITION_TOLERANCE / vehicle.max_speed
+    margin += abs(start.speed) / min(accelerations(vehicle)) / 10
+    if isinstance(start.place, str):  # it may be in mid-pivot
+        margin += turn_time(vehicle, 0, vehicle.min_pivot_angle, ANY)
+        margin += vehicle.max_rotation_speed / (vehicle.max_rotation_acceleration or math.inf)
+    return margin
 
 
-def is_fastest(rows, trip, state):
-    """Say whether poses of (x, y, degrees) make the trip, in the least time that it can take."""
-    start, heading = _start(trip, state)
+def _passes(rows, trip):
+    """Say whether the poses pass the via points in order, and end with the goal's heading."""
     at = 0
-    for via in trip.via:
-        at = next((n for n in range(at, len(rows)) if _is_at(rows[n], via)), len(rows))
-    return (
-        at < len(rows)
-        and _is_at(rows[0], start)
-        and _is_at(rows[-1], trip.goal)
-        and (trip.goal_heading is None or _faces(rows[-1], trip.goal_heading))
-        and abs(_driving_time(rows, heading, trip.goal_heading, state) - best_time(trip, state))
-        < _ROUNDING
-    )
+    for via in map(position, trip.via):
+        at = next((n for n in range(at, len(rows)) if rows[n][:2] == via), len(rows))
+    yaw = yaw_of(trip.goal_heading)
+    return at < len(rows) and (yaw is None or faces(rows[-1], yaw))
 
 
-def _driving_time(rows, heading, goal_heading, state):
-    """Return infinity for a path that breaks a rule."""
-    vehicle, times = state.vehicle, dict(state.times)
-    vertices = {(vertex.x, vertex.y): vertex for vertex in state.roadmap.vertices()}
-    edges = {(point(edge.source), point(edge.target)): edge for edge in state.roadmap.edges()}
-    total, yaw, may_be_closed = 0.0, _yaw(heading), rows[0][:2] not in vertices
-    for here, there in pairwise(rows):
-        if not (step := math.dist(here[:2], there[:2])):
-            continue
-        ends = [  # of the lane, since vertices are a metre apart
-            (math.floor(a), math.ceil(b)) if a <= b else (math.ceil(a), math.floor(b))
-            for a, b in zip(here[:2], there[:2], strict=True)
-        ]
-        edge = edges.get(tuple(zip(*ends, strict=True)))
-        direction = math.atan2(there[1] - here[1], there[0] - here[0])
-        if not edge or step > SPACING + _ROUNDING or not _faces(here, math.degrees(direction)):
-            return math.inf
-        name, vertex = f'{edge.source}->{edge.target}', vertices.get(here[:2])
-        may_be_closed &= not vertex  # the AGV may drive off the lane that it starts on
-        if name in state.closed and not may_be_closed:
-            return math.inf
-        total += turn_time(vehicle, yaw, direction, vertex.pivot if vertex else 0)
-        total += step * max(1 / vehicle.max_speed, 1 / edge.max_speed, times.get(name, 0))
-        yaw = direction
-    rule = ANY
-    for position, vertex in vertices.items():
-        if math.dist(position, rows[-1][:2]) <= RULE_RADIUS:
-            rule &= int(vertex.pivot)
-    return total + turn_time(vehicle, yaw, _yaw(goal_heading), rule)
+def _lists(route, start, legs):
+    """Say whether a nav2_msgs/Route names the vertices of the path, and its whole edges."""
+    vertices = [start.place] if isinstance(start.place, str) else []
+    vertices += [leg.edge.target for leg in legs if leg.end == 1]
+    edges = [int(leg.edge.id) for leg in legs if (leg.begin, leg.end) == (0, 1)]
+    nodes = [(node.nodeid, node.position.x, node.position.y) for node in route.nodes]
+    has_vertices = nodes == [(int(vertex), *position(vertex)) for vertex in vertices]
+    return has_vertices and [edge.edgeid for edge in route.edges] == edges
 
 
 def _failed(outcome, code, *words):
@@ -114,19 +125,3 @@ def _failed(outcome, code, *words):
     except AssertionError:
         return False
     return True
-
-
-def _start(trip, state):
-    return (trip.start, trip.start_heading) if trip.start else state.agv
-
-
-def _yaw(degrees):
-    return None if degrees is None else math.radians(degrees)
-
-
-def _is_at(row, place):
-    return math.dist(row[:2], point(place)) < _ROUNDING
-
-
-def _faces(row, degrees):
-    return abs(math.remainder(row[2] - degrees, 360)) < _ROUNDING

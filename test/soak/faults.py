@@ -1,12 +1,13 @@
 """The world misbehaves, again and again, around nodes that are never restarted.
 
-Each fault questions the node while it lasts. Once it has ended, the node must recover.
+Each fault questions the node while it lasts. Once it has ended, the node must serve at once.
 """
 
 import json
 import math
 import time
 import traceback
+from contextlib import contextmanager
 
 import yaml
 from builtin_interfaces.msg import Time
@@ -17,17 +18,20 @@ from rosgraph_msgs.msg import Clock
 
 GOAL = (10, 0, 0)
 TIMEOUT = 1.0  # s, for odometry and for TF
+NO_TIMEOUT = 600.0  # s, for a stream that is not at fault; a busy machine may stall it
 HOLD = TIMEOUT + 0.2  # s that a fault lasts before the first question
 QUESTIONS = 3
-SPARE_LINES = 10  # of log, for a fault's own reloads and requests
+SPARE_LINES = 15  # of log, for a fault's own reloads and requests
 ODOM_X = 1  # m from the map's origin to the odometry's
 
 
 def run(planners, rng, options):
     """Yield each fault, whether the node bore it, and its figures."""
-    timeouts = {'odom_timeout': TIMEOUT, 'transform_timeout': TIMEOUT}
-    real = World(planners.start(**timeouts), rng)
-    simulated = Simulation(planners.start(use_sim_time=True, **timeouts), rng)
+    timeouts = 'odom_timeout', 'transform_timeout'
+    patient = {**dict.fromkeys(timeouts, NO_TIMEOUT), 'planning_time_limit': NO_TIMEOUT}
+    real = World(planners.start(**patient), rng)
+    patient |= dict.fromkeys(timeouts, TIMEOUT)  # its clock waits for its streams
+    simulated = Simulation(planners.start(use_sim_time=True, **patient), rng)
     faults = [(real, fault) for fault in FAULTS] + [(simulated, f) for f in CLOCK_FAULTS]
     for _ in range(options.rounds):
         for world, fault in rng.sample(faults, len(faults)):
@@ -50,10 +54,10 @@ class World:
         process, self._asked = self.planner.process, 0
         process.log_start += len(process.log)
         fault(self)
-        seconds = self._recover()
+        self._recover()
         lines = process.log.splitlines()
         holds = len(lines) <= self._asked + SPARE_LINES and 'Traceback' not in process.log
-        return holds, f'back in {seconds:.2f} s; {len(lines)} log lines for {self._asked} goals'
+        return holds, f'{len(lines)} log lines for {self._asked} goals'
 
     def ask(self):
         self._asked += 1
@@ -62,6 +66,14 @@ class World:
     def hold(self):
         end = time.monotonic() + HOLD
         self.planner.until(lambda: time.monotonic() > end)
+
+    @contextmanager
+    def with_timeout(self, name):
+        assert self.planner.set(**{name: TIMEOUT}).successful
+        try:
+            yield
+        finally:
+            assert self.planner.set(**{name: NO_TIMEOUT}).successful
 
     def refuses(self, *words):
         self.hold()
@@ -78,13 +90,9 @@ class World:
         self.planner.stand_at(self.x - ODOM_X, 0, 0, frame='odom', stamp=stamp)
 
     def _recover(self):
-        began = time.monotonic()
         self.x = self.rng.choice([x for x in range(2, 8) if x != self.x])
         self.stream()
-        self.planner.until(lambda: self.ask().succeeded, timeout=TIMEOUT + 4)
-        seconds = time.monotonic() - began
         self.serves(self.x)
-        return seconds
 
 
 class Simulation(World):
@@ -111,7 +119,8 @@ class Simulation(World):
 
 def odometry_stops(world):
     world.planner.silence()
-    world.refuses('odom', 'stale')
+    with world.with_timeout('odom_timeout'):
+        world.refuses('odom', 'stale')
 
 
 def odometry_holds_nan(world):
@@ -150,7 +159,8 @@ def odometry_comes_best_effort(world):
 
 
 def tf_has_a_loop(world):
-    world.planner.transform('odom', 'map', 3, 0, 0)
+    """It heals when the link that closed it goes stale."""
+    world.planner.transform('odom', 'map', 3, 0, 0, stamp=Time(sec=world.now))
     try:
         world.refuses('loop')
     finally:
@@ -159,7 +169,8 @@ def tf_has_a_loop(world):
 
 def tf_goes_stale(world):
     world.planner.silence('odom')
-    world.refuses("'map' -> 'odom'", 'stale')
+    with world.with_timeout('transform_timeout'):
+        world.refuses("'map' -> 'odom'", 'stale')
 
 
 def tf_changes_parent(world):
@@ -172,10 +183,11 @@ def tf_changes_parent(world):
 
 def a_client_dies_in_mid_request(world):
     planner = world.planner
-    assert planner.set(heuristic='zero', planning_time_limit=2).successful
+    assert planner.set(heuristic='zero').successful
     assert planner.reload(grid(40)).success
-    planner.abandon_long_plan()
-    planner.logged('TIMEOUT')
+    with world.with_timeout('planning_time_limit'):
+        planner.abandon_long_plan()
+        planner.logged('TIMEOUT')
     assert planner.reload(SQUARE).success
 
 
@@ -235,7 +247,6 @@ FAULTS = [
     odometry_holds_nan,
     odometry_comes_at_200_hz,
     odometry_comes_best_effort,
-    tf_has_a_loop,
     tf_goes_stale,
     tf_changes_parent,
     a_client_dies_in_mid_request,
@@ -243,4 +254,4 @@ FAULTS = [
     the_roadmap_is_half_written,
     half_the_roadmap_is_a_roadmap_too,
 ]
-CLOCK_FAULTS = [simulated_time_pauses, simulated_time_jumps_back]
+CLOCK_FAULTS = [tf_has_a_loop, simulated_time_pauses, simulated_time_jumps_back]

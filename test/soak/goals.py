@@ -6,8 +6,7 @@ import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
-from pathlib import Path
-from statistics import median
+from dataclasses import asdict
 from threading import Event
 from typing import NamedTuple
 
@@ -15,50 +14,59 @@ import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_action_status_default
-from ros_harness import HAS_ERROR_CODES, VEHICLE, Client
+from ros_harness import HAS_COMPUTE_ROUTE, HAS_ERROR_CODES, Client
 
 from agv_turn_planner import Vehicle
+from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
 
-from .answers import State, right_ending, was_canceled
+from .answers import FEATURES, State, Verdict, judged, was_canceled
 from .changes import Operator, Timeline
+from .paths import SPACING
+from .resources import cpu_seconds, growth, usage_of
+from .sites import random_sites
 from .slowdown import side_by_side
-from .trips import SPACING, random_request, random_start, roadmaps
+from .trips import random_request, random_start
 
 CLIENTS = 3
 GOALS_PER_CHANGE = 20
-MEAN_GAP = 0.04  # s between a client's goals; a steady rate keeps as many results in the node
-FEWEST_FOR_DRIFT = 10_000  # goals; with fewer, the node is still filling up in the second tenth
+MEAN_GAP = 0.025  # s between a client's goals; the rate bounds the results that the node holds
+FEWEST_FOR_FEATURES = 2000  # goals
+FEWEST_FOR_GROWTH = 10_000  # goals; with fewer, the node is still filling up in the second tenth
 MOST_SLOWDOWN = 0.2
+FIRST_VEHICLE = Vehicle(1.5, 1.0, max_acceleration=0.5, max_reverse_speed=0.5)
 
 # A status message lists every goal of the last ten seconds, and Python would spend the run on
 # reading them. So the clients listen to a silent topic, and `Statuses` samples the real ones.
 _STATUS_QOS = qos_profile_action_status_default
-_STATUS_TOPICS = [f'compute_path_{kind}/_action/status' for kind in ('to_pose', 'through_poses')]
+_ACTIONS = 'compute_path_to_pose', 'compute_path_through_poses', 'compute_route'
+_STATUS_TOPICS = [f'{action}/_action/status' for action in _ACTIONS]
 _NO_STATUS = [word for topic in _STATUS_TOPICS for word in ('-r', f'{topic}:=no_status')]
 
 
 def run(planners, rng, options):
     """Yield each point, whether it holds, and its figures."""
-    maps = roadmaps(rng, 3)
-    used = _start(planners, maps[0])
-    with GoalRun(used, maps, rng, options.goals) as goal_run:
-        goal_run.work()
+    sites = random_sites(rng, 3)
+    first = State(sites[0], FIRST_VEHICLE, random_start(rng, sites[0]))
+    used, is_long = _start(planners, first), options.goals >= FEWEST_FOR_GROWTH
+    with GoalRun(used, first, sites, rng) as goal_run:
+        yield from goal_run.work(options.goals)
         yield from goal_run.answers()
-        yield from goal_run.drift()
+        yield from growth(goal_run.usage, is_long)
         yield goal_run.log()
 
-    clients = [planners.enter_context(_client(node)) for node in (used, _start(planners, maps[0]))]
-    old, new = side_by_side(clients, maps[0], rng, options.goals // 10)
-    holds = old <= new * (1 + MOST_SLOWDOWN) if options.goals >= FEWEST_FOR_DRIFT else None
-    yield 'median time beside a new node', holds, f"{old:.1f} ms, and the new one's {new:.1f} ms"
+    clients = [planners.enter_context(_client(node)) for node in (used, _start(planners, first))]
+    routes, warm_up = 1 + options.goals // 40, RESULT_LIFETIME * is_long
+    old, new, ratio = side_by_side(clients, first, rng, routes, warm_up)
+    figures = f"{ratio:.2f} times as long; {old:.1f} ms, and the new one's {new:.1f} ms"
+    yield 'median time beside a new node', ratio <= 1 + MOST_SLOWDOWN if is_long else None, figures
 
 
-def _start(planners, roadmap):
+def _start(planners, state):
     """Start a node, and return the arguments for a Client of it."""
-    # Its odometry comes from this busy process, whose stalls are not the node's fault.
-    timeouts = {'odom_timeout': 60, 'transform_timeout': 60}
-    # The oracle takes a start to be where it is, so none may count as a stop that ran long.
-    first = planners.start(roadmap, path_spacing=SPACING, overshoot_tolerance=0.2, **timeouts)
+    # Odometry comes from this busy process, and neither its stalls nor the machine's are faults.
+    timeouts = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600)
+    parameters = {'path_spacing': SPACING, **timeouts, **asdict(state.vehicle)}
+    first = planners.start(state.site.roadmap, **parameters)
     first.close()
     return first.namespace, first.name, first.process, first.roadmap_file
 
@@ -75,8 +83,8 @@ class Ended(NamedTuple):
     id: bytes
     status: int
     ending: str
+    features: tuple
     flaw: str
-    seconds: float
 
 
 class Statuses:
@@ -110,21 +118,20 @@ class Statuses:
 class GoalRun(ExitStack):
     """Each client asks from a thread of its own, and the operator works on the main one."""
 
-    def __init__(self, node, maps, rng, goals):
+    def __init__(self, node, state, sites, rng):
         super().__init__()
-        self._lanes, self._rng, self._goals = list(maps[0].edges()), rng, goals
-        self._timeline = Timeline(
-            State(maps[0], Vehicle(**VEHICLE), random_start(rng, self._lanes))
-        )
+        self.usage = []
+        self._sites, self._rng, self._timeline = sites, rng, Timeline(state)
         self._planner, rviz, *self._clients = [
             self.enter_context(_client(node)) for _ in range(2 + CLIENTS)
         ]
-        self._operator = Operator(self._planner, rviz, self._timeline, maps, rng)
+        self._operator = Operator(self._planner, rviz, self._timeline, sites, rng)
         self._statuses = self.enter_context(closing(Statuses(self._planner.namespace)))
         self._stop = Event()
-        self._ended, self._rejected, self._wrong, self._tenths = [], [], [], []
+        self._ended, self._rejected, self._wrong = [], [], []
 
-    def work(self):
+    def work(self, goals):
+        """Yield the progress."""
         self._began = time.monotonic()
         with ThreadPoolExecutor(CLIENTS) as pool:
             self._asking = [
@@ -133,7 +140,7 @@ class GoalRun(ExitStack):
             ]
             try:
                 for tenth in range(1, 11):
-                    self._operate_until(self._goals * tenth // 10)
+                    yield self._operate_until(goals * tenth // 10)
             finally:
                 self._stop.set()
         for asking in self._asking:
@@ -144,55 +151,51 @@ class GoalRun(ExitStack):
     def _keep_asking(self, client, rng):
         while not self._stop.is_set():
             next_at = time.monotonic() + rng.uniform(0, 2 * MEAN_GAP)
-            self._ask(client, random_request(rng, self._lanes), cancel=rng.random() < 0.1)
+            self._ask(client, random_request(rng, self._sites[0]), cancel=rng.random() < 0.1)
             self._stop.wait(next_at - time.monotonic())
 
     def _ask(self, client, request, cancel):
-        with self._timeline.pending(type(request.message)) as goal:
-            sent = time.monotonic()
+        with self._timeline.pending(type(request.message), request.trip) as goal:
             handle = client.send(request.message)
             if handle.accepted:
                 canceled = cancel and client.wait(handle.cancel_goal_async()).goals_canceling
                 outcome = client.outcome(handle)
-            seconds = time.monotonic() - sent
         if not handle.accepted:
             self._rejected.append(request)
             if all(state.is_active for state in goal.states):
                 self._wrong.append(f'{request.trip} was rejected by an active node')
             return
         if canceled:
-            ending = 'canceled' if was_canceled(outcome) else 'wrong'
+            verdict = Verdict('canceled' if was_canceled(outcome) else 'wrong')
         else:
-            ending = right_ending(request, outcome, goal.states, goal.concurrent)
-        if ending == 'wrong':
+            verdict = judged(request, outcome, goal)
+        if verdict.ending == 'wrong':
             got = outcome.rows if outcome.succeeded else outcome
-            self._wrong.append(f'{request[1:]} got {got} in {[s[1:] for s in goal.states]}')
-        self._ended.append(
-            Ended(bytes(handle.goal_id.uuid), outcome.status, ending, request.flaw, seconds)
-        )
+            states = [(self._sites.index(state.site), *state[1:]) for state in goal.states]
+            self._wrong.append(f'{request[1:]} got {got} in {states}')
+        goal_id = bytes(handle.goal_id.uuid)
+        self._ended.append(Ended(goal_id, outcome.status, *verdict, request.flaw))
 
     def _operate_until(self, goals):
-        """Make changes until so many goals have ended, and note what they cost the node."""
+        """Make changes until so many goals have ended, and return what they cost the node."""
         pid, first = self._planner.process.pid, len(self._ended)
-        cpu, sizes = _cpu_seconds(pid), [_megabytes(pid)]
+        cpu = cpu_seconds(pid)
+        self.usage.append(usage_of(pid))
         while (count := len(self._ended)) < goals:
             self._operator.change_something()
-            self._statuses.sample(period=2)
             self._wait_for(min(count + GOALS_PER_CHANGE, goals))
-            sizes.append(_megabytes(pid))
-        ended = self._ended[first:]
-        times = [goal.seconds for goal in ended if goal.ending == 'route'] or [0]
-        cpu = (_cpu_seconds(pid) - cpu) / max(len(ended), 1)
-        self._tenths.append((median(sizes), median(times) * 1000, cpu * 1000))
-        print(
-            f'{goals:>12} goals {time.monotonic() - self._began:4.0f} s'
-            + ' {:6.1f} MB {:5.1f} ms median {:5.1f} ms of CPU each'.format(*self._tenths[-1])
-            + f'  {len(self._wrong)} wrong  load {os.getloadavg()[0]:.1f}',
-            flush=True,
+            self.usage.append(usage_of(pid))
+        cpu = (cpu_seconds(pid) - cpu) / max(len(self._ended) - first, 1)
+        figures = (
+            f'{time.monotonic() - self._began:.0f} s, {len(self._wrong)} wrong, '
+            f'{self.usage[-1].megabytes:.1f} MB, {cpu * 1000:.1f} ms of CPU each, '
+            f'load {os.getloadavg()[0]:.1f}'
         )
+        return f'{goals} goals', None, figures
 
     def _wait_for(self, goals):
         while len(self._ended) < goals:
+            self._statuses.sample(period=RESULT_LIFETIME / 3)
             for stopped in wait(self._asking, timeout=0.02).done:
                 stopped.result()  # raises what stopped that client
 
@@ -203,6 +206,11 @@ class GoalRun(ExitStack):
         examples = ''.join(f'\n        {wrong}' for wrong in self._wrong[:3])
         is_right = not self._wrong and endings['route'] > len(self._ended) / 4
         yield 'right answers', is_right, f'{len(self._ended)} goals: {_listed(endings)}{examples}'
+
+        features = Counter(feature for goal in self._ended for feature in goal.features)
+        is_covered = all(features[f] for f in FEATURES if HAS_COMPUTE_ROUTE or f != 'compute_route')
+        is_long = len(self._ended) >= FEWEST_FOR_FEATURES
+        yield 'right routes with', is_covered if is_long else None, _listed(features)
 
         bad = [goal for goal in self._ended if goal.flaw]
         figures = f'{len(bad)} goals: {_listed(Counter(goal.flaw for goal in bad))}'
@@ -220,21 +228,6 @@ class GoalRun(ExitStack):
         figures = '{} with another status, or none; {:+} routes and {:+} drops in the log'
         yield 'each ends once', not (at_odds or any(surplus)), figures.format(at_odds, *surplus)
 
-    def drift(self):
-        points = [
-            ('memory', 'MB', 0.1),
-            ('median time', 'ms', MOST_SLOWDOWN),
-            ('CPU per goal', 'ms', None),
-        ]
-        second, last = self._tenths[1], self._tenths[-1]
-        for (point, unit, limit), before, after in zip(points, second, last, strict=True):
-            if self._goals < FEWEST_FOR_DRIFT:
-                yield point, None, f'not checked on fewer than {FEWEST_FOR_DRIFT} goals'
-                continue
-            growth = after / before - 1
-            figures = f'{before:.1f} {unit} in the second tenth, {after:.1f} in the last'
-            yield point, limit and growth <= limit, f'{figures} ({growth:+.1%})'
-
     def log(self):
         lines, seconds = self._planner.process.log.splitlines(), time.monotonic() - self._began
         warnings = sum(line.startswith('[WARN]') for line in lines)
@@ -247,13 +240,3 @@ class GoalRun(ExitStack):
 
 def _listed(counts):
     return ', '.join(f'{count} {name}' for name, count in counts.most_common())
-
-
-def _megabytes(pid):
-    pages = int(Path(f'/proc/{pid}/statm').read_text().split()[1])
-    return pages * os.sysconf('SC_PAGE_SIZE') / 1e6
-
-
-def _cpu_seconds(pid):
-    user, system = Path(f'/proc/{pid}/stat').read_text().rpartition(')')[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf('SC_CLK_TCK')

@@ -1,34 +1,77 @@
-"""SIGINT and SIGTERM in each state that the node can be in, and a restart after SIGKILL."""
+"""SIGINT and SIGTERM in each state that a node can be in, and a restart after SIGKILL."""
 
+import os
 import re
 import signal
 import time
+from contextlib import closing, suppress
 from pathlib import Path
 
+from follower.follower_world import running_follower, typed
 from ros_harness import HUGE_ROADMAP, to_pose
 
+from agv_turn_planner.control.kinematics import STOP
+
 LIMIT = 2.0  # s
+SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
-def run(planners, _rng, _options):
+def run(planners, _rng, options):
     """Yield each state, whether the node left it properly, and its figures."""
     for reach in STATES:
-        ends = {
-            number: _stop(reach(planners), number) for number in (signal.SIGINT, signal.SIGTERM)
-        }
-        holds = all(end[0] == 0 and end[1] < LIMIT and not end[2] for end in ends.values())
-        figures = ('{} gives {} in {:.2f} s{}'.format(n.name, *end) for n, end in ends.items())
-        yield reach.__name__.replace('_', ' '), holds, '; '.join(figures)
+        ends = []
+        for number in SIGNALS:
+            with closing(reach(planners)) as planner:
+                ends.append(stop(planner.process, number))
+        yield reach.__name__.replace('_', ' '), *_both(ends)
     yield _restart(planners)
+    for point, end in ('follower at rest', _stop_at_rest), ('follower driving', _stop_on_a_line):
+        ends = []
+        for number in SIGNALS:
+            with running_follower(options.folder, f'/follower{os.getpid()}_{number}') as world:
+                world.put_at(0, 0, 0)
+                ends.append(end(world, number))
+        yield point, *_both(ends)
 
 
-def _stop(planner, number):
-    """Return the exit status, the seconds that it took, and any traceback."""
-    began = time.monotonic()
-    status = planner.process.stop(number)
-    seconds = time.monotonic() - began
-    planner.close()
-    return status, seconds, ''.join(planner.process.log.partition('Traceback')[1:])
+def stop(process, number):
+    """Return whether it ends well on this signal, and how.
+
+    The seconds are those of processor time that this thread gets meanwhile. They are real ones on
+    a quiet machine, and a busy machine slows them as it does the node.
+    """
+    began = time.thread_time()
+    process.send(number)
+    while process.is_alive and time.thread_time() - began < LIMIT:
+        pass
+    seconds, status = time.thread_time() - began, None if process.is_alive else process.wait()
+    error = ''.join(process.log.partition('Traceback')[1:])
+    return status == 0 and not error, f'{number.name} gives {status} in {seconds:.2f} s{error}'
+
+
+def stop_driving(world, number):
+    """The base keeps its last command for ever, so that must be a stop."""
+    assert world.commands[-1] != STOP
+    process, world.process = world.process, None  # or the wait would end with the process
+    holds, figures = stop(process, number)
+    with suppress(AssertionError):
+        world.until(lambda: world.commands[-1] == STOP, timeout=20)
+    has_stopped = world.commands[-1] == STOP
+    return holds and has_stopped, f'{figures}, {"after a" if has_stopped else "with no"} stop'
+
+
+def _stop_at_rest(world, number):
+    return stop(world.process, number)
+
+
+def _stop_on_a_line(world, number):
+    world.follow(typed((0, 0), (9, 0)))
+    world.run(1.0)
+    return stop_driving(world, number)
+
+
+def _both(ends):
+    return all(holds for holds, _ in ends), '; '.join(figures for _, figures in ends)
 
 
 def _restart(planners):

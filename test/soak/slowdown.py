@@ -4,34 +4,38 @@ A shared machine's speed can halve between two tenths of a run. Taking turns can
 """
 
 import time
+from dataclasses import asdict
 from statistics import median
 
-from ros_harness import HAS_DYNAMIC_EDGES, VEHICLE
+from ros_harness import HAS_DYNAMIC_EDGES
 
-from .trips import ODOM, in_odom, random_request, random_start
+from .trips import ODOM, in_odom, random_request
 
 
-def side_by_side(clients, roadmap, rng, goals):
-    """Return each node's median milliseconds for a route, on the same goals in the same state."""
-    lanes = list(roadmap.edges())
-    agv = random_start(rng, lanes)
+def side_by_side(clients, state, rng, routes, warm_up):
+    """Return each node's median milliseconds for the same routes, and the median of the ratios.
+
+    In the first `warm_up` seconds, the nodes come to hold equally many results.
+    """
     for client in clients:
-        _reset(client, roadmap, agv)
-    times = {client: [] for client in clients}
-    for number in range(goals):
-        message = random_request(rng, lanes).message
+        _reset(client, state)
+    pairs, warm_at = [], time.monotonic() + warm_up
+    while len(pairs) < routes:
+        message, times = random_request(rng, state.site).message, {}
         for client in rng.sample(clients, len(clients)):
             sent = time.monotonic()
-            # In the first half, the nodes come to hold equally many results.
-            if client.ask(message).succeeded and number >= goals // 2:
-                times[client].append(time.monotonic() - sent)
-    return [median(seconds or [0]) * 1000 for seconds in times.values()]
+            has_route = client.ask(message).succeeded
+            times[client] = (time.monotonic() - sent) * 1000
+        if has_route and sent > warm_at:
+            pairs.append([times[client] for client in clients])
+    return *map(median, zip(*pairs, strict=True)), median(old / new for old, new in pairs)
 
 
-def _reset(client, roadmap, agv):
-    assert client.set(**VEHICLE, pivot_overhead=0, heuristic='auto', closed_edges=['']).successful
-    assert client.reload(roadmap).success
+def _reset(client, state):
+    site, agv = state.site, state.agv
+    assert client.set(**asdict(state.vehicle), heuristic='auto', closed_edges=['']).successful
+    assert client.reload(site.roadmap).success
     if HAS_DYNAMIC_EDGES:
-        assert client.adjust(costs={int(lane.id): 0.0 for lane in roadmap.edges()})
+        assert client.adjust(costs={int(lane.id): 0.0 for lane in site.lanes})
     client.transform('map', 'odom', *ODOM)
-    client.stand_at(*in_odom(*agv))
+    client.stand_at(*in_odom(site.point(agv.place), agv.heading))

@@ -1,25 +1,35 @@
-"""The roadmaps, and the requests: good ones, and ones that are bad in one way."""
+"""The requests: good ones, and ones that are bad in one way."""
 
 import math
 from typing import NamedTuple
 
-from ros_harness import grid, pose, through_poses, to_pose
+import nav2_msgs.action
+from ros_harness import HAS_COMPUTE_ROUTE, pose, through_poses, to_pose
 
-from agv_turn_planner import Pivot, Roadmap
+from agv_turn_planner import Drive
 
-SIDE = 5
-SPACING = 0.5  # m; at the default, converting messages would be most of the run
+from .sites import ends_of, position
+
 ODOM = (3, -2, 90)  # that frame's x, y and degrees in the map
+# Shares of a lane. No start is within overshoot_tolerance of a vertex behind it, or past a goal.
+START_SHARE, GOAL_SHARE, CLICK_SHARE = 0.35, 0.5, 0.55
+
+
+class Start(NamedTuple):
+    """A place, a heading in degrees, and a speed along that heading."""
+
+    place: object
+    heading: float | None = None
+    speed: float = 0.0
 
 
 class Trip(NamedTuple):
-    """Places as the oracle takes them, with headings in degrees. No start means the AGV's."""
+    """Places as the oracle takes them, with a heading in degrees. No start means the AGV's."""
 
     goal: object
     goal_heading: float | None = None
     via: tuple = ()
-    start: object = None
-    start_heading: float | None = None
+    start: Start | None = None
 
 
 class Request(NamedTuple):
@@ -30,66 +40,66 @@ class Request(NamedTuple):
     refusal: tuple = ()
     flaw: str = ''
 
-
-def roadmaps(rng, count):
-    """Return grids with the same numbered lanes, some one-way, but their own limits and rules."""
-    plain = grid(SIDE)
-    lanes = [edge for edge in plain.edges() if rng.random() < 0.85]
-    rules, limits = [*Pivot.__members__.values(), *[Pivot.ANY] * 12], [0.3, 0.6, *[math.inf] * 4]
-    return [
-        Roadmap(
-            [vertex._replace(pivot=rng.choice(rules)) for vertex in plain.vertices()],
-            [e._replace(id=str(n), max_speed=rng.choice(limits)) for n, e in enumerate(lanes)],
-        )
-        for _ in range(count)
-    ]
+    @property
+    def wants_ids(self):
+        return hasattr(self.message, 'goal_id')
 
 
-def point(place):
-    if isinstance(place, str):
-        return int(place) % SIDE, int(place) // SIDE
-    source, target, share = place
-    return tuple(a + share * (b - a) for a, b in zip(point(source), point(target), strict=True))
-
-
-def in_odom(place, heading):
-    """Return `pose`'s arguments for a place as seen from ODOM."""
-    x, y = point(place)
+def in_odom(point, heading):
+    """Return `pose`'s arguments for a point as seen from ODOM."""
+    x, y = point
     return y - ODOM[1], ODOM[0] - x, None if heading is None else heading - ODOM[2], 'odom'
 
 
-def random_start(rng, lanes):
-    """Return a place and a heading: at a vertex, or driving along a lane."""
-    source, target = rng.choice(lanes)[:2]
-    (x1, y1), (x2, y2) = point(source), point(target)
-    return rng.choice([source, (source, target, 0.25)]), math.degrees(math.atan2(y2 - y1, x2 - x1))
+def random_start(rng, site):
+    """Return a Start at rest, which faces along a lane: at its first vertex, or on the way."""
+    edge = rng.choice([edge for edge in site.lanes if edge.drive & Drive.FORWARD])
+    place, share = rng.choice([(edge.source, 0), ((*edge[:2], START_SHARE), START_SHARE)])
+    heading = math.degrees(site.line(edge).direction(share))
+    return Start(place, heading if share else round(heading))
 
 
-def random_request(rng, lanes):
-    """One in five is bad."""
-    source, target = rng.choice(lanes)[:2]
-    goal = rng.choice([source, (source, target, 0.5)])
-    [via_count] = rng.choices([0, 1, 3, 20], [70, 20, 9, 1])
-    via = tuple(lane.source for lane in rng.choices(lanes, k=via_count))
-    trip = Trip(goal, rng.choice([None, 0, 90, 180, -90, 37]), via)
+def random_request(rng, site):
+    """One in five is bad, and one in five of those with no via point is for compute_route."""
+    source, target = rng.choice(site.lanes)[:2]
+    goal = rng.choice([source, (source, target, GOAL_SHARE)])
+    [via_count] = rng.choices([0, 1, 3, 20], [850, 125, 23, 2])
+    via = tuple(lane.source for lane in rng.choices(site.lanes, k=via_count))
     is_bad = rng.random() < 0.2
-    if is_bad or rng.random() < 0.5:
-        trip = Trip(*trip[:3], *random_start(rng, lanes))
+    wants_ids = not via and rng.random() < 0.2 and HAS_COMPUTE_ROUTE
+    if wants_ids and rng.random() < 0.4:
+        return _by_ids(rng.choice(site.lanes).source, target, is_bad)
+    own_start = random_start(rng, site) if is_bad or rng.random() < 0.5 else None
+    trip = Trip(goal, rng.choice([None, 0, 90, 180, -90, 37]), via, own_start)
 
     def stamped(place, heading):
-        use_odom = not is_bad and rng.random() < 0.3
-        return pose(*in_odom(place, heading)) if use_odom else pose(*point(place), heading)
+        point, use_odom = site.point(place), not is_bad and rng.random() < 0.3
+        return pose(*in_odom(point, heading)) if use_odom else pose(*point, heading)
 
     poses = [*(stamped(place, 0) for place in via), stamped(goal, trip.goal_heading)]
-    start = trip.start and stamped(trip.start, trip.start_heading)
-    is_through = via or rng.random() < 0.2
-    message = through_poses(poses, start) if is_through else to_pose(poses[0], start)
+    start = trip.start and stamped(*trip.start[:2])
+    if wants_ids:
+        fields = {'start': start, 'use_start': True} if start else {}
+        message = nav2_msgs.action.ComputeRoute.Goal(goal=poses[0], use_poses=True, **fields)
+    elif via or rng.random() < 0.2:
+        message = through_poses(poses, start)
+    else:
+        message = to_pose(poses[0], start)
     if not is_bad:
         return Request(message, trip)
-    if rng.random() < 0.05:
+    if rng.random() < 0.05 and not wants_ids:
         return _bad_whole(rng, Request(message, trip), poses, start)
     parts = [('start', start), ('goal', poses[-1]), *(('via', each) for each in poses[:-1])]
     return _bad_pose(rng, Request(message, trip), *rng.choice(parts))
+
+
+def _by_ids(start, goal, is_bad):
+    message = nav2_msgs.action.ComputeRoute.Goal(start_id=int(start), goal_id=int(goal))
+    request = Request(message, Trip(goal, start=Start(start)))
+    if not is_bad:
+        return request
+    message.goal_id = 999
+    return request._replace(refusal=('INDETERMINANT_NODES_ON_GRAPH', '999'), flaw='unknown id')
 
 
 def _bad_whole(rng, request, poses, start):
@@ -123,10 +133,13 @@ def _bad_pose(rng, request, role, stamped):
         elif flaw != '1e308':
             refusal = 'UNKNOWN', role, 'not finite'
         elif part is orientation:  # in effect no turn, or half a turn about that axis
-            trip = trip._replace(**{f'{role}_heading': 180 if field in 'yz' else 0})
-            if role == 'start' and not isinstance(trip.start, str):  # not sideways in a lane
-                trip = trip._replace(start=trip.start[0])
-                stamped.pose.position = pose(*point(trip.start)).pose.position
+            heading = 180 if field in 'yz' else 0
+            if role == 'goal':
+                trip = trip._replace(goal_heading=heading)
+            else:  # at a vertex, so as not to stand sideways in a lane
+                trip = trip._replace(start=Start(ends_of(trip.start.place)[0], heading))
+                stamped.pose.position = pose(*position(trip.start.place)).pose.position
         elif field != 'z':
-            refusal = 'START_OUTSIDE_MAP' if role == 'start' else 'GOAL_OUTSIDE_MAP', role
+            code = 'START_OUTSIDE_MAP' if role == 'start' else 'GOAL_OUTSIDE_MAP'
+            refusal = 'INDETERMINANT_NODES_ON_GRAPH' if request.wants_ids else code, role
     return Request(request.message, trip, refusal, flaw)

@@ -88,11 +88,13 @@ def test_a_flood_of_bad_requests_hides_no_other_complaint(start_planner):
 def test_the_soak_still_runs():
     here = Path(__file__).parents[1]
     folders = [str(here), str(here.parent), os.environ.get('PYTHONPATH', '')]
+    parts = ['--only', 'goals', '--only', 'follower']
     soak = subprocess.run(
-        [sys.executable, '-m', 'soak', '--only', 'goals', '--goals', '100'],
+        [sys.executable, '-m', 'soak', *parts, '--goals', '100', '--rounds', '0'],
         env={**os.environ, 'PYTHONPATH': os.pathsep.join(folders)},
         capture_output=True,
         text=True,
     )
     assert soak.returncode == 0, soak.stdout + soak.stderr
     assert 'ok  right answers' in soak.stdout
+    assert 'ok  arrives' in soak.stdout
