@@ -20,6 +20,7 @@ _MEMORY = 0.93  # of the misfits so far that each comparison keeps
 _EVIDENCE = 0.003  # m² or rad² by which a candidate must beat the one in use, besides by half
 _EXPLAINED = 0.05, 0.08  # m or rad, and share of the travel, that the best may be off by
 MOST_EXCESS = 0.1  # of a speed, by which a base may be faster than commanded
+_UNDONE = 12  # comparisons before a hold shows, which it may already have misled
 _AFTERMATH = 3.0  # s after a hold in which the AGV's motion says nothing about its base
 
 
@@ -77,6 +78,7 @@ class BaseModel:
         self._knots = [_Knot(velocity, speeds, [[0.0] * len(_STRENGTHS)] * 2)]
         self._residuals: deque[tuple[Floats, Floats]] = deque(maxlen=_WINDOW + 1)
         self._samples: list[tuple[float, float, float]] = []
+        self._choices: deque[tuple[float, list[int]]] = deque(maxlen=_UNDONE)
         self._lesson_time = self._held_at = -np.inf
         self.is_held = False
 
@@ -114,9 +116,13 @@ class BaseModel:
         if self.is_held:
             self._held_at = time
             self._sums[:] = 0.0
+            if self._choices:
+                self.delay, self._chosen = self._choices[0]
+                self._choices.clear()
         elif time > self._held_at + _AFTERMATH:
             terms = np.broadcast_arrays(errors**2, errors * travel, travel**2)
             self._sums = _MEMORY * self._sums + np.array(terms)
+            self._choices.append((self.delay, self._chosen.copy()))
             self._choose()
 
     def _choose(self) -> None:
@@ -127,11 +133,11 @@ class BaseModel:
         delay = self._delays.index(self.delay)
         by_delay = all_misfits.min(axis=1).sum(axis=0)
         best = int(np.argmin(by_delay))
-        if by_delay[delay] > 2 * by_delay[best] + _EVIDENCE:
+        if _is_better(best, delay, by_delay):
             delay, self.delay = best, self._delays[best]
         for axis, misfits in enumerate(all_misfits[:, :, delay]):
-            if misfits[self._chosen[axis]] > 2 * misfits.min() + _EVIDENCE:
-                self._chosen[axis] = int(np.argmin(misfits))
+            if _is_better(best := int(np.argmin(misfits)), self._chosen[axis], misfits):
+                self._chosen[axis] = best
 
     def _candidate_travels(self, time: float) -> Floats:
         by_delay = []
@@ -148,3 +154,9 @@ class BaseModel:
             speeds.append([speed for speed, _ in ramps])
             travels.append([so_far + r[1] for so_far, r in zip(befores, ramps, strict=True)])
         return speeds, travels
+
+
+def _is_better(best: int, chosen: int, misfits: Floats) -> bool:
+    """The first candidate is the base as told, and going back to that takes less evidence."""
+    evidence = _EVIDENCE if best else _EVIDENCE / 4
+    return bool(misfits[chosen] > 2 * misfits[best] + evidence)

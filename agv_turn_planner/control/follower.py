@@ -13,13 +13,13 @@ from .estimator import Estimator
 from .joining import Progress, after_run, join
 from .kinematics import STOP, Pose, Velocity
 from .motors import Motors
+from .progress_watch import ProgressWatch
 from .run_driver import RunDriver
 from .settings import Following, check_drivable
 
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
 _ALIGNED = 0.02  # rad
-_PROGRESS = 0.05  # m or rad
 _MOST_CORRECTIONS = 3
 _LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
 
@@ -42,8 +42,8 @@ class Follower:
         self.tracking_error = 0.0  # m
         self._motors = Motors(vehicle, self.following, self.model)
         self._estimator = Estimator(self.model, Pose(0.0, 0.0, 0.0), 0.0)
-        self._last_time = self._moved_time = self._commanded_time = -math.inf
-        self._moved_pose = self._estimator.pose
+        self._last_time = self._commanded_time = -math.inf
+        self._watch = ProgressWatch(vehicle, self.following, self._estimator.pose, 0.0)
         self._is_braking = False
         self._corrections = 0
         self._driver: RunDriver | None = None
@@ -61,6 +61,11 @@ class Follower:
         vehicle, motors = self.vehicle, self._motors
         turning = vehicle.max_rotation_speed / motors.turning_acceleration
         return max(vehicle.max_speed / motors.deceleration, turning) + self.model.delay
+
+    @property
+    def pause(self) -> float:
+        """The seconds by which a command has lately been late, at most."""
+        return self._motors.pause
 
     def follow(
         self, course: Course, pose: Pose, stamp: float, now: float, velocity: Velocity = STOP
@@ -107,7 +112,8 @@ class Follower:
         elapsed, self._last_time = now - self._last_time, now
         pose, velocity = self._estimator.predict(now + self.model.delay)
         self._motors.begin_period(elapsed, velocity)
-        self._check_progress(now)
+        if error := self._watch.check(self._estimator.pose, now):
+            self.brake(error)
         if self._is_braking:
             self._brake(pose, velocity)
         else:
@@ -131,7 +137,7 @@ class Follower:
         self._motors.take_over(Velocity(*(v if abs(v) > _AT_REST else 0.0 for v in velocity)))
         self.model.restart(now, self._motors.velocity)
         self._estimator = Estimator(self.model, pose, stamp)
-        self._moved_pose, self._moved_time, self._corrections = pose, now, 0
+        self._watch, self._corrections = ProgressWatch(self.vehicle, self.following, pose, now), 0
         self._last_time, self._commanded_time = now - self.following.period, -math.inf
 
     def _advance(self, pose: Pose, velocity: Velocity) -> None:
@@ -173,10 +179,11 @@ class Follower:
             motors.steer(0.0)
             return False
         is_last = self.progress.leg == len(self.progress.course.runs)
-        slack = min(_ALIGNED, self.following.yaw_goal_tolerance / 2) if is_last else _STEERED_OUT
+        # It begins a turn for a small angle, but begins it again only for one that matters.
+        slack = min(_STEERED_OUT, 0.8 * self.following.yaw_goal_tolerance if is_last else math.inf)
         if self._target_yaw is None:
             self._target_yaw = pose.yaw + turn.angle_from(pose.yaw)
-            slack = min(slack, _ALIGNED) if turn.angle else slack
+            slack = min(slack / 2, _ALIGNED) if turn.angle or is_last else slack
         is_done = motors.turn(self._target_yaw - pose.yaw, slack)
         return is_done and abs(velocity.rotation_speed) < _AT_REST + motors.rotation_step
 
@@ -223,15 +230,6 @@ class Follower:
             where = format_point(pose[:2])
             text = f'the AGV at {where} is more than max_tracking_error ({most:g} m) from the path'
             self.brake(TrackingError(text))
-
-    def _check_progress(self, now: float) -> None:
-        pose, before = self._estimator.pose, self._moved_pose
-        allowance = self.following.movement_time_allowance
-        if max(math.dist(pose[:2], before[:2]), abs(pose.yaw - before.yaw)) > _PROGRESS:
-            self._moved_pose, self._moved_time = pose, now
-        elif now - self._moved_time > allowance:
-            text = f'the AGV has not moved from {format_point(pose[:2])} for {allowance:g} s'
-            self.brake(NoProgressError(f'{text} (movement_time_allowance)'))
 
     def _is_at_rest(self, now: float) -> bool:
         delay = max(self.model.delay, self.model.told_delay) + self._motors.coasting_time

@@ -12,6 +12,8 @@ _BRAKING = 0.97  # of the deceleration that a stop is planned with; the rest cor
 _LEAD = 0.6  # s of acceleration by which a command may be ahead of an AGV that is held back
 _LEAST_LEAD = 0.1  # m/s or rad/s; noise in the poses looks like less
 _SPEED_NOISE = 0.02  # m/s or rad/s
+_LONGEST_PAUSE = 1.0  # s between two commands that is allowed for
+_PAUSE_MEMORY = 10.0  # s of driving in which a pause is mostly forgotten
 _THERE = 0.001  # m or rad
 
 
@@ -20,6 +22,7 @@ class Motors:
 
     def __init__(self, vehicle: Vehicle, following: Following, model: BaseModel) -> None:
         self.velocity = STOP  # as last set; steering may be inside the dead band
+        self.pause = 0.0  # s by which a command has lately been late, at most
         self._model, self.period = model, following.period
         self._rates = rates_of(vehicle)
         self._least = following.min_speed, following.min_rotation_speed
@@ -34,7 +37,7 @@ class Motors:
     @property
     def reaction_time(self) -> float:
         """The seconds from a pose until a command can have answered it."""
-        return self._model.delay + self.period
+        return self._model.delay + self.period + self.pause
 
     @property
     def acceleration(self) -> float:
@@ -53,8 +56,9 @@ class Motors:
 
     @property
     def coasting_time(self) -> float:
-        """The seconds to stop from the least speeds, from which the command drops to zero."""
-        return max(self._least[0] / self.deceleration, self._least[1] / self.turning_acceleration)
+        """The seconds that the base needs for the last step of the commands, down to zero."""
+        speed, rate = self._least
+        return self.pause + max(speed / self.deceleration, rate / self.turning_acceleration)
 
     @property
     def command(self) -> Velocity:
@@ -71,7 +75,9 @@ class Motors:
     def begin_period(self, elapsed: float, real: Velocity) -> None:
         """Note the time since the last command, and how the AGV will move when this one acts."""
         self._before, self._real = self.velocity, real
-        self._elapsed = min(max(elapsed, 0.0), 4 * self.period)
+        self._elapsed = min(max(elapsed, 0.0), _LONGEST_PAUSE)
+        remembered = self.pause * math.exp(-self._elapsed / _PAUSE_MEMORY)
+        self.pause = max(remembered, round(self._elapsed - self.period, 6))
 
     def drive(self, sign: float, distance: float, limit: float) -> bool:
         """Head for a stop after this distance. Return whether the command is to stand there."""
@@ -102,20 +108,24 @@ class Motors:
         least, real = self._least[axis], max(0.0, sign * self._real[axis])
         # Wheels that are larger than the base thinks, or a slope, make it faster than commanded.
         excess = max(0.0, real - abs(self._before[axis]) - _SPEED_NOISE)
-        braking = stopping_speed(distance, real, deceleration, self.period)
+        # While a command is late the base does not brake, and it cannot make up for that.
+        braking = stopping_speed(distance - real * self.pause, real, deceleration, self.period)
         target = min(braking - min(excess, MOST_EXCESS * braking), limit)
         is_there = distance < _THERE + least**2 / (2 * deceleration) + least * self.period / 2
-        target = 0.0 if is_there or not target else max(least, min(target, self.most[axis]))
+        target = 0.0 if is_there or not limit else max(least, min(target, self.most[axis]))
         speed = self._ramp(axis, sign * target)
         if abs(speed) < least:
             speed = sign * least if target and sign * speed >= 0 else 0.0
-        return speed, not (speed or target)
+        return speed, not speed and (is_there or not limit)
 
     def _ramp(self, axis: int, target: float) -> float:
         rates = self._rates[axis]
         lead = max(_LEAD * rates.acceleration, _LEAST_LEAD, 2 * self._least[axis])
         real = max(0.0, math.copysign(1.0, target) * self._real[axis])
-        return rates.ramp(self._before[axis], _within(target, real + lead), self._elapsed)[0]
+        before, target = self._before[axis], _within(target, real + lead)
+        is_slowing = abs(target) < abs(before)
+        seconds = self._elapsed if is_slowing else min(self._elapsed, 4 * self.period)
+        return rates.ramp(before, target, seconds)[0]
 
 
 def _within(speed: float, most: float) -> float:

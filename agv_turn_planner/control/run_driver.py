@@ -10,6 +10,7 @@ from .motors import Motors
 from .speed_profile import SpeedProfile
 from .steering import Steering
 
+_ASTRAY = 0.15  # m off the run; twice as far, the AGV keeps to half the limit
 _LEAST_PACE = 0.05  # m/s that a sharp correction slows the AGV to
 
 
@@ -27,7 +28,10 @@ class RunDriver:
         """Return whether the command is now to stand. `most` is a further limit on the speed."""
         run, motors, steering = self.run, self._motors, self._steering()
         speed = max(0.0, run.sign * speed)
-        limit = min(most, self._profile.limit(offset, motors.deceleration, speed * motors.period))
+        lead = speed * (motors.period + motors.pause)
+        limit = min(most, self._profile.limit(offset, motors.deceleration, lead))
+        if abs(left) > _ASTRAY:
+            limit = min(limit, run.limit_at(offset) * _ASTRAY / abs(left))
         rates = Rates(motors.acceleration, motors.deceleration)
         if self._is_straight:
             soon = min(limit, speed + rates.acceleration * 2 / steering.bandwidth)

@@ -88,6 +88,26 @@ def test_held_for_too_long_it_gives_up_although_new_goals_keep_coming():
     rig.assert_stopped()
 
 
+@pytest.mark.parametrize('gap', [2.0, 3.0, 4.0])
+def test_an_obstacle_that_slows_it_gradually_teaches_it_nothing_about_the_base(gap):
+    rig = Rig(corner(), flaws=NOISY)
+    # As a collision monitor does, it keeps the AGV a second away from the obstacle.
+    rig.intervene = lambda command: command._replace(
+        speed=min(command.speed, max(0.0, gap - rig.base.pose.x))
+    )
+    rig.replan('C')
+    rig.run(9.0)
+    assert rig.follower.model.is_held
+    assert (rig.follower.model.delay, rig.follower.model.strengths) == (0.1, (1, 1))
+
+
+def test_on_a_base_far_slower_than_told_it_does_not_hunt_for_ever():
+    rig = Rig(corner(), (6, 0, 0), flaws=replace(NOISY, command_delay=0.9))
+    rig.navigate(rig.planner, 'B', 0.0, seconds=100.0)
+    assert 'has not settled at' in str(rig.follower.error)
+    rig.assert_stopped()
+
+
 def test_cancelled_on_a_curve_it_brakes_along_it_within_its_limits():
     arc = Edge('B', 'C', radius=3.0)
     rig = at_top_speed(sketch('A>B', arc, A=(0, 0), B=(4, 0), C=(7, 3)), 'C')
@@ -117,7 +137,8 @@ def test_a_jump_of_the_localisation_is_steered_out_smoothly(jump):
     assert y.min() > -0.15 * jump
     assert np.abs(y[times > 9]).max() < 0.005
     assert np.abs(rates).max() < 2.5 * jump
-    assert speeds[(times > 4) & (times < 12)].min() > 1.45
+    slowest = speeds[(times > 4) & (times < 12)].min()
+    assert slowest > 1.45 if jump == 0.1 else 0.7 < slowest < 1.2
     rig.assert_no_jolt()
 
 
@@ -166,6 +187,22 @@ def test_a_drive_that_eases_into_each_speed_is_taken_for_a_slower_one():
     assert rig.stops[:2] == pytest.approx(np.array([(10, 0), (10, 10)]), abs=0.04)
     rig.assert_at(0, 10, within=0.04)
     assert 'slower than told' in rig.follower.model.complaints()[-1]
+
+
+@pytest.mark.parametrize('pause', [0.06, 0.3])
+def test_on_a_computer_that_stalls_at_each_goal_it_brakes_earlier(pause):
+    rig = Rig(corner(), flaws=NOISY)
+    follow = rig.follow
+
+    def slow_to_follow(course):
+        rig.base.advance(pause)
+        follow(course)
+
+    rig.follow = slow_to_follow
+    accuracy = rig.drive('C')
+    assert max(accuracy.stop_miss, accuracy.lane_miss) < 0.04
+    assert accuracy.time < (1.03 + pause / 2) * rig.routes[0][1].travel_time
+    assert rig.follower.pause == pytest.approx(pause, rel=0.15)
 
 
 def test_a_limit_from_outside_is_braked_for():

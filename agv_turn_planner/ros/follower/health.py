@@ -12,6 +12,7 @@ from .action_server import FollowPathServer
 from .control_loop import ControlLoop
 from .settings import Settings
 
+_LONG_PAUSE = 0.15  # s
 _USUAL_FRAME = 'map'  # for judging the pose before the first path
 
 
@@ -49,7 +50,11 @@ class FollowerHealth:
         values = (
             ('distance to goal (m)', f'{follower.progress.distance_to_goal:.2f}'),
             ('distance from path (m)', f'{follower.tracking_error:.3f}'),
+            ('commands late by (s)', f'{follower.pause:.3f}'),
         )
+        if follower.pause > _LONG_PAUSE:
+            advice = 'free the processor, or raise path_spacing in the planner'
+            return Health(WARN, f'commands are up to {follower.pause:.2f} s late; {advice}', values)
         if follower.model.is_held:
             return Health(WARN, 'the AGV does not move as commanded: it is slowed or held', values)
         return Health(OK, 'braking' if follower.is_braking else 'driving', values)
