@@ -233,7 +233,7 @@ class Follower:
 
     def _is_at_rest(self, now: float) -> bool:
         delay = max(self.model.delay, self.model.told_delay) + self._motors.coasting_time
-        waited = now - self._commanded_time - delay - 2 * self.following.period
+        waited = now - self._commanded_time - delay - 3 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST
         # An AGV that something else moves must not keep a cancelled goal alive.
         return waited > -1e-6 and (is_still or (self._is_braking and waited > 5.0))
