@@ -24,6 +24,7 @@ planner_server:
 controller_server:                          # the follower; see docs/follower.md
   ros__parameters:
     command_delay: 0.1                      # ROBOT, s from a command to the wheels' response
+    movement_time_allowance: 60.0           # s of waiting at an obstacle; each new try creeps nearer
 
 collision_monitor:                          # the follower sees no obstacles, so this stops it
   ros__parameters:
