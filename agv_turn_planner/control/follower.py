@@ -20,6 +20,7 @@ from .settings import Following, check_drivable
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
 _ALIGNED = 0.02  # rad
+_CLEAR_MISS = 1.2  # times the tolerance; a lesser one is judged at rest, as it may be noise
 _MOST_CORRECTIONS = 3
 _LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
 
@@ -149,7 +150,7 @@ class Follower:
                 if not self._drive(pose, velocity):
                     return
                 self.progress, self._target_yaw = after_run(self.progress, self.vehicle), None
-            elif index == len(course.runs) and self._correct(pose):
+            elif index == len(course.runs) and self._correct(pose, _CLEAR_MISS):
                 continue
             elif not self._turn(pose, velocity) or index == len(course.runs):
                 return
@@ -195,8 +196,11 @@ class Follower:
             self._motors.drive(1.0, 0.0, 0.0)
             self._motors.steer(0.0)
 
-    def _correct(self, pose: Pose) -> bool:
-        """Add a short run to the goal, if the AGV has stopped too far from it and has a way."""
+    def _correct(self, pose: Pose, margin: float = 1.0) -> bool:
+        """Add a short run to the goal, if the AGV has stopped too far from it and has a way.
+
+        It turns for that only beyond `margin` times the tolerance.
+        """
         assert self.progress
         course, goal = self.progress.course, self.progress.stop
         tolerance = self.following.xy_goal_tolerance
@@ -209,7 +213,7 @@ class Follower:
         is_in_line = abs(left) < 0.6 * tolerance and (ahead > 0 or may_reverse)
         if is_in_line and (is_missed or (is_first and abs(ahead) > _ALIGNED)):
             end = pose.moved(ahead, 0.0)[:2]
-        elif is_missed and course.may_turn_at_goal:
+        elif math.hypot(ahead, left) > margin * tolerance and course.may_turn_at_goal:
             end = goal.x, goal.y
         else:
             return False

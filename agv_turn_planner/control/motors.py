@@ -111,7 +111,8 @@ class Motors:
         # While a command is late the base does not brake, and it cannot make up for that.
         braking = stopping_speed(distance - real * self.pause, real, deceleration, self.period)
         target = min(braking - min(excess, MOST_EXCESS * braking), limit)
-        is_there = distance < _THERE + least**2 / (2 * deceleration) + least * self.period / 2
+        coasting = least**2 / (2 * deceleration) + max(least, real) * self.period / 2
+        is_there = distance < _THERE + coasting
         target = 0.0 if is_there or not limit else max(least, min(target, self.most[axis]))
         speed = self._ramp(axis, sign * target)
         if abs(speed) < least:

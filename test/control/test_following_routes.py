@@ -201,6 +201,19 @@ def test_it_goes_back_to_a_goal_that_it_overshot(vehicle):
     assert (np.ptp(rig.track[:, 3]) < 0.01) == (vehicle is REVERSING)
 
 
+def test_it_does_not_turn_round_for_a_miss_within_the_tolerance():
+    rig = Rig(corner(), (10.048, 0, EAST))
+    rig.drive('B', EAST)
+    assert rig.base.pose == (10.048, 0, EAST)
+
+
+def test_it_has_braked_for_a_slow_lane_at_the_end_of_a_curve():
+    lanes = Edge('B', 'C', radius=2.0), Edge('C', 'D', 0.5)
+    roadmap = sketch('A>B', *lanes, A=(0, 0), B=(8, 0), C=(10, 2), D=(10, 4))
+    rig = Rig(roadmap, flaws=replace(NOISY, command_delay=0.125))
+    assert rig.drive('D').overspeed < 0.02
+
+
 def test_a_miss_beside_the_goal_is_corrected_only_where_the_agv_may_pivot():
     rig = Rig(corner(), (10, 0.08, EAST))
     rig.drive('B', EAST)
