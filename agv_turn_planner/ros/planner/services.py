@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from nav2_msgs.srv import ClearEntireCostmap, IsPathValid
+from nav2_msgs.srv import IsPathValid
 from rclpy.callback_groups import CallbackGroup, MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 from std_srvs.srv import Trigger
@@ -15,6 +15,7 @@ from ...roadmap import Roadmap
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener
 from ..runtime import distributions
+from ..runtime.costmap_service import serve_clearing
 from ..runtime.executor import EventLoop
 from ..runtime.log import Log
 from .active_roadmap import ActiveRoadmap
@@ -38,7 +39,7 @@ class Services:
         """Offer the services. `loading` is the group of all that may replace the roadmap."""
         serve = node.create_service
         serve(IsPathValid, 'is_path_valid', self._is_path_valid)
-        serve(ClearEntireCostmap, 'global_costmap/clear_entirely_global_costmap', _clear_costmap)
+        serve_clearing(node, 'global_costmap')
         serve(Trigger, '~/reload_roadmap', self._reload, callback_group=loading)
         if distributions.DYNAMIC_EDGES:
             in_order = MutuallyExclusiveCallbackGroup()  # and holding up nothing else
@@ -122,12 +123,6 @@ class Services:
         return await self._loop.in_background(
             lambda: {number: edge_with_number(roadmap, number) for number in others}
         )
-
-
-def _clear_costmap(_: Any, response: Any) -> Any:
-    """Nav2's stock trees will not load without this. A recovery must not open a closed aisle."""
-    distributions.set_success(response, True)
-    return response
 
 
 def _within(

@@ -11,6 +11,7 @@ from follower_world import running_follower, running_world, typed
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav2_msgs.action import FollowPath
+from nav2_msgs.srv import ClearEntireCostmap
 
 from agv_turn_planner.control.kinematics import STOP
 
@@ -133,6 +134,15 @@ def test_it_drives_on_when_the_planner_is_killed_and_stops_on_a_signal(ros, tmp_
         assert world.process.stop(signal.SIGTERM) == 0
         world.process = None
         world.until(lambda: world.commands[-1] == STOP)
+
+
+def test_a_stock_tree_may_clear_the_local_costmap_in_mid_drive(world):
+    world.put_at(0, 0, 0)
+    world.follow(typed((0, 0), (2, 0)))
+    world.run(1.0)
+    answer = world.call(ClearEntireCostmap, 'local_costmap/clear_entirely_local_costmap')
+    assert getattr(answer, 'success', True)
+    world.assert_arrived(2, 0)
 
 
 def test_it_needs_both_acceleration_limits_and_stops_on_any_error(ros, tmp_path):
