@@ -110,7 +110,9 @@ class Follower:
         """Return the command to send now. The last one, before it is no longer busy, is a stop."""
         if not self.is_busy:
             return STOP
-        elapsed, self._last_time = now - self._last_time, now
+        is_under_way = self._commanded_time > -math.inf  # the first command is never late
+        elapsed = now - self._last_time if is_under_way else self.following.period
+        self._last_time = now
         pose, velocity = self._estimator.predict(now + self.model.delay)
         self._motors.begin_period(elapsed, velocity)
         if error := self._watch.check(self._estimator.pose, now):
@@ -139,7 +141,7 @@ class Follower:
         self.model.restart(now, self._motors.velocity)
         self._estimator = Estimator(self.model, pose, stamp)
         self._watch, self._corrections = ProgressWatch(self.vehicle, self.following, pose, now), 0
-        self._last_time, self._commanded_time = now - self.following.period, -math.inf
+        self._last_time, self._commanded_time = now, -math.inf
 
     def _advance(self, pose: Pose, velocity: Velocity) -> None:
         """Set the motors for the step in hand, or for the first after it that is not yet done."""

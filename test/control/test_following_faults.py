@@ -189,6 +189,15 @@ def test_a_drive_that_eases_into_each_speed_is_taken_for_a_slower_one():
     assert 'slower than told' in rig.follower.model.complaints()[-1]
 
 
+def test_a_wait_before_the_first_command_does_not_slow_the_trip():
+    rig = Rig(corner())
+    rig.replan('C')
+    rig.base.advance(0.2)
+    rig.run(1.0)
+    assert rig.commands[0].speed == pytest.approx(0.5 * 0.05)
+    assert rig.follower.pause == 0
+
+
 @pytest.mark.parametrize('pause', [0.06, 0.3])
 def test_on_a_computer_that_stalls_at_each_goal_it_brakes_earlier(pause):
     rig = Rig(corner(), flaws=NOISY)
