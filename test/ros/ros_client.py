@@ -139,18 +139,26 @@ class Client:
         """
         probe = self.node.create_client(GetState, f'{self.name}/get_state')
         self.until(probe.service_is_ready)
+        self._repeat_until_answered(lambda: probe.call_async(GetState.Request()))
+        self.node.destroy_client(probe)
+        self._is_discovered = True
+
+    def reach_restarted(self):
+        """Return once a new planner takes goals. DDS lists a killed one as ready for a while."""
+        goal = ComputePathToPose.Goal()
+        self._repeat_until_answered(lambda: self.action(goal).send_goal_async(goal))
+
+    def _repeat_until_answered(self, call):
         deadline, calls = 0.0, []
 
         def is_answered():
             nonlocal deadline
             if time.monotonic() > deadline:
                 deadline = time.monotonic() + 0.5
-                calls.append(probe.call_async(GetState.Request()))
+                calls.append(call())
             return any(call.done() for call in calls)
 
         self.until(is_answered)
-        self.node.destroy_client(probe)
-        self._is_discovered = True
 
     def travel_time(self):
         """Return the travel time of the last route, which only the log tells."""

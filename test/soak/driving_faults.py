@@ -195,6 +195,7 @@ def planner_killed(driver):
     driver.planner = start_planner(driver.planners, driver.site, world.namespace)
     follower, world.name = world.name, driver.planner.name
     world.get_discovered()
+    world.reach_restarted()
     world.name = follower
     driver.run(0.25)
 

@@ -80,7 +80,7 @@ def _restart(planners):
     client.process.stop(signal.SIGKILL)
     began = time.monotonic()
     client.process = planners.start(namespace=client.namespace).process
-    client.get_discovered()
+    client.reach_restarted()
     corners = client.plan((10, 10), start=(0, 0, 0)).corners
     return 'SIGKILL', corners == 'ABC', f'a restart serves in {time.monotonic() - began:.1f} s'
 

@@ -128,6 +128,7 @@ def test_a_shift_under_the_lifecycle_manager(start_planner):
     assert manager.hard_reset() == [False, False]
     assert planner.state() == 'unconfigured'
     assert manager.startup()
+    planner.reach_restarted()
     assert planner.ask(GOAL).succeeded
 
     assert all(map(manager.change, ['deactivate', 'cleanup', 'unconfigured_shutdown']))
