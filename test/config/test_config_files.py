@@ -7,10 +7,12 @@ import pytest
 import yaml
 
 from agv_turn_planner import Planner, Vehicle, load_roadmap
+from agv_turn_planner.control.simulated_base import Imperfections
 from agv_turn_planner.ros.bringup.parameter_file import ParameterSections
 from agv_turn_planner.ros.planner.settings import DEFAULTS, Settings
 
 CONFIG = Path(__file__).parents[2] / 'config'
+SIMULATED_AGV = {'own_follower', *(each.name for each in fields(Imperfections))}
 
 
 def parameters(file, node):
@@ -28,10 +30,11 @@ def test_every_place_in_the_warehouse_can_reach_every_other():
 
 
 @pytest.mark.parametrize(
-    ('file', 'node'), [('demo.yaml', '/**'), ('nav2/params.yaml', 'planner_server')]
+    ('file', 'node', 'for_others'),
+    [('demo.yaml', '/**', SIMULATED_AGV), ('nav2/params.yaml', 'planner_server', set())],
 )
-def test_the_planner_knows_and_accepts_its_parameters(file, node):
-    values = parameters(file, node)
+def test_the_planner_knows_and_accepts_its_parameters(file, node, for_others):
+    values = {name: v for name, v in parameters(file, node).items() if name not in for_others}
     assert values.keys() <= DEFAULTS.keys()
     assert Settings().changed(values) != Settings()
 
