@@ -14,7 +14,16 @@ from pathlib import Path
 
 import numpy as np
 
-from agv_turn_planner import Drive, NoRouteError, Planner, Roadmap, Route, Vehicle, load_roadmap
+from agv_turn_planner import (
+    Drive,
+    NoRouteError,
+    Planner,
+    Roadmap,
+    Route,
+    Snapping,
+    Vehicle,
+    load_roadmap,
+)
 from agv_turn_planner.study.layouts import rectangular
 
 from .irregular import irregular
@@ -37,6 +46,8 @@ _REAL = (
 )
 _QUERIES = 200
 _SAME_TIME = 1e-6  # s
+# Among random points a start may be on two lanes at once, and the peers are told of only one.
+_ON_ONE_LANE = Snapping(position_tolerance=1e-4, lane_tolerance=1e-4, overshoot_tolerance=0)
 
 
 def rows(warehouse: Path) -> Iterator[Row]:
@@ -50,7 +61,8 @@ def rows(warehouse: Path) -> Iterator[Row]:
     yield Row(work, ms['heavy'], "scipy's Dijkstra, without", ms['scipy'], 'ms', 1.0)
 
     roadmap = irregular(300)
-    ms = race(roadmap, {'scipy': ScipyDijkstra(roadmap, VEHICLE)}, 60, heavy=False)
+    scipy = {'scipy': ScipyDijkstra(roadmap, VEHICLE)}
+    ms = race(roadmap, scipy, 60, heavy=False, snapping=_ON_ONE_LANE)
     yield Row(
         'new goal, irregular, 90,000 vertices',
         ms['new'],
@@ -98,9 +110,10 @@ def race(
     queries: int = _QUERIES,
     *,
     heavy: bool = True,
+    snapping: Snapping | None = None,
 ) -> dict[str, list[float]]:
     """Return each runner's milliseconds on the same queries. Their travel times must agree."""
-    planner, rng = Planner(roadmap, VEHICLE), random.Random(0)
+    planner, rng = Planner(roadmap, VEHICLE, snapping=snapping), random.Random(0)
     with_inertia = Planner(roadmap, HEAVY) if heavy else None
     gc.freeze()  # or a collection of networkx's graph would land on whoever runs at the time
     milliseconds = defaultdict(list)
