@@ -46,7 +46,7 @@ _REAL = (
 )
 _QUERIES = 200
 _SAME_TIME = 1e-6  # s
-# Among random points a start may be on two lanes at once, and the peers are told of only one.
+# Where lanes are short or close, a start has several ways on, and the peers are told of only one.
 _ON_ONE_LANE = Snapping(position_tolerance=1e-4, lane_tolerance=1e-4, overshoot_tolerance=0)
 
 
@@ -81,7 +81,7 @@ def rows(warehouse: Path) -> Iterator[Row]:
         print(f'left out the warehouse: there is no {warehouse} (--warehouse)', file=sys.stderr)
         return
     roadmap = load_grid(warehouse)
-    ms = race(roadmap, {'scipy': ScipyDijkstra(roadmap, VEHICLE)})
+    ms = race(roadmap, {'scipy': ScipyDijkstra(roadmap, VEHICLE)}, snapping=_ON_ONE_LANE)
     work = f'new goal, warehouse of {roadmap.vertex_count:,} vertices'
     yield Row(work, ms['new'], "scipy's Dijkstra", ms['scipy'], 'ms', 0.75)
     tail = [float(np.percentile(ms['new'], 99))]
@@ -114,7 +114,7 @@ def race(
 ) -> dict[str, list[float]]:
     """Return each runner's milliseconds on the same queries. Their travel times must agree."""
     planner, rng = Planner(roadmap, VEHICLE, snapping=snapping), random.Random(0)
-    with_inertia = Planner(roadmap, HEAVY) if heavy else None
+    with_inertia = Planner(roadmap, HEAVY, snapping=snapping) if heavy else None
     gc.freeze()  # or a collection of networkx's graph would land on whoever runs at the time
     milliseconds = defaultdict(list)
 
