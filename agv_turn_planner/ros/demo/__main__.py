@@ -24,7 +24,7 @@ from .trips import Trip, choose_trip, roadmap_along
 
 _SPACING = 0.2  # m between poses; converting dense paths would take most of the demo's time
 _POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
-_NOTICEABLE = 0.5  # s; noise and delay move the time of arrival by less
+_NOTICEABLE = 1.0  # s; noise, delay and a busy computer move the time of arrival by less
 _TIME_SCALE = 10.0  # at most, of simulated time to real time
 _COMMAND_WAIT = 0.5  # s
 
