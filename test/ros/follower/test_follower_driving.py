@@ -26,6 +26,7 @@ def test_replanned_each_second_it_stops_on_the_pivot_and_turns_the_planned_way_r
     assert world.base.time == pytest.approx(2 * math.sqrt(8) + 1.5 * math.pi + 1, abs=0.4)
     world.assert_no_jolt()
 
+    world.idle(1)  # the result may have overtaken the last command
     count = len(world.commands)
     world.idle(5)
     assert len(world.commands) == count, 'at rest with no goal, it publishes nothing'
