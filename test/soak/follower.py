@@ -11,7 +11,7 @@ from follower.follower_world import running_follower
 from .answers import State
 from .best_times import best_time, has_route
 from .driver import VEHICLE, Driver, start_planner
-from .driving_faults import FAULTS, at_speed
+from .driving_faults import FAULTS, at_speed, follower_paused
 from .resources import growth, usage_of
 from .signals import stop_driving
 from .sites import random_sites
@@ -104,7 +104,7 @@ class Trips:
     def _trip(self, number, fault):
         driver, world, start = self._driver, self._driver.world, self._place
         self._place, best = self._next_goal(start)
-        began, goal = world.base.time, self._place
+        began, goal, before = world.base.time, self._place, driver.fault
         try:
             driver.drive(goal, fault)
         except AssertionError:
@@ -113,16 +113,20 @@ class Trips:
             failure = None
         name, seconds = driver.fault and driver.fault.name, world.base.time - began
         trip = f'trip {number}, from {start[:2]} to {goal[:2]}, with {name or "no fault"}'
+        trip += f', after {before.name}' if before else ''
         self._seconds += seconds
         self._faults.update([name] if name else [])
         if failure:
             self._failures[name].append(f'{trip}: {failure}')
             return driver.put_at(goal)
-        for point, value in zip(LIMITS, self._measures(goal, best, seconds), strict=False):
+        # After a stall the follower brakes early for a while, on purpose.
+        is_timed = not (driver.fault or (before and before.cause is follower_paused))
+        measures = self._measures(goal, abs(seconds / best - 1) if is_timed else None)
+        for point, value in zip(LIMITS, measures, strict=False):
             self._figures[point].append((value, trip))
         return None
 
-    def _measures(self, goal, best, seconds):
+    def _measures(self, goal, time_error):
         """Yield them in the order of LIMITS."""
         driver, world = self._driver, self._driver.world
         yield math.dist(world.base.pose[:2], driver.site.point(goal.place))
@@ -133,8 +137,8 @@ class Trips:
         driver.excuse_jolts()
         world.idle(4)
         yield len(world.commands)
-        if not driver.fault:
-            yield abs(seconds / best - 1)
+        if time_error is not None:
+            yield time_error
 
     def _next_goal(self, start):
         """Return a place from which there is a way back, and the oracle's time to it."""
