@@ -1,7 +1,6 @@
 """`make bench`: prints the tables of docs/benchmarks.md, and exits 1 if a target is missed."""
 
 import argparse
-import logging
 import sys
 from pathlib import Path
 
@@ -25,7 +24,6 @@ def main() -> int:
         '--warehouse', type=Path, default=speed.WAREHOUSE, help='a Moving AI grid map'
     )
     options = parser.parse_args()
-    logging.disable(logging.WARNING)  # about the public roadmaps, in the middle of a table
 
     missed = 0
     if chosen := [rows for name, rows in sections.items() if name in options.only]:

@@ -1,7 +1,6 @@
 """How closely the follower drives a simulated base, on real roadmaps, replanned each second."""
 
 import argparse
-import logging
 import math
 import os
 import random
@@ -109,7 +108,6 @@ class Outcome(NamedTuple):
 
 def seeded_trips(count: int = TRIPS, seed: int = 0) -> list[Trip]:
     """Return trips between vertices, from each roadmap that is there in turn."""
-    logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
     planners = [Planner(load_roadmap(path), VEHICLE) for path in ROADMAPS if path.is_file()]
     sources = [_trips_on(each, seed * len(ROADMAPS) + n) for n, each in enumerate(planners)]
     in_turn = (trip for trips in zip_longest(*sources) for trip in trips if trip)
