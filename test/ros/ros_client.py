@@ -148,14 +148,14 @@ class Client:
         goal = ComputePathToPose.Goal()
         self._repeat_until_answered(lambda: self.action(goal).send_goal_async(goal))
 
-    def _repeat_until_answered(self, call):
+    def _repeat_until_answered(self, send):
         deadline, calls = 0.0, []
 
         def is_answered():
             nonlocal deadline
             if time.monotonic() > deadline:
                 deadline = time.monotonic() + 0.5
-                calls.append(call())
+                calls.append(send())
             return any(call.done() for call in calls)
 
         self.until(is_answered)

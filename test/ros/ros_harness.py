@@ -70,9 +70,18 @@ def private_ros():
             os.environ.pop(name, None)
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         try:
+            _widen_shared_memory()
             yield
         finally:
             rclpy.try_shutdown()
+
+
+def _widen_shared_memory():
+    """Fast DDS reads its profile once, for the first node. No child process gets to see it."""
+    profile = str(Path(__file__).with_name('shared_memory.xml'))
+    names = 'FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE'
+    with patch.dict(os.environ, dict.fromkeys(names, profile)):
+        rclpy.create_node('profile_reader').destroy_node()
 
 
 @contextmanager
