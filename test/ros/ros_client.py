@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import nav2_msgs.action
@@ -48,6 +49,7 @@ class Client:
         self, namespace, name='agv_turn_planner', process=None, roadmap_file=None, arguments=()
     ):
         self.namespace, self.name = namespace, name
+        self.peers = [name]  # the nodes that it talks to
         self.process, self.roadmap_file = process, roadmap_file
         self.node = rclpy.create_node(
             'tester',
@@ -132,15 +134,16 @@ class Client:
         return messages
 
     def get_discovered(self):
-        """Return once the planner knows of all that this node has made so far.
+        """Return once each peer knows of all that this node has made so far.
 
         Until then DDS may lose a request or its answer. Discovery keeps the order in which things
         were made, so an answer to a new client is the proof.
         """
-        probe = self.node.create_client(GetState, f'{self.name}/get_state')
-        self.until(probe.service_is_ready)
-        self._repeat_until_answered(lambda: probe.call_async(GetState.Request()))
-        self.node.destroy_client(probe)
+        for peer in self.peers:
+            probe = self.node.create_client(GetState, f'{peer}/get_state')
+            self.until(probe.service_is_ready)
+            self._repeat_until_answered(partial(probe.call_async, GetState.Request()))
+            self.node.destroy_client(probe)
         self._is_discovered = True
 
     def reach_restarted(self):

@@ -37,9 +37,8 @@ def start_planner(planners, site, namespace=None):
 class Driver:
     """The clock waits for each command, so that a busy machine only makes the run longer."""
 
-    def __init__(self, world, planners, planner, site, rng):
-        self.world, self.site, self.rng = world, site, rng
-        self.planners, self.planner = planners, planner
+    def __init__(self, world, planners, site, rng):
+        self.world, self.planners, self.site, self.rng = world, planners, site, rng
         self.path = self.goal = self.fault = None
         self.speed_limits = world.node.create_publisher(SpeedLimit, 'speed_limit', 1)
         self.jolts = 0  # commands that were further from the last than the accelerations allow

@@ -190,13 +190,11 @@ def follower_paused(driver):
 def planner_killed(driver):
     """By SIGKILL. The follower drives on, and then takes the routes of a new planner."""
     world = driver.world
-    driver.planner.process.stop(signal.SIGKILL)
+    world.planner.process.stop(signal.SIGKILL)
     driver.run(1.0)
-    driver.planner = start_planner(driver.planners, driver.site, world.namespace)
-    follower, world.name = world.name, driver.planner.name
+    world.planner = start_planner(driver.planners, driver.site, world.namespace)
     world.get_discovered()
     world.reach_restarted()
-    world.name = follower
     driver.run(0.25)
 
 

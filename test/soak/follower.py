@@ -39,8 +39,8 @@ def run(planners, rng, options):
     [site] = random_sites(rng, 1)
     planner = start_planner(planners, site)
     parameters = {'max_reverse_speed': VEHICLE.max_reverse_speed, 'enable_stamped_cmd_vel': True}
-    with running_follower(options.folder, planner.namespace, **parameters) as world:
-        trips = Trips(Driver(world, planners, planner, site, rng), rng)
+    with running_follower(options.folder, planner, **parameters) as world:
+        trips = Trips(Driver(world, planners, site, rng), rng)
         yield from trips.work(options.rounds, options.others_done)
         yield from trips.points()
         yield from growth(trips.usage, len(trips.usage) >= FEWEST_FOR_GROWTH)

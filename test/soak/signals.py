@@ -1,6 +1,5 @@
 """SIGINT and SIGTERM in each state that a node can be in, and a restart after SIGKILL."""
 
-import os
 import re
 import signal
 import time
@@ -28,7 +27,7 @@ def run(planners, _rng, options):
     for point, end in ('follower at rest', _stop_at_rest), ('follower driving', _stop_on_a_line):
         ends = []
         for number in SIGNALS:
-            with running_follower(options.folder, f'/follower{os.getpid()}_{number}') as world:
+            with running_follower(options.folder) as world:
                 world.put_at(0, 0, 0)
                 ends.append(end(world, number))
         yield point, *_both(ends)

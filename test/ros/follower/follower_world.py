@@ -1,6 +1,8 @@
 """The real planner and follower, and a simulated base whose clock the test moves."""
 
+import itertools
 import math
+import os
 import sys
 from contextlib import contextmanager
 
@@ -49,6 +51,7 @@ edges:
   - {from: N, to: O, drive: backward}
   - {from: P, to: Q, radius: 2}
 """
+_numbers = itertools.count()
 
 
 def typed(*points, frame='map'):
@@ -62,13 +65,14 @@ def typed(*points, frame='map'):
 def running_world(folder, **parameters):
     with Planners(folder) as planners:
         planner = planners.start(ROADMAP, use_sim_time=True, max_reverse_speed=0.5, **LIMITS)
-        with running_follower(folder, planner.namespace, **parameters) as world:
-            world.planner = planner
+        with running_follower(folder, planner, **parameters) as world:
             yield world
 
 
 @contextmanager
-def running_follower(folder, namespace, program=('-m', FOLLOWER), **parameters):
+def running_follower(folder, planner=None, program=('-m', FOLLOWER), **parameters):
+    """Start a follower beside a planner's Client, or else in a namespace of its own."""
+    namespace = planner.namespace if planner else f'/follower{os.getpid()}_{next(_numbers)}'
     given = {'use_sim_time': True, 'enable_stamped_cmd_vel': False, **LIMITS, **parameters}
     command = [sys.executable, *program, '--ros-args']
     for remap in f'__ns:={namespace}', '/tf:=tf', '/tf_static:=tf_static', '/clock:=clock':
@@ -76,7 +80,7 @@ def running_follower(folder, namespace, program=('-m', FOLLOWER), **parameters):
     for name, value in given.items():
         command += ['-p', f'{name}:={value}']
     process = Process([*command, '-r', '/diagnostics:=diagnostics'], folder / 'follower.log')
-    world = World(namespace, process, given['enable_stamped_cmd_vel'])
+    world = World(namespace, process, planner, given['enable_stamped_cmd_vel'])
     try:
         yield world
     finally:
@@ -87,8 +91,10 @@ def running_follower(folder, namespace, program=('-m', FOLLOWER), **parameters):
 class World(Client):
     """Plays the base, the clock and bt_navigator. Each step waits for the follower's command."""
 
-    def __init__(self, namespace, process, is_stamped):
+    def __init__(self, namespace, process, planner, is_stamped):
         super().__init__(namespace, 'agv_follower', process)
+        self.planner = planner
+        self.peers += [planner.name] if planner else []
         self._actions[FollowPath.Goal] = ActionClient(self.node, FollowPath, 'follow_path')
         self._clock = self.node.create_publisher(Clock, 'clock', 10)
         self.node.create_subscription(
@@ -108,7 +114,8 @@ class World(Client):
     def put_at(self, *at, **options):
         """Stand a new base there, and make sure that both nodes know."""
         self.action(FollowPath.Goal())
-        self.until(self._clock.get_subscription_count)
+        topics = self._clock, self._odom, self._tf
+        self.until(lambda: min(each.get_subscription_count() for each in topics) >= len(self.peers))
         self.steps += 40
         self.reset(at, **options)
         self.idle(3)

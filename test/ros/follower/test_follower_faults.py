@@ -1,7 +1,6 @@
 """Bad goals, and each way in which a drive can end early. The base keeps its last command."""
 
 import math
-import os
 import signal
 
 import pytest
@@ -147,7 +146,7 @@ def test_a_stock_tree_may_clear_the_local_costmap_in_mid_drive(world):
 
 def test_it_needs_both_acceleration_limits_and_stops_on_any_error(ros, tmp_path):
     options = {'program': ('-c', WITH_A_BUG), 'autostart': False, 'max_rotation_acceleration': 0}
-    with running_follower(tmp_path, f'/follower{os.getpid()}', **options) as world:
+    with running_follower(tmp_path, **options) as world:
         assert not world.change_state('configure')
         world.logged('without max_rotation_acceleration')
         assert world.set(max_rotation_acceleration=1).successful

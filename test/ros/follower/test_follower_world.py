@@ -1,0 +1,19 @@
+"""The simulated world itself, on which the follower's tests and the soak rely."""
+
+import signal
+
+from follower_world import ROADMAP, running_follower
+from ros_harness import rows
+
+
+def test_a_planner_that_is_slow_to_discover_the_world_still_learns_the_pose(
+    start_planner, tmp_path
+):
+    planner = start_planner(ROADMAP, use_sim_time=True)
+    planner.close()  # as in the soak; with its last node, a process forgets what it has discovered
+    planner.process.send(signal.SIGSTOP)
+    with running_follower(tmp_path, planner) as world:
+        world.until(world._clock.get_subscription_count)
+        world.node.create_timer(1.0, lambda: planner.process.send(signal.SIGCONT))
+        world.put_at(3, 0, 0)
+        assert rows(world.route((14, 0)))[0] == (3, 0, 0)
