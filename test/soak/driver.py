@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 from action_msgs.msg import GoalStatus
-from follower.follower_world import LIMITS, PERIOD
+from follower.follower_world import LIMITS, PATIENT, PERIOD
 from nav2_msgs.msg import SpeedLimit
 from rclpy.time import Time
 from ros_harness import rows
@@ -26,9 +26,7 @@ _CLEAR_OF_CURVES = 4.0  # m; a second of driving, and then the braking distance
 
 
 def start_planner(planners, site, namespace=None):
-    # The clock does not wait for the planner, which on a busy machine would find its pose stale.
-    timeouts = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600)
-    parameters = {'use_sim_time': True, **timeouts, **asdict(VEHICLE)}
+    parameters = {'use_sim_time': True, **PATIENT, **asdict(VEHICLE)}
     planner = planners.start(site.roadmap, namespace=namespace, **parameters)
     planner.close()
     return planner

@@ -30,6 +30,8 @@ LIMITS = {
 }
 FOLLOWER = 'agv_turn_planner.ros.follower.main'
 PERIOD = 0.05  # s
+# The clock does not wait for the planner, which on a busy machine would find its pose stale.
+PATIENT = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600)
 #  D - C            J
 #  |   |            |
 #  A - B --- E    G-H (cw)    K - L ~ M     N (bay)      B->E is long, and L->M is slow.
@@ -64,7 +66,8 @@ def typed(*points, frame='map'):
 @contextmanager
 def running_world(folder, **parameters):
     with Planners(folder) as planners:
-        planner = planners.start(ROADMAP, use_sim_time=True, max_reverse_speed=0.5, **LIMITS)
+        vehicle = {**LIMITS, 'max_reverse_speed': 0.5}
+        planner = planners.start(ROADMAP, use_sim_time=True, **PATIENT, **vehicle)
         with running_follower(folder, planner, **parameters) as world:
             yield world
 
@@ -143,6 +146,9 @@ class World(Client):
 
     def follow(self, path, **fields):
         """Send a goal, and return once the follower drives it or has ended it."""
+        # The last goal's result or final command may be on its way. Taken for this goal's, it
+        # would leave the clock a step ahead of the follower.
+        self.state()
         goal, count, earlier = FollowPath.Goal(path=path, **fields), len(self.commands), self.ended
         is_replacing = earlier and not earlier.done()
         sent = self.action(goal).send_goal_async(
