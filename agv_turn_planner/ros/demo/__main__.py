@@ -107,6 +107,7 @@ def _trip_parameters(
         'goal': list(trip.goal),
         'time_scale': _TIME_SCALE,
         'command_wait': _COMMAND_WAIT,
+        'enable_stamped_cmd_vel': True,  # so that the clock waits for the right command
     }
 
 

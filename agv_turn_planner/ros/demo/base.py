@@ -52,6 +52,7 @@ class BaseNode(Node):
         self._stop = stop
         self._stepped_at = time.monotonic()
         self._nanoseconds = _FIRST_TIME
+        self._answered = 0  # ns; the time that the last command was for
         self._clock_publisher = None
         if self.declare_parameter('publish_clock', True).value:
             self._clock_publisher = self.create_publisher(Clock, '/clock', 1)
@@ -71,12 +72,12 @@ class BaseNode(Node):
 
     def step(self) -> None:
         """Tell the pose, take the commands that answer it, and let a step's time pass."""
-        pace, count = self.pace, self.command_count
+        pace = self.pace
         self._publish()
         if pace.command_wait:
             # On a fast clock, a busy computer would otherwise look like a very slow controller.
             deadline = time.monotonic() + pace.command_wait
-            self._spin_until(deadline, lambda: self.command_count > count or not self.is_driven())
+            self._spin_until(deadline, self._may_go_on)
         due = self._stepped_at + pace.step / pace.time_scale
         self._spin_until(due)
         now = time.monotonic()
@@ -92,6 +93,9 @@ class BaseNode(Node):
         """Say whether a command is to be expected for each pose."""
         return not self.base.is_at_rest
 
+    def _may_go_on(self) -> bool:
+        return self._answered >= self._nanoseconds or not self.is_driven()
+
     def _spin_until(self, deadline: float, condition: Callable[[], bool] = bool) -> None:
         while not condition():
             self.spinner.spin_once(timeout_sec=max(0.0, deadline - time.monotonic()))
@@ -106,6 +110,9 @@ class BaseNode(Node):
         age = 0.0 if self._clock_publisher else self._stepped_at - time.monotonic()
         self.base.command(Velocity(twist.linear.x, twist.angular.z), age)
         self.command_count += 1
+        # Only its stamp tells a late command from the one that is waited for.
+        stamp = Time.from_msg(message.header.stamp).nanoseconds if self.is_stamped else 0
+        self._answered = stamp or self._nanoseconds
 
     def _publish(self) -> None:
         now = (

@@ -97,14 +97,14 @@ def test_the_agv_drives_a_roadmap_of_nav2s(tmp_path):
 def test_it_keeps_to_the_limit_of_a_lane_which_a_path_cannot_carry(tmp_path):
     roadmap = written(
         tmp_path,
-        'frame_id: site\nvertices: {a: [0, 0], b: [4, 0], c: [9, 0]}\n'
+        'frame_id: site\nvertices: {a: [0, 0], b: [12, 0], c: [17, 0]}\n'
         'edges: [{from: a, to: b, max_speed: 0.5}, [b, c]]',
     )
     picture = tmp_path / 'trip.svg'
     status, out, _ = run(tmp_path, roadmap, '--from', 'a', '--to', 'b', '--out', picture)
     assert status == 0
-    assert seconds(out, 'Predicted') == 9
-    assert 9 < seconds(out, 'Driven') < 9.7
+    assert seconds(out, 'Predicted') == 25
+    assert 25 < seconds(out, 'Driven') < 25 * 1.05
     assert 'the shortest route is the fastest' in out
     assert '<svg' in picture.read_text()
 
