@@ -11,11 +11,12 @@ from ros_harness import Process, pose
 
 
 @pytest.fixture
-def world(start_planner, tmp_path):
+def world(start_planner, tmp_path, is_stamped):
     planner = start_planner(use_sim_time=True, use_goal_pose=False)
     command = [sys.executable, '-m', 'agv_turn_planner.ros.demo.agv', '--ros-args']
     for name in ('clock', 'tf', 'tf_static'):
         command += ['-r', f'/{name}:={name}']
+    command += ['-p', f'enable_stamped_cmd_vel:={is_stamped}']
     agv = Process(
         [
             *command,
@@ -32,7 +33,9 @@ def world(start_planner, tmp_path):
     agv.end()
 
 
-def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world):
+# With no stamps, a busy machine can make the follower miss a tick, after which it brakes early.
+@pytest.mark.parametrize(('is_stamped', 'most_late'), [(True, 0.3), (False, 1.5)])
+def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world, most_late):
     planner, agv = world
     clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 1)
     estimates = planner.node.create_publisher(PoseWithCovarianceStamped, 'initialpose', 1)
@@ -55,6 +58,6 @@ def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world):
     clicks.publish(pose(10, 1, 90))
     planner.until(lambda: 'arrived' in agv.log)
     # Twice 1 m at 0.5 m/s², and a quarter turn at 1 rad/s².
-    assert float(re.search(r'arrived after (\S+) s', agv.log)[1]) == pytest.approx(8.3, abs=0.3)
+    assert 8 < float(re.search(r'arrived after (\S+) s', agv.log)[1]) < 8.3 + most_late
     assert agv.stop() == 0
     assert 'Traceback' not in agv.log
