@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 from geometry_msgs.msg import Twist, TwistStamped
 from nav2_msgs.msg import SpeedLimit
@@ -59,13 +58,14 @@ class ControlLoop:
         is_base = frame == plain_frame(settings.pose.robot_base_frame)
         if is_base or self._poses.moves_with_agv(frame, ''):
             raise InvalidPathError(f'the frame {frame!r} moves with the AGV; use a fixed one')
-        pose, stamp = self._pose(frame)
+        agv = self._poses.pose(frame)
         was_driving, follower = self.is_driving, self.follower
         wanted = settings.vehicle, settings.following
         if not follower or (follower.vehicle, follower.following) != wanted or frame != self.frame:
             follower = Follower(*wanted)
+        velocity = self._sent if was_driving else Velocity(*agv.twist)
         now = self._poses.clock.now()
-        follower.follow(course, pose, stamp, now, self._sent if was_driving else self._twist())
+        follower.follow(course, Pose(*agv.point, agv.yaw), agv.stamp, now, velocity)
         self.follower, self.frame = follower, frame
         if not was_driving:
             self._clock_jumps = self._poses.clock.jumps
@@ -114,7 +114,8 @@ class ControlLoop:
         assert self.frame
         if self._poses.clock.jumps != self._clock_jumps:
             raise PoseError('the clock jumped back')
-        follower.observe(*self._pose(self.frame))
+        agv = self._poses.pose(self.frame)
+        follower.observe(Pose(*agv.point, agv.yaw), agv.stamp)
         limit = self._limit.speed_limit
         if self._limit.percentage:
             limit *= follower.vehicle.max_speed / 100
@@ -122,15 +123,6 @@ class ControlLoop:
         now = self._poses.clock.now()
         self._publish(follower.command(now))
         self.on_tick(follower, now)
-
-    def _pose(self, frame: str) -> tuple[Pose, float]:
-        found = self._poses.pose(frame)
-        return Pose(*found.point, found.yaw), found.stamp
-
-    def _twist(self) -> Velocity:
-        with suppress(PoseError):
-            return Velocity(*self._poses.twist()[:2])
-        return STOP
 
     def _publish(self, command: Velocity) -> None:
         self._sent = command

@@ -78,14 +78,7 @@ class RequestHandler:
             start = self._request_poses.start(request.start, frame)
             return Trip(start.point, goal.point, via, start.yaw('the start'), goal_yaw)
         agv = await self._agv(frame, queued)
-        return Trip(agv.point, goal.point, via, agv.yaw, goal_yaw, self._speed())
-
-    def _speed(self) -> float:
-        """With a pose from TF and no odometry to trust, the AGV counts as at rest."""
-        try:
-            return self._poses.twist().speed
-        except PoseError:
-            return 0.0
+        return Trip(agv.point, goal.point, via, agv.yaw, goal_yaw, agv.twist.speed)
 
     async def _agv(self, frame: str, queued: QueuedGoal) -> RobotPose:
         deadline = time.monotonic() + _POSE_WAIT

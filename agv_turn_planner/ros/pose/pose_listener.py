@@ -35,6 +35,13 @@ _TF = QoSProfile(history=HistoryPolicy.KEEP_ALL)
 _TF_STATIC = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
+class RobotTwist(NamedTuple):
+    """The AGV's motion, by its odometry."""
+
+    speed: float  # m/s along its heading
+    rotation_speed: float  # rad/s
+
+
 class RobotPose(NamedTuple):
     """The AGV on the floor."""
 
@@ -43,14 +50,7 @@ class RobotPose(NamedTuple):
     age: float  # s on the node's clock since it was there
     stamp: float  # s on the node's clock; when it was there
     source: str  # 'TF' or 'odometry'
-
-
-class RobotTwist(NamedTuple):
-    """The AGV's motion, by its odometry."""
-
-    speed: float  # m/s along its heading
-    rotation_speed: float  # rad/s
-    age: float  # s on the node's clock
+    twist: RobotTwist  # at rest, if there is no odometry to trust
 
 
 class _Odometry(NamedTuple):
@@ -86,13 +86,17 @@ class PoseListener:
         with self._lock:
             source = self.source(frame)
             transform, times = self._by_tf(frame) if source == 'TF' else self._by_odometry(frame)
+            try:
+                twist = self._twist()  # with no poll between, which could bring a later message
+            except PoseError:
+                twist = RobotTwist(0.0, 0.0)
         try:
             yaw = transform.yaw(f"the AGV's pose from {source}")
         except InvalidRequestError as error:
             raise PoseError(str(error)) from None
         assert yaw is not None
         age, stamp = (self.clock.age(times), times.made) if times else (0.0, self.clock.now())
-        return RobotPose(transform.point, yaw, age, stamp, source)
+        return RobotPose(transform.point, yaw, age, stamp, source, twist)
 
     def source(self, frame: str) -> str:
         """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""
@@ -106,11 +110,7 @@ class PoseListener:
         """Return the AGV's speeds, if they can be trusted. Raises PoseError."""
         with self._lock:
             self._poll_odometry()
-            odometry = self._fresh_odometry()
-        speed, *_, rotation_speed = odometry.twist
-        if not math.isfinite(speed + rotation_speed):
-            raise PoseError(f'{self._odometry_name} has a twist that is not finite')
-        return RobotTwist(speed, rotation_speed, self.clock.age(odometry.times))
+            return self._twist()
 
     def transform(self, target: str, source: str, stamp: float | None = None) -> Transform:
         """Return the frame `source` as seen from `target`, now or at a stamp. Raises PoseError."""
@@ -170,6 +170,12 @@ class PoseListener:
             raise PoseError(f'{error}; {nor}') from None
         assert self._odometry
         return self._tree.lookup(frame, odom_frame).compose(pose), self._odometry.times
+
+    def _twist(self) -> RobotTwist:
+        speed, *_, rotation_speed = self._fresh_odometry().twist
+        if not math.isfinite(speed + rotation_speed):
+            raise PoseError(f'{self._odometry_name} has a twist that is not finite')
+        return RobotTwist(speed, rotation_speed)
 
     def _fresh_odometry(self) -> _Odometry:
         if self._odometry is None:

@@ -1,9 +1,12 @@
 """A real vehicle through the node: acceleration, its speed, reversing, curves, and stops."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import pytest
-from ros_harness import SQUARE
+from nav_msgs.msg import Odometry
+from ros_harness import SQUARE, pose
 
 HEAVY = {
     'max_speed': 2,
@@ -48,6 +51,30 @@ def test_the_accelerations_are_live_and_the_start_speed_is_the_odometry_s(planne
     assert seconds(planner, (10, 0, 0)) == 7
     planner.stand_at(0, 0, 0, speed=math.nan)
     assert seconds(planner, (10, 0, 0)) == 9
+
+
+def test_the_start_has_the_pose_and_the_speed_of_one_message(start_planner):
+    planner, stop = start_planner(**HEAVY, odom_timeout=600, path_spacing=10), Event()
+    wheels, messages = planner.node.create_publisher(Odometry, 'odom', 1), [Odometry(), Odometry()]
+    for x, message in zip((0.0, 2.0), messages, strict=True):
+        message.header.frame_id, message.pose.pose = 'map', pose(x, 0, 0).pose
+        message.twist.twist.linear.x = x
+
+    def flood():
+        while not stop.is_set():
+            for message in messages:
+                wheels.publish(message)
+
+    def start_and_time():
+        return planner.plan((10, 0, 0)).rows[0][0], planner.travel_time()
+
+    planner.get_discovered()
+    with ThreadPoolExecutor() as pool:
+        pool.submit(flood)
+        try:
+            assert {start_and_time() for _ in range(100)} <= {(0, 9), (2, 6)}
+        finally:
+            stop.set()
 
 
 def test_it_plans_no_turn_that_the_agv_is_too_fast_for(planner):
