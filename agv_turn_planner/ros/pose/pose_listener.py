@@ -47,9 +47,7 @@ class RobotPose(NamedTuple):
 
     point: Point
     yaw: float
-    age: float  # s on the node's clock since it was there
     stamp: float  # s on the node's clock; when it was there
-    source: str  # 'TF' or 'odometry'
     twist: RobotTwist  # at rest, if there is no odometry to trust
 
 
@@ -95,8 +93,8 @@ class PoseListener:
         except InvalidRequestError as error:
             raise PoseError(str(error)) from None
         assert yaw is not None
-        age, stamp = (self.clock.age(times), times.made) if times else (0.0, self.clock.now())
-        return RobotPose(transform.point, yaw, age, stamp, source, twist)
+        stamp = times.made if times else self.clock.now()
+        return RobotPose(transform.point, yaw, stamp, twist)
 
     def source(self, frame: str) -> str:
         """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""
