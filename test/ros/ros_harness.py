@@ -41,6 +41,7 @@ __all__ = [
     'HUGE_ROADMAP',
     'LATCHED',
     'LONG_TRIP',
+    'NO_TIMEOUTS',
     'PATIENCE',
     'SQUARE',
     'VEHICLE',
@@ -56,7 +57,17 @@ __all__ = [
     'rows',
     'through_poses',
     'to_pose',
+    'unique_name',
 ]
+
+# For a planner that should not take a busy machine's stalls for faults.
+NO_TIMEOUTS = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600.0)
+_numbers = count()
+
+
+def unique_name():
+    """Another run's node may be in this domain after all: one left behind, say."""
+    return f'agv{os.getpid()}_{next(_numbers)}'
 
 
 @contextmanager
@@ -148,8 +159,6 @@ class Process:
 class Planners(ExitStack):
     """Starts nodes, and ends them all on exit."""
 
-    _numbers = count()
-
     def __init__(self, folder):
         super().__init__()
         self._folder = folder
@@ -162,8 +171,7 @@ class Planners(ExitStack):
         `roadmap` is a Path, a Roadmap, text, or a mapping. /tf, /tf_static and /clock are remapped
         into the namespace. `arguments` follow --ros-args.
         """
-        # Another run's node may be in this domain after all: one left behind, say.
-        label = f'agv{os.getpid()}_{next(self._numbers)}'
+        label = unique_name()
         namespace = namespace or f'/{label}'
         file = roadmap if isinstance(roadmap, Path) else self._folder / f'{label}.yaml'
         if file is not roadmap:

@@ -6,10 +6,10 @@ from dataclasses import asdict
 
 import numpy as np
 from action_msgs.msg import GoalStatus
-from follower.follower_world import LIMITS, PATIENT, PERIOD
+from follower.follower_world import LIMITS, PERIOD
 from nav2_msgs.msg import SpeedLimit
 from rclpy.time import Time
-from ros_harness import rows
+from ros_harness import NO_TIMEOUTS, rows
 from rosgraph_msgs.msg import Clock
 
 from agv_turn_planner import Vehicle
@@ -26,7 +26,7 @@ _CLEAR_OF_CURVES = 4.0  # m; a second of driving, and then the braking distance
 
 
 def start_planner(planners, site, namespace=None):
-    parameters = {'use_sim_time': True, **PATIENT, **asdict(VEHICLE)}
+    parameters = {'use_sim_time': True, **NO_TIMEOUTS, **asdict(VEHICLE)}
     planner = planners.start(site.roadmap, namespace=namespace, **parameters)
     planner.close()
     return planner

@@ -13,12 +13,11 @@ import yaml
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
-from ros_harness import SQUARE, grid, pose
+from ros_harness import NO_TIMEOUTS, SQUARE, grid, pose
 from rosgraph_msgs.msg import Clock
 
 GOAL = (10, 0, 0)
 TIMEOUT = 1.0  # s, for odometry and for TF
-NO_TIMEOUT = 600.0  # s, for a stream that is not at fault; a busy machine may stall it
 HOLD = TIMEOUT + 0.2  # s that a fault lasts before the first question
 QUESTIONS = 3
 SPARE_LINES = 15  # of log, for a fault's own reloads and requests
@@ -27,11 +26,10 @@ ODOM_X = 1  # m from the map's origin to the odometry's
 
 def run(planners, rng, options):
     """Yield each fault, whether the node bore it, and its figures."""
-    timeouts = 'odom_timeout', 'transform_timeout'
-    patient = {**dict.fromkeys(timeouts, NO_TIMEOUT), 'planning_time_limit': NO_TIMEOUT}
-    real = World(planners.start(**patient), rng)
-    patient |= dict.fromkeys(timeouts, TIMEOUT)  # its clock waits for its streams
-    simulated = Simulation(planners.start(use_sim_time=True, **patient), rng)
+    real = World(planners.start(**NO_TIMEOUTS), rng)
+    # Its clock waits for its streams.
+    timeouts = {**NO_TIMEOUTS, 'odom_timeout': TIMEOUT, 'transform_timeout': TIMEOUT}
+    simulated = Simulation(planners.start(use_sim_time=True, **timeouts), rng)
     faults = [(real, fault) for fault in FAULTS] + [(simulated, f) for f in CLOCK_FAULTS]
     for _ in range(options.rounds):
         for world, fault in rng.sample(faults, len(faults)):
@@ -73,7 +71,7 @@ class World:
         try:
             yield
         finally:
-            assert self.planner.set(**{name: NO_TIMEOUT}).successful
+            assert self.planner.set(**{name: NO_TIMEOUTS[name]}).successful
 
     def refuses(self, *words):
         self.hold()

@@ -14,7 +14,7 @@ import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_action_status_default
-from ros_harness import HAS_COMPUTE_ROUTE, HAS_ERROR_CODES, Client
+from ros_harness import HAS_COMPUTE_ROUTE, HAS_ERROR_CODES, NO_TIMEOUTS, Client
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
@@ -64,8 +64,7 @@ def run(planners, rng, options):
 def _start(planners, state):
     """Start a node, and return the arguments for a Client of it."""
     # Odometry comes from this busy process, and neither its stalls nor the machine's are faults.
-    timeouts = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600)
-    parameters = {'path_spacing': SPACING, **timeouts, **asdict(state.vehicle)}
+    parameters = {'path_spacing': SPACING, **NO_TIMEOUTS, **asdict(state.vehicle)}
     first = planners.start(state.site.roadmap, **parameters)
     first.close()
     return first.namespace, first.name, first.process, first.roadmap_file

@@ -1,8 +1,6 @@
 """The real planner and follower, and a simulated base whose clock the test moves."""
 
-import itertools
 import math
-import os
 import sys
 from contextlib import contextmanager
 
@@ -14,7 +12,7 @@ from nav2_msgs.action import FollowPath
 from nav_msgs.msg import Odometry, Path
 from rclpy.action import ActionClient
 from rclpy.time import Time
-from ros_harness import HAS_ERROR_CODES, Client, Planners, Process, pose
+from ros_harness import HAS_ERROR_CODES, NO_TIMEOUTS, Client, Planners, Process, pose, unique_name
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
@@ -30,8 +28,6 @@ LIMITS = {
 }
 FOLLOWER = 'agv_turn_planner.ros.follower.main'
 PERIOD = 0.05  # s
-# The clock does not wait for the planner, which on a busy machine would find its pose stale.
-PATIENT = dict.fromkeys(['odom_timeout', 'transform_timeout', 'planning_time_limit'], 600)
 #  D - C            J
 #  |   |            |
 #  A - B --- E    G-H (cw)    K - L ~ M     N (bay)      B->E is long, and L->M is slow.
@@ -53,7 +49,6 @@ edges:
   - {from: N, to: O, drive: backward}
   - {from: P, to: Q, radius: 2}
 """
-_numbers = itertools.count()
 
 
 def typed(*points, frame='map'):
@@ -67,7 +62,8 @@ def typed(*points, frame='map'):
 def running_world(folder, **parameters):
     with Planners(folder) as planners:
         vehicle = {**LIMITS, 'max_reverse_speed': 0.5}
-        planner = planners.start(ROADMAP, use_sim_time=True, **PATIENT, **vehicle)
+        # The clock does not wait for the planner, which could find its pose stale.
+        planner = planners.start(ROADMAP, use_sim_time=True, **NO_TIMEOUTS, **vehicle)
         with running_follower(folder, planner, **parameters) as world:
             yield world
 
@@ -75,7 +71,7 @@ def running_world(folder, **parameters):
 @contextmanager
 def running_follower(folder, planner=None, program=('-m', FOLLOWER), **parameters):
     """Start a follower beside a planner's Client, or else in a namespace of its own."""
-    namespace = planner.namespace if planner else f'/follower{os.getpid()}_{next(_numbers)}'
+    namespace = planner.namespace if planner else f'/{unique_name()}'
     given = {'use_sim_time': True, 'enable_stamped_cmd_vel': False, **LIMITS, **parameters}
     command = [sys.executable, *program, '--ros-args']
     for remap in f'__ns:={namespace}', '/tf:=tf', '/tf_static:=tf_static', '/clock:=clock':

@@ -2,14 +2,14 @@
 
 import signal
 
-from follower_world import PATIENT, ROADMAP, running_follower, typed
-from ros_harness import rows
+from follower_world import ROADMAP, running_follower, typed
+from ros_harness import NO_TIMEOUTS, rows
 
 
 def test_a_planner_that_is_slow_to_discover_the_world_still_learns_the_pose(
     start_planner, tmp_path
 ):
-    planner = start_planner(ROADMAP, use_sim_time=True, **PATIENT)
+    planner = start_planner(ROADMAP, use_sim_time=True, **NO_TIMEOUTS)
     planner.close()  # as in the soak; with its last node, a process forgets what it has discovered
     planner.process.send(signal.SIGSTOP)
     with running_follower(tmp_path, planner) as world:
