@@ -4,9 +4,12 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from nav2_msgs.action import FollowPath
 from rclpy.action import CancelResponse, GoalResponse
+from std_msgs.msg import Header
 
+from ...common.geometry import wrap
 from ...control.errors import (
     FollowingError,
     InvalidPathError,
@@ -15,6 +18,8 @@ from ...control.errors import (
     TrackingError,
 )
 from ...control.follower import Follower
+from ...control.joining import Progress
+from ...control.kinematics import Pose
 from ..pose.pose_error import PoseError
 from ..runtime import distributions
 from ..runtime.action_server import ActionServer
@@ -52,6 +57,7 @@ class _Goal:
     handle: Any
     ended: Any  # a future
     error: Exception | None = None
+    along: Any = None  # m from the start of its path to each pose
 
 
 class FollowPathServer:
@@ -132,6 +138,7 @@ class FollowPathServer:
                 raise FollowingError('the follower was deactivated')
             try:
                 course = course or self._intake.course(path, rows, node.settings.vehicle)
+                goal.along = np.cumsum([0.0, *np.hypot(*np.diff(rows[:, :2], axis=0).T)])
                 return self._control.follow(course, path.header.frame_id)
             except (MissingTimingError, PoseError) as error:
                 self._waiting_since = self._waiting_since or time.monotonic()
@@ -167,10 +174,22 @@ class FollowPathServer:
                 log.warning(f'aborted a goal with {self.last}')
         return result
 
-    def _send_feedback(self, follower: Follower, now: float) -> None:
+    def _send_feedback(self, follower: Follower, pose: Pose, now: float) -> None:
         is_due = not 0 <= now - self._feedback_time < _FEEDBACK_PERIOD - 0.01
         if self._driven and follower.progress and is_due:
             self._feedback_time, feedback = now, FollowPath.Feedback()
             distance, speed = follower.progress.distance_to_goal, follower.velocity(now).speed
-            distributions.set_progress(feedback, float(distance), abs(float(speed)))
+            tracking = self._tracking(self._driven, follower.progress, pose)
+            distributions.set_progress(feedback, float(distance), abs(float(speed)), tracking)
             self._driven.handle.publish_feedback(feedback)
+
+    def _tracking(self, goal: _Goal, progress: Progress, pose: Pose) -> distributions.Tracking:
+        """In a turn, the errors are from the pose that it ends in."""
+        run = progress.run
+        wanted = run.pose_at(progress.offset or 0.0) if run else Pose(*progress.stop[:3])
+        left = wanted.offset_to(pose.x, pose.y)[1] * (run.sign if run else 1.0)
+        passed = np.searchsorted(goal.along, goal.along[-1] - progress.distance_to_goal, 'right')
+        stamp = self._node.get_clock().now().to_msg()
+        header = Header(stamp=stamp, frame_id=self._control.frame)
+        heading_error = wrap(wanted.yaw - pose.yaw)
+        return distributions.Tracking(header, pose, left, heading_error, max(int(passed) - 1, 0))

@@ -29,7 +29,7 @@ class ControlLoop:
     """
 
     def __init__(self, node: ManagedNode[Settings], poses: PoseListener) -> None:
-        self.on_tick: Callable[[Follower, float], None] = lambda *_: None
+        self.on_tick: Callable[[Follower, Pose, float], None] = lambda *_: None
         self.on_end: Callable[[Exception | None], None] = lambda _: None
         self.follower: Follower | None = None
         self.frame: str | None = None  # of the last path
@@ -122,7 +122,7 @@ class ControlLoop:
         follower.speed_limit = limit if limit > 0 else math.inf  # 0 lifts it, as in Nav2
         now = self._poses.clock.now()
         self._publish(follower.command(now))
-        self.on_tick(follower, now)
+        self.on_tick(follower, Pose(*agv.point, agv.yaw), now)
 
     def _publish(self, command: Velocity) -> None:
         self._sent = command

@@ -1,7 +1,8 @@
 """All that differs between Humble, Jazzy, Kilted and Lyrical."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import nav2_msgs.action
 import nav2_msgs.srv
@@ -43,12 +44,29 @@ def set_error(result: Any, code_name: str, message: str) -> None:
         result.error_msg = message
 
 
-def set_progress(feedback: Any, distance_to_goal: float, speed: float) -> None:
-    """Fill in FollowPath's feedback, which Lyrical wraps in a TrackingFeedback."""
+class Tracking(NamedTuple):
+    """How the AGV keeps to its path, with Nav2's signs."""
+
+    header: Any  # the time, and the path's frame
+    pose: tuple[float, float, float]  # x, y and yaw
+    position_error: float  # m that it is to the left of the path
+    heading_error: float  # rad that it must turn left to head as the path does
+    path_index: int  # of the pose that it last passed
+
+
+def set_progress(feedback: Any, distance_to_goal: float, speed: float, tracking: Tracking) -> None:
+    """Fill in FollowPath's feedback. Only Lyrical's has room for the tracking."""
     fields = getattr(feedback, 'tracking_feedback', feedback)
     fields.distance_to_goal, fields.speed = distance_to_goal, speed
-    if hasattr(fields, 'remaining_path_length'):
-        fields.remaining_path_length = distance_to_goal
+    if fields is feedback:
+        return
+    fields.header = fields.robot_pose.header = tracking.header
+    fields.remaining_path_length, fields.current_path_index = distance_to_goal, tracking.path_index
+    fields.position_tracking_error = float(tracking.position_error)
+    fields.heading_tracking_error = float(tracking.heading_error)
+    pose = fields.robot_pose.pose
+    pose.position.x, pose.position.y, yaw = map(float, tracking.pose)
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
 
 
 def set_success(response: Any, success: bool) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from follower_world import LIMITS, typed
+from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
 from ros_harness import through_poses
 
@@ -243,3 +244,18 @@ def test_it_commands_at_controller_frequency(world):
     assert world.set(controller_frequency=20.0).successful
     assert [command.speed for command in world.commands[:3]] == pytest.approx([0.05, 0.1, 0.15])
     assert len(world.commands) == pytest.approx(10 * world.base.time, abs=2)
+
+
+@pytest.mark.skipif(
+    not hasattr(FollowPath.Feedback(), 'tracking_feedback'), reason='from Lyrical on'
+)
+def test_the_feedback_has_the_tracking_errors_with_nav2_s_signs(world):
+    world.put_at(3, 0.08, 0.05)
+    world.follow(typed((1, 0), (2, 0), (2.5, 0), (6, 0)))
+    world.run(0.3)
+    tracking = world.until(lambda: world.feedback)[0].tracking_feedback
+    errors = tracking.position_tracking_error, tracking.heading_tracking_error
+    assert errors == pytest.approx((0.08, -0.05), abs=0.005)
+    assert (tracking.current_path_index, tracking.header.frame_id) == (2, 'map')
+    assert tracking.robot_pose.pose.position.x == pytest.approx(3, abs=0.01)
+    world.assert_arrived(6, 0)
