@@ -1,9 +1,10 @@
-"""Writes the saved roadmaps and the records. Run it on the release itself; see README.md."""
+"""Writes the saved roadmaps and the records. Run it on a release itself; see README.md."""
 
 import inspect
 import json
 import math
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,114 +14,46 @@ from pathlib import Path
 import release_commands as commands
 import release_library as library
 from release_nodes import running_nodes
-from release_records import FILES, RECORDS, ROOT
+from release_questions import QUESTIONS
+from release_records import FIRST, RELEASES, ROOT
 
 import agv_turn_planner
-from agv_turn_planner import (
-    Edge,
-    Pivot,
-    PlanningError,
-    Roadmap,
-    Route,
-    Vertex,
-    load_roadmap,
-    save_roadmap,
-)
+from agv_turn_planner import Pivot, PlanningError, Route, load_roadmap, save_roadmap
 
-RELEASE = 'f42e28c'
 PUBLIC_MODULES = [
     'agv_turn_planner',
     *(f'agv_turn_planner.{name}' for name in ('checks', 'drawing', 'formats')),
 ]
-TRIPS_OF_EACH_KIND = {'warehouse.yaml': 12, 'saved.yaml': 10, 'saved.geojson': 4}
-KINDS = ('name', 'position', 'mid-lane', 'off the lanes', 'click', 'via', 'traffic', 'snapping')
-VEHICLES = [
-    {},
-    {'max_speed': 1.0, 'max_rotation_speed': 0.5},
-    {'max_speed': 1.5, 'max_rotation_speed': 0.8, 'pivot_overhead': 2.0, 'min_pivot_angle': 0.3},
-]
-CLEARANCE = 0.75  # m; the release's known faults are all within 0.5 m of a vertex or the goal
-COMMANDS = [
-    'plan warehouse.yaml --from inbound_1 --to b2 --start-yaw 90deg --json',
-    'plan warehouse.yaml --from 18,4 --to 50,4 --via scale --start-yaw 0 --goal-yaw -1.57 --json',
-    'plan saved.yaml --from dock --to press --via 010 --via no --closed-edge 7 --json',
-    'plan saved.yaml --from dock --to gate_out --closed-edge dock->010 --heuristic zero --json',
-    'plan saved.yaml --from -1,-4.5 --to Tür --start-yaw -90deg --max-speed 1 --json '
-    '--max-rotation-speed 30deg/s --pivot-overhead 2 --min-pivot-angle 10deg',
-    'plan saved.yaml --from 5,0.3 --to 2,0.7 --start-yaw 0.1 --allow-turning-round --json '
-    '--position-tolerance 0.05 --lane-tolerance 0.4 --max-snap-distance 1 --goal-snap-radius 0.2',
-    'plan saved.geojson --from dock --to spur --json',
-    'plan saved.yaml --from dock --to nowhere',
-    'plan saved.yaml --from dock',
-    'check warehouse.yaml --strict --json',
-    'check saved.yaml --json',
-    'check saved.yaml --strict --json',
-    'check missing.yaml --json',
-]
+CLEARANCE = 0.75  # m; the releases' known faults are all within 0.5 m of a vertex or the goal
+START_SPEED = 0.5  # m/s; every vehicle can brake from it within the clearance
 
 
-def every_feature():
-    """Return a roadmap with every field, every pivot rule, and ids that need care in a file."""
-    vertices = [
-        Vertex('dock', 0, 0),
-        Vertex('010', 10, 0),
-        Vertex('no', 21, 0.5, Pivot.CW),
-        Vertex('narrow', 10, 6, Pivot.NONE),
-        Vertex('Tür', 10, 13, Pivot.CCW),
-        Vertex('Bay #2, east', 22, 12),
-        Vertex('42', -1, 12.25),
-        Vertex('gate_in', -7, 5),
-        Vertex('gate_out', -7, 5),
-        Vertex('south', -2, -8),
-        Vertex('bend', 9, -7.5),
-        Vertex('1.10', 20, -7.75),
-        Vertex('spur', 30, 14),
-    ]
-    lanes = [
-        Edge('dock', '010'),
-        Edge('010', 'no', id='7'),
-        Edge('010', 'narrow', max_speed=0.5),
-        Edge('narrow', 'Tür', speed_factor=0.6),
-        Edge('Tür', 'Bay #2, east'),
-        Edge('Tür', '42'),
-        Edge('dock', 'south'),
-        Edge('south', 'bend'),
-        Edge('bend', '1.10'),
-    ]
-    edges = [
-        *lanes,
-        *(lane._replace(source=lane.target, target=lane.source) for lane in lanes),
-        Edge('no', 'Bay #2, east', id='8', end_pivot=Pivot.CW),
-        Edge('1.10', 'no', start_pivot=Pivot.CCW),
-        Edge('42', 'gate_in', travel_time=12.0, id='gate'),
-        Edge('gate_in', 'gate_out'),
-        Edge('gate_out', 'dock', 1.2, 3.0, 'all', Pivot.CCW, Pivot.CW, 0.9),
-        Edge('dock', '42'),
-        Edge('dock', '42', max_speed=0.25),
-        Edge('Bay #2, east', 'spur', end_pivot=Pivot.NONE),
-    ]
-    stations = {'press': ['Bay #2, east', '1.10'], 'charger': ['42']}
-    return Roadmap(vertices, edges, frame_id='site', stations=stations)
-
-
-def describe_library():
+def describe_library(release):
+    examples = library.examples(release)
+    described = set(re.findall(r'\w+', ' '.join(map(Path.read_text, ROOT.glob('docs/*.md')))))
+    described |= {name for each in examples.values() for name in getattr(each, '_fields', ())}
     modules, classes, signatures = {}, {}, {}
     for module in map(import_module, PUBLIC_MODULES):
         for name in module.__all__:
             value = getattr(module, name)
-            for home in {module.__name__, value.__module__}:
+            # From the second release on, the manual calls the other modules internal.
+            for home in {
+                module.__name__,
+                value.__module__ if release == FIRST else module.__name__,
+            }:
                 modules.setdefault(home, set()).add(name)
             if inspect.isfunction(value):
                 signatures[f'{module.__name__}:{name}'] = library.signature(value)
-            elif name in library.examples():
-                example = library.examples()[name]
+            elif name in examples:
+                example = examples[name]
                 members = [each for each in dir(example) if not each.startswith('_')]
+                members = [each for each in members if release == FIRST or each in described]
                 classes[name] = [
                     each
                     for each in members
                     if each not in dir(tuple) or not isinstance(example, tuple)
                 ]
-                if not isinstance(example, tuple):
+                if release != FIRST or not isinstance(example, tuple):
                     signatures[f'{module.__name__}:{name}'] = library.signature(value)
                 for member in classes[name]:
                     if inspect.ismethod(getattr(example, member)):
@@ -136,12 +69,14 @@ def describe_library():
             name: [base.__name__ for base in getattr(agv_turn_planner, name).__mro__[1:-2]]
             for name in errors
         },
-        'results': library.method_results(),
+        'results': library.method_results(release),
     }
 
 
-def random_trip(kind, roadmap, chance):
-    lanes = [edge for edge in range(roadmap.edge_count) if roadmap.lengths[edge] >= 3]
+def random_trip(kind, roadmap, vehicles, chance):
+    curves = getattr(roadmap, 'curves', {})
+    long = [edge for edge in range(roadmap.edge_count) if roadmap.lengths[edge] >= 3]
+    lanes = [edge for edge in long if edge not in curves]
 
     def name():
         return chance.choice([*roadmap.ids, *roadmap.stations])
@@ -159,7 +94,7 @@ def random_trip(kind, roadmap, chance):
         y += along * math.sin(heading) + aside * math.cos(heading)
         return [round(x, 6), round(y, 6)], round(heading, 6)
 
-    trip = {'kind': kind, 'start': name(), 'goal': name(), 'vehicle': chance.choice(VEHICLES)}
+    trip = {'kind': kind, 'start': name(), 'goal': name(), 'vehicle': chance.choice(vehicles)}
     for key in ('start_yaw', 'goal_yaw'):
         if chance.random() < 0.6:
             trip[key] = round(chance.uniform(-3.1, 3.1), 2)
@@ -171,6 +106,13 @@ def random_trip(kind, roadmap, chance):
         trip['goal'] = on_lane()[0]
         if kind == 'snapping':
             trip['snapping'] = {'allow_turning_round': True, 'lane_tolerance': 0.15}
+    elif kind == 'moving':
+        start, heading = on_lane()
+        trip.update(start=start, start_yaw=heading, start_speed=START_SPEED)
+    elif kind == 'on a curve':
+        curve = curves[chance.choice([edge for edge in long if edge in curves])]
+        x, y, heading = library.plain(curve.pose(chance.uniform(1, curve.length - 1)))
+        trip.update(start=[x, y], start_yaw=heading)
     elif kind == 'off the lanes':
         trip['start'], trip['goal'] = (on_lane(chance.choice([-1.4, 0.8]))[0] for _ in range(2))
     elif kind == 'click':
@@ -236,12 +178,12 @@ def outcome(file, trip):
         return type(error).__name__
 
 
-def trips_on(file, count):
-    chance, roadmap, trips = random.Random(file), load_roadmap(FILES / file), []
-    for kind in KINDS:
+def trips_on(file, count, questions):
+    chance, roadmap, trips = random.Random(file.name), load_roadmap(file), []
+    for kind in questions.kinds:
         wanted = len(trips) + count
         while len(trips) < wanted:
-            trip = random_trip(kind, roadmap, chance)
+            trip = random_trip(kind, roadmap, questions.vehicles, chance)
             route = outcome(file, trip)
             if kind == 'traffic' and isinstance(route, Route):
                 add_traffic(trip, route, roadmap, chance)
@@ -267,8 +209,9 @@ def trips_on(file, count):
     return trips
 
 
-def describe_commands():
-    results = {line: commands.command_result(line.split()) for line in COMMANDS}
+def describe_commands(release):
+    lines = QUESTIONS[release].commands
+    results = {line: commands.command_result(release, line.split()) for line in lines}
     for result in filter(lambda each: each['json'], results.values()):
         result['json'].pop('expansions', None)
         for finding in result['json'].get('findings', ()):
@@ -284,14 +227,23 @@ def describe_commands():
     }
 
 
-def describe_nodes():
-    with tempfile.TemporaryDirectory() as folder, running_nodes(Path(folder)) as nodes:
-        paths = {label: node.path() for label, node in nodes.items() if label != 'simulated_agv'}
-        executables = {label: nodes[label] for label in ('planner_node', 'simulated_agv')}
-        parameters = {label: node.parameters() for label, node in executables.items()}
+def describe_nodes(release):
+    with tempfile.TemporaryDirectory() as folder, running_nodes(release, Path(folder)) as nodes:
+        executables = {name: nodes[name] for name in commands.entry_points() if name in nodes}
+        planners = [label for label in nodes if 'planner' in label or label.endswith('.yaml')]
+        found = {'paths': {label: nodes[label].path() for label in planners}}
+        if release != FIRST:
+            found['timing'] = nodes['planner_server'].timing()
+        parameters = {
+            name: node.parameters()
+            for name, node in executables.items()
+            if name != 'trip_watchdog'  # which has no parameter services
+        }
         del parameters['planner_node']['roadmap']['value']  # which the node cannot start without
-        interfaces = {label: node.interfaces() for label, node in executables.items()}
-    return library.plain({'interfaces': interfaces, 'parameters': parameters, 'paths': paths})
+        interfaces = {name: node.interfaces() for name, node in executables.items()}
+        if release != FIRST:
+            del interfaces['simulated_agv']['subscribes']['trajectory']  # not in the manual
+    return library.plain({'interfaces': interfaces, 'parameters': parameters, **found})
 
 
 def laid_out(value, depth, indent=''):
@@ -310,24 +262,33 @@ def laid_out(value, depth, indent=''):
     return '\n'.join([line[0], ',\n'.join(rows), indent + line[-1]])
 
 
-def write(name, value, depth):
-    (RECORDS / f'{name}.json').write_text(f'{laid_out(value, depth)}\n', encoding='utf-8')
+def checked_out_release():
+    is_imported = Path(agv_turn_planner.__file__).resolve().parents[1] == ROOT
+    for release in RELEASES if is_imported else ():
+        compare = ['git', 'diff', '--quiet', release.commit, '--', '.', ':!test']
+        if not subprocess.call(compare, cwd=ROOT):
+            return release
+    commits = ' or '.join(release.commit for release in RELEASES)
+    sys.exit(f'only commit {commits} can be recorded, with its checkout on PYTHONPATH')
 
 
 def main():
-    differs = subprocess.call(['git', 'diff', '--quiet', RELEASE, '--', '.', ':!test'], cwd=ROOT)
-    if differs or Path(agv_turn_planner.__file__).resolve().parents[1] != ROOT:
-        sys.exit(f'only commit {RELEASE} can be recorded, with its checkout on PYTHONPATH')
+    release = checked_out_release()
+    questions, contents, trips = QUESTIONS[release], {}, {}
     for name in ('saved.yaml', 'saved.geojson'):
-        save_roadmap(every_feature(), FILES / name, overwrite=True)
-    contents = {
-        file: library.roadmap_contents(load_roadmap(FILES / file)) for file in TRIPS_OF_EACH_KIND
-    }
-    write('roadmaps', contents, 3)
-    write('trips', {file: trips_on(file, count) for file, count in TRIPS_OF_EACH_KIND.items()}, 2)
-    write('library', describe_library(), 2)
-    write('commands', describe_commands(), 4)
-    write('nodes', describe_nodes(), 4)
+        save_roadmap(questions.every_feature(), release.files / name, overwrite=True)
+    for name, count in questions.trips_of_each_kind.items():
+        contents[name] = library.roadmap_contents(release, load_roadmap(release.files / name))
+        trips[name] = trips_on(release.files / name, count, questions)
+    for name, value, depth in [
+        ('roadmaps', contents, 3),
+        ('trips', trips, 2),
+        ('library', describe_library(release), 2),
+        ('commands', describe_commands(release), 4),
+        ('nodes', describe_nodes(release), 4),
+    ]:
+        text = f'{laid_out(value, depth)}\n'
+        (release.records / f'{name}.json').write_text(text, encoding='utf-8')
 
 
 if __name__ == '__main__':

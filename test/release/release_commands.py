@@ -11,7 +11,7 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from unittest.mock import patch
 
-from release_records import FILES, HERE, ROOT
+from release_records import HERE, ROOT
 
 
 def entry_points():
@@ -51,10 +51,10 @@ def run_module(module, words):
     return status, output.getvalue()
 
 
-def command_result(words):
+def command_result(release, words):
     """Run the command line on a stored file, and return its status and any JSON."""
     command, file, *flags = words
-    status, output = run_module('agv_turn_planner', [command, str(FILES / file), *flags])
+    status, output = run_module('agv_turn_planner', [command, str(release.files / file), *flags])
     return {'status': status, 'json': json.loads(output) if '--json' in flags else None}
 
 

@@ -5,11 +5,12 @@ import inspect
 import math
 from collections.abc import Mapping, Set
 from functools import cache
+from operator import attrgetter
 
 import numpy as np
-from release_records import FILES
+from release_records import FIRST, SECOND
 
-from agv_turn_planner import Planner, Snapping, Traffic, Vehicle, load_roadmap
+from agv_turn_planner import Planner, Snapping, Traffic, Vehicle, formats, load_roadmap
 from agv_turn_planner.checks import Finding
 
 
@@ -19,6 +20,8 @@ def plain(value):
         return plain(value.tolist())
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
+    if dataclasses.is_dataclass(value):
+        return type(value).__name__
     if isinstance(value, Set):
         return sorted(value)
     if isinstance(value, list | tuple):
@@ -52,18 +55,22 @@ def signature(function):
 
 
 @cache
-def examples():
+def examples(release):
     """Return an instance of each public class, by the class's name."""
-    roadmap = load_roadmap(FILES / 'saved.yaml')
+    roadmap = load_roadmap(release.files / 'saved.yaml')
     planner = Planner(roadmap)
     route = planner.plan('dock', 'press')
     instances = [roadmap, planner, route, Vehicle(), Snapping(), Traffic()]
     instances += [next(roadmap.vertices()), next(roadmap.edges()), route.waypoints[1]]
     instances.append(Finding('warning', 'trap', 'a message'))
+    if release != FIRST:
+        spline = next(edge.curve for edge in roadmap.edges() if hasattr(edge.curve, 'knots'))
+        instances += [route.segments[1], route.runs[0], spline, formats.nav2_ids(roadmap)]
     return {type(each).__name__: each for each in instances}
 
 
-def roadmap_contents(roadmap):
+def roadmap_contents(release, roadmap):
+    keywords = {} if release == FIRST else _keywords(roadmap)
     return plain(
         {
             'frame_id': roadmap.frame_id,
@@ -71,13 +78,23 @@ def roadmap_contents(roadmap):
             'warnings': roadmap.warnings,
             'vertices': list(roadmap.vertices()),
             'edges': list(roadmap.edges()),
+            **keywords,
         }
     )
 
 
-def method_results():
+def _keywords(roadmap):
+    """Return the fields that do not count when a vertex or an edge is unpacked."""
+    of_edge = attrgetter('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed')
+    return {
+        'yaws': [vertex.yaw for vertex in roadmap.vertices()],
+        'edge_keywords': [of_edge(edge) for edge in roadmap.edges()],
+    }
+
+
+def method_results(release):
     """Return what the attributes and methods that no trip uses give on the saved roadmap."""
-    planner, route = examples()['Planner'], examples()['Route']
+    planner, route = examples(release)['Planner'], examples(release)['Route']
     roadmap, vehicle = planner.roadmap, Vehicle(1.0, 0.5, 2.0, 0.2)
     columns = (
         'ids index positions pivots sources targets max_speeds speed_factors travel_times edge_ids '
@@ -100,13 +117,33 @@ def method_results():
             'pivot_names': [point.name for point in route.pivots],
             'poses': path,
             'invalid_poses': [planner.invalid_poses(path, None, each) for each in (None, closed)],
+            **({} if release == FIRST else _timing_results()),
         }
     )
 
 
+def _timing_results():
+    """Describe a route that backs out of a bay, pivots and takes a curve, with no bend."""
+    roadmap = load_roadmap(SECOND.files / 'warehouse_curves.yaml')
+    limits = {'max_acceleration': 0.5, 'max_rotation_acceleration': 1.0, 'max_reverse_speed': 0.5}
+    planner = Planner(roadmap, Vehicle(1.5, 1.0, **limits))
+    route = planner.plan('wrapper', 'cold_store', start_yaw=-math.pi / 2)
+    straight = planner.plan('wrapper', 'wrapper_gate', start_yaw=-math.pi / 2, goal_yaw=0.5)
+    of_segment = attrgetter('length', 'speed_limit', 'backward', 'entry_speed', 'exit_speed')
+    return {
+        'segments': [(*of_segment(each), each.curve is None) for each in route.segments],
+        'runs': route.runs,
+        'speed_limits': route.speed_limits(2.0),
+        'polyline': route.polyline(0.1),
+        'trajectory': route.trajectory(2.0),
+        'key_points': straight.key_points(),
+        'nav2_ids': formats.nav2_ids(examples(SECOND)['Roadmap']),
+    }
+
+
 @cache
 def _planner(file, vehicle, snapping):
-    roadmap = load_roadmap(FILES / file)
+    roadmap = load_roadmap(file)
     return Planner(roadmap, Vehicle(**dict(vehicle)), snapping=Snapping(**dict(snapping)))
 
 
@@ -117,9 +154,9 @@ def planner_for(file, trip):
 def plan(planner, trip):
     places = [trip['start'], trip['goal'], *trip.get('via', ())]
     start, goal, *via = (each if isinstance(each, str) else tuple(each) for each in places)
-    yaws = {key: trip[key] for key in ('start_yaw', 'goal_yaw') if key in trip}
+    given = {key: trip[key] for key in ('start_yaw', 'goal_yaw', 'start_speed') if key in trip}
     traffic = Traffic(**trip['traffic']) if 'traffic' in trip else None
-    return planner.plan(start, goal, via, traffic=traffic, **yaws)
+    return planner.plan(start, goal, via, traffic=traffic, **given)
 
 
 def route_summary(route):

@@ -12,18 +12,21 @@ from pathlib import Path
 from unittest.mock import patch
 
 import rclpy
-from nav2_msgs.action import ComputePathToPose
+from nav2_msgs.action import ComputePathToPose, FollowPath
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.action import ActionClient, get_action_server_names_and_types_by_node
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from release_commands import command_for
-from release_records import FILES
+from release_records import FIRST
+from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 PATIENCE = 60.0  # s; only a failing test waits this long
-WAREHOUSE = str(FILES / 'warehouse.yaml')
+WAREHOUSE = str(FIRST.files / 'warehouse.yaml')
 _RETRY = 1.0  # s; DDS may lose a call that is made before discovery is complete
+_LEAST_FOR_A_FOLLOWER = '-p', 'max_acceleration:=0.5', '-p', 'max_rotation_acceleration:=1.0'
 # Each of these can lead discovery to other machines.
 _REMOTE_SETTINGS = (
     'CYCLONEDDS_URI',
@@ -42,8 +45,8 @@ _NOT_OURS = (
 
 
 @contextmanager
-def running_nodes(log_folder):
-    """Yield the nodes by label: the two executables, and a planner for each parameter file."""
+def running_nodes(release, log_folder):
+    """Yield the nodes by label: the executables, and those that each parameter file serves."""
     with ExitStack() as stack:
         stack.enter_context(_private_domain(log_folder))
         context = rclpy.Context()
@@ -67,16 +70,26 @@ def running_nodes(log_folder):
             nodes[label] = RunningNode(observer, executor, process, log, namespace, name)
 
         def with_file(file):
-            return '--params-file', str(FILES / file), '-p', f'roadmap:={WAREHOUSE}'
+            return '--params-file', str(release.files / file), '-p', f'roadmap:={WAREHOUSE}'
+
+        def start_as_nav2(label, command, name, file):
+            """Nav2's files have sections for its servers' names, in no namespace."""
+            start(label, command, name, '-r', f'__node:={name}', *with_file(file), namespace='/')
 
         planner, name = command_for('planner_node'), 'agv_turn_planner'
         start('planner_node', planner, name, '-p', f'roadmap:={WAREHOUSE}')
         start('simulated_agv', command_for('simulated_agv'), 'simulated_agv')
-        as_module = [sys.executable, '-m', 'agv_turn_planner.ros.main']
-        start('params.yaml', as_module, name, *with_file('params.yaml'))
-        # Nav2's file has a section for /planner_server alone.
-        as_nav2 = '-r', '__node:=planner_server', *with_file('nav2_params.yaml')
-        start('nav2_params.yaml', planner, 'planner_server', *as_nav2, namespace='/')
+        if release == FIRST:
+            as_module = [sys.executable, '-m', 'agv_turn_planner.ros.main']
+            start('params.yaml', as_module, name, *with_file('params.yaml'))
+            start_as_nav2('nav2_params.yaml', planner, 'planner_server', 'nav2_params.yaml')
+        else:
+            follower = command_for('follower_node')
+            start('follower_node', follower, 'agv_follower', *_LEAST_FOR_A_FOLLOWER)
+            for executable in ('simulated_base', 'trip_watchdog'):
+                start(executable, command_for(executable), executable)
+            start_as_nav2('planner_server', planner, 'planner_server', 'follower.yaml')
+            start_as_nav2('controller_server', follower, 'controller_server', 'follower.yaml')
         yield nodes
 
 
@@ -165,25 +178,7 @@ class RunningNode:
 
     def path(self):
         """Describe the path across the warehouse, from inbound_1 to workshop. It ties with none."""
-        goal = ComputePathToPose.Goal(use_start=True, planner_id='GridBased')
-        for stamped, point in ((goal.start, (8.0, 0.0)), (goal.goal, (60.0, 12.0))):
-            stamped.header.frame_id = 'map'
-            stamped.pose.position.x, stamped.pose.position.y = point
-            stamped.pose.orientation.z = stamped.pose.orientation.w = math.sqrt(0.5)
-        name = f'{self._prefix}compute_path_to_pose'
-        client = ActionClient(self._observer, ComputePathToPose, name)
-        try:
-            self.wait_for(client.server_is_ready)
-            # A goal cannot be repeated safely. Discovery keeps the order in which clients were
-            # made, so an answer to a newer one shows that the planner knows this one.
-            probe = self._observer.create_client(ListParameters, f'{self._private}list_parameters')
-            self.wait_for(probe.service_is_ready)
-            self._answer(lambda: probe.call_async(ListParameters.Request()))
-            handle = self._result_of(client.send_goal_async(goal))
-            assert handle.accepted
-            answer = self._result_of(handle.get_result_async())
-        finally:
-            client.destroy()
+        answer = self._plan()
         path = answer.result.path
         points = [[each.pose.position.x, each.pose.position.y] for each in path.poses]
         return {
@@ -193,6 +188,59 @@ class RunningNode:
             'every_hundredth': points[::100],
             'last': points[-1:],
         }
+
+    def timing(self):
+        """Describe what comes with that path: the sign of its heights, and its trajectory."""
+        heard, latched = [], QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        topic = f'{self._prefix}trajectory'
+        self._observer.create_subscription(MultiDOFJointTrajectory, topic, heard.append, latched)
+        path = self._plan().result.path
+        self.wait_for(lambda: any(each.header == path.header for each in heard))
+        trajectory = next(each for each in heard if each.header == path.header)
+        return {
+            'heights': sorted({str(each.pose.position.z) for each in path.poses}),
+            'joint_names': list(trajectory.joint_names),
+            'points': [
+                [
+                    point.time_from_start.sec + point.time_from_start.nanosec * 1e-9,
+                    *(
+                        value
+                        for t in point.transforms
+                        for value in (t.translation.x, t.translation.y)
+                    ),
+                    *(value for v in point.velocities for value in (v.linear.x, v.angular.z)),
+                ]
+                for point in trajectory.points
+            ],
+        }
+
+    def refusal(self, **goal):
+        """Return the status and the result of a follow_path goal with no poses."""
+        answer = self._send(FollowPath, 'follow_path', FollowPath.Goal(**goal))
+        return answer.status, answer.result
+
+    def _plan(self):
+        goal = ComputePathToPose.Goal(use_start=True, planner_id='GridBased')
+        for stamped, point in ((goal.start, (8.0, 0.0)), (goal.goal, (60.0, 12.0))):
+            stamped.header.frame_id = 'map'
+            stamped.pose.position.x, stamped.pose.position.y = point
+            stamped.pose.orientation.z = stamped.pose.orientation.w = math.sqrt(0.5)
+        return self._send(ComputePathToPose, 'compute_path_to_pose', goal)
+
+    def _send(self, kind, action, goal):
+        client = ActionClient(self._observer, kind, self._prefix + action)
+        try:
+            self.wait_for(client.server_is_ready)
+            # A goal cannot be repeated safely. Discovery keeps the order in which clients were
+            # made, so an answer to a newer one shows that the node knows this one.
+            probe = self._observer.create_client(ListParameters, f'{self._private}list_parameters')
+            self.wait_for(probe.service_is_ready)
+            self._answer(lambda: probe.call_async(ListParameters.Request()))
+            handle = self._result_of(client.send_goal_async(goal))
+            assert handle.accepted
+            return self._result_of(handle.get_result_async())
+        finally:
+            client.destroy()
 
     def _topics(self, names_of, endpoints_of):
         found = {}

@@ -1,18 +1,40 @@
-"""Where the release's files and answers are kept, and how today's answers are compared to them."""
+"""Where each release's files and answers are kept, and how today's answers are compared to them."""
 
 import json
 import math
 from pathlib import Path
+from typing import NamedTuple
+
+import pytest
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-FILES = HERE / 'files'
-RECORDS = HERE / 'records'
 TOLERANCE = 1e-6
 
 
-def recorded(name):
-    return json.loads((RECORDS / f'{name}.json').read_text(encoding='utf-8'))
+class Release(NamedTuple):
+    commit: str
+    files: Path
+    records: Path
+
+    def recorded(self, name):
+        return json.loads((self.records / f'{name}.json').read_text(encoding='utf-8'))
+
+
+FIRST = Release('f42e28c', HERE / 'files', HERE / 'records')
+SECOND = Release('07bbf0f', HERE / 'second' / 'files', HERE / 'second' / 'records')
+RELEASES = FIRST, SECOND
+each_release = pytest.mark.parametrize('release', RELEASES, ids=lambda each: each.commit)
+
+
+def each_entry(record, section=None):
+    """Run a test on each entry of a record, in each release: as release, key and released."""
+    cases = []
+    for release in RELEASES:
+        entries = release.recorded(record)
+        for key, released in (entries[section] if section else entries).items():
+            cases.append(pytest.param(release, key, released, id=f'{release.commit}-{key}'))
+    return pytest.mark.parametrize(('release', 'key', 'released'), cases)
 
 
 def changes(released, now, where=''):

@@ -1,36 +1,42 @@
-"""The first release's roadmap files mean the same, and give the same routes and times."""
+"""Each release's roadmap files mean the same, and give the same routes and times."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 import pytest
 import yaml
 from release_library import plan, planner_for, roadmap_contents, route_summary
-from release_records import FILES, TOLERANCE, changes, recorded
+from release_records import FIRST, RELEASES, TOLERANCE, changes, each_entry, each_release
 
 import agv_turn_planner
 from agv_turn_planner import Edge, Planner, Roadmap, Vertex, load_roadmap, save_roadmap
 
-ROADMAPS = recorded('roadmaps')
-TRIPS = recorded('trips')
-GROUPS = sorted({(file, trip['kind']) for file, trips in TRIPS.items() for trip in trips})
+GROUPS = [
+    pytest.param(release.files / file, list(trips), id=f'{release.commit}-{file}-{kind}')
+    for release in RELEASES
+    for file, on_file in release.recorded('trips').items()
+    for kind, trips in groupby(on_file, itemgetter('kind'))
+]
 
 
-@pytest.mark.parametrize('file', ROADMAPS)
-def test_a_stored_roadmap_loads_the_same(file):
-    assert changes(ROADMAPS[file], roadmap_contents(load_roadmap(FILES / file))) == []
+@each_entry('roadmaps')
+def test_a_stored_roadmap_loads_the_same(release, key, released):
+    assert changes(released, roadmap_contents(release, load_roadmap(release.files / key))) == []
 
 
+@each_release
 @pytest.mark.parametrize('file', ['saved.yaml', 'saved.geojson'])
-def test_saving_writes_all_that_it_wrote(file, tmp_path):
-    save_roadmap(load_roadmap(FILES / 'saved.yaml'), tmp_path / file)
-    released, now = (yaml.safe_load((folder / file).read_bytes()) for folder in (FILES, tmp_path))
-    assert changes(released, now) == []
-    assert changes(ROADMAPS[file], roadmap_contents(load_roadmap(tmp_path / file))) == []
+def test_saving_writes_all_that_it_wrote(release, file, tmp_path):
+    save_roadmap(load_roadmap(release.files / 'saved.yaml'), tmp_path / file)
+    folders = release.files, tmp_path
+    assert changes(*(yaml.safe_load((folder / file).read_bytes()) for folder in folders)) == []
+    now = roadmap_contents(release, load_roadmap(tmp_path / file))
+    assert changes(release.recorded('roadmaps')[file], now) == []
 
 
-@pytest.mark.parametrize(('file', 'kind'), GROUPS)
-def test_trips_give_the_same_routes_and_times(file, kind):
-    for trip in (each for each in TRIPS[file] if each['kind'] == kind):
+@pytest.mark.parametrize(('file', 'trips'), GROUPS)
+def test_trips_give_the_same_routes_and_times(file, trips):
+    for trip in trips:
         if 'error' in trip:
             with pytest.raises(getattr(agv_turn_planner, trip['error'])):
                 plan(planner_for(file, trip), trip)
@@ -50,10 +56,9 @@ def test_trips_give_the_same_routes_and_times(file, kind):
     'heuristic', ['auto', 'zero', 'euclidean', 'turn', 'turn_lookahead', 'landmarks']
 )
 def test_each_heuristic_gives_the_same_times(heuristic):
-    planner = Planner(load_roadmap(FILES / 'warehouse.yaml'), None, heuristic)
-    trips = [
-        t for t in TRIPS['warehouse.yaml'] if 'route' in t and not (t['vehicle'] or 'snapping' in t)
-    ]
+    planner = Planner(load_roadmap(FIRST.files / 'warehouse.yaml'), None, heuristic)
+    trips = FIRST.recorded('trips')['warehouse.yaml']
+    trips = [t for t in trips if 'route' in t and not (t['vehicle'] or 'snapping' in t)]
     times = [plan(planner, trip).travel_time for trip in trips]
     assert changes([trip['route']['travel_time'] for trip in trips], times) == []
 

@@ -1,0 +1,54 @@
+# Nav2 with our follower as the controller, for navigation.launch.py controller:=follower. One file
+# serves Humble to Lyrical, since a server ignores the keys that it does not know. See docs/nav2.md.
+#
+# Copy it, and change the lines marked ROBOT. Those marked SPEED follow from them by a rule.
+
+/**:                                        # the planner, the follower and every other server
+  ros__parameters:
+    max_speed: 0.5                          # ROBOT, m/s
+    max_acceleration: 0.5                   # ROBOT, m/s^2
+    max_deceleration: 0.5                   # ROBOT, m/s^2
+    max_reverse_speed: 0.0                  # ROBOT, m/s; 0 never backs up
+    max_rotation_speed: 1.0                 # ROBOT, rad/s
+    max_rotation_acceleration: 1.0          # ROBOT, rad/s^2
+    robot_base_frame: base_link             # ROBOT
+    # cmd_vel is a Twist up to Jazzy, and a TwistStamped from Kilted on. If your base wants the
+    # other, set this. Humble's collision monitor knows only Twist.
+    # enable_stamped_cmd_vel: true
+
+planner_server:
+  ros__parameters:
+    # Any other parameter of the planner may go here; see docs/node.md.
+    drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
+
+controller_server:                          # the follower; see docs/follower.md
+  ros__parameters:
+    command_delay: 0.1                      # ROBOT, s from a command to the wheels' response
+    movement_time_allowance: 60.0           # s of waiting at an obstacle; each new try creeps nearer
+
+collision_monitor:                          # the follower sees no obstacles, so this stops it
+  ros__parameters:
+    base_frame_id: base_link                # ROBOT
+    base_shift_correction: false            # or each command waits for the next odometry
+    source_timeout: 0.5                     # ROBOT, s without a scan before it stops the AGV
+    polygons: [ahead]
+    ahead:
+      type: circle
+      action_type: approach
+      radius: 0.4                           # ROBOT, m; round the AGV, with the gap to stop at
+      time_before_collision: 1.0            # SPEED, s; max_speed / (2 max_deceleration) + 0.5
+      simulation_time_step: 0.2               # s; with less it creeps too near to turn round
+    observation_sources: [scan]
+    scan:
+      type: scan
+      topic: scan                           # ROBOT
+
+behavior_server:
+  ros__parameters:
+    behavior_plugins: [wait]                # the launch file names the plugin
+
+bt_navigator:
+  ros__parameters:
+    global_frame: map
+    default_server_timeout: 1000            # ms to acknowledge a goal; a busy computer can miss 200
+    wait_for_service_timeout: 5000          # ms to find each server at bring-up
