@@ -9,6 +9,7 @@ import numpy.typing as npt
 from .common.geometry import ZERO_ANGLE, Floats, Ints, wrap
 from .common.setting_fields import check_ranges, setting
 from .motion.pivots import pivot_time, pivot_times
+from .motion.room import FREE, Room
 from .motion.runs import Ramps
 from .roadmap import Pivot, Roadmap
 
@@ -40,6 +41,18 @@ class Vehicle:
     max_reverse_speed: float = setting(
         0.0, 0.0, 100.0, 'm/s', 'Top speed when backing up; 0 is never backing up'
     )
+    ramp_time: float = setting(
+        0.0, 0.0, 60.0, 's', 'Time in which the drive reaches full acceleration; 0 is at once'
+    )
+    wheel_separation: float = setting(
+        0.0, 0.0, 100.0, 'm', 'Between the driven wheels, if they share the limits; else 0'
+    )
+    max_lateral_acceleration: float = setting(
+        0.0, 0.0, 1000.0, 'm/s²', 'Limit on a curve, across the lane; 0 is no limit'
+    )
+    curve_tolerance: float = setting(
+        0.0, 0.0, 100.0, 'm', 'Most by which the AGV may miss a curve; 0 never slows it for that'
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)
@@ -63,7 +76,7 @@ class Vehicle:
         return (sizes > ZERO_ANGLE) & (sizes >= self.min_pivot_angle - ZERO_ANGLE)
 
     def turn(
-        self, heading: float | None, new_heading: float | None, allowed: int = Pivot.ANY
+        self, heading: float | None, new_heading: float | None, allowed: Room | int = Pivot.ANY
     ) -> tuple[float, float]:
         """Return the angle (counter-clockwise is positive) and the time of the fastest turn.
 
@@ -75,10 +88,11 @@ class Vehicle:
         if heading is None or new_heading is None or heading == new_heading:
             return 0.0, 0.0
         angle = wrap(new_heading - heading)
-        if not allowed & (_CCW if angle > 0 else _CW) and self.is_pivot(angle):
-            if not allowed:
+        room = allowed if isinstance(allowed, Room) else Room.of(allowed)
+        if room is not FREE and self.is_pivot(angle):
+            if (allowed_angle := room.turn(heading, new_heading)) is None:
                 return angle, math.inf
-            angle -= math.copysign(math.tau, angle)
+            angle = allowed_angle
         return angle, self.turn_time(angle)
 
     def turn_time(self, angle: float) -> float:

@@ -17,6 +17,10 @@
     max_deceleration: 0.0         # m/s², positive; 0 is the same as max_acceleration
     max_rotation_acceleration: 0.0  # rad/s²; 0 is no limit
     max_reverse_speed: 0.0        # m/s, positive; 0 never backs up
+    max_lateral_acceleration: 0.0  # m/s² on a curve; 0 is no limit
+    ramp_time: 0.0                # s to reach full acceleration, as with an S-curve
+    wheel_separation: 0.0         # m, if each wheel has the limits above; else 0
+    curve_tolerance: 0.0          # m by which it may miss a curve; 0 never slows for that
     pivot_overhead: 0.0           # s lost at each pivot besides, as to a steered wheel
     min_pivot_angle: 0.1          # rad; a smaller turn is driven through
 

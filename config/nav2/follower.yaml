@@ -9,6 +9,7 @@
     max_acceleration: 0.5                   # ROBOT, m/s^2
     max_deceleration: 0.5                   # ROBOT, m/s^2
     max_reverse_speed: 0.0                  # ROBOT, m/s; 0 never backs up
+    max_lateral_acceleration: 0.0           # ROBOT, m/s² on a curve; 0 is no limit
     max_rotation_speed: 1.0                 # ROBOT, rad/s
     max_rotation_acceleration: 1.0          # ROBOT, rad/s^2
     robot_base_frame: base_link             # ROBOT
