@@ -47,6 +47,7 @@
     # Working with Nav2.
     autostart: true               # false under a lifecycle manager
     use_goal_pose: true           # false when bt_navigator takes the clicks from RViz
+    route_goal_orientation: preferred  # in compute_route; or required, or ignored as in Nav2
     publish_speed_limit: false    # true makes Nav2's own controllers keep to the lanes' limits
     bond_heartbeat_period: 0.1    # s; 0 sends no heartbeat
     planner_plugins: [GridBased]  # the names accepted as planner_id

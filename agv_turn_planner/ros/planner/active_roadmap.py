@@ -14,7 +14,7 @@ from ...traffic import Traffic
 from ..runtime.executor import EventLoop
 from ..runtime.log import Log
 from ..runtime.parameters import Parameters
-from .closed_edges import adjusted, edges_named, has_edge
+from .closed_edges import Restriction, adjusted, edges_named, has_edge, restrictions
 from .planner_loading import load_planner, prepare_planner
 from .settings import Options, Settings
 
@@ -40,15 +40,17 @@ class ActiveRoadmap:
         self._loop = loop
         self._log = log
         self._is_preparing = False
-        self._once_closed: frozenset[str] = frozenset()  # on a roadmap that had those edges
-        self._dormant = Traffic()  # of edges that a reload took away, and another may bring back
+        self._level = ''  # of the roadmap in use
+        self._logged: frozenset[str] = frozenset()  # the closures that the log has told of
+        self._dormant: list[Restriction] = []  # on lanes that a later roadmap may bring back
+        self._unplaced = parameters.settings.options.closed_edges  # listed with no roadmap in use
 
     async def load(self) -> None:
         """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
         settings = self._parameters.settings
         try:
             planner, warnings = await self._loop.in_background(load_planner, settings)
-            self._swap(await self._made_current(planner), settings.options.roadmap)
+            self._swap(await self._made_current(planner), settings.options)
         except (RoadmapError, SettingError) as error:
             self.load_error = str(error)
             raise RoadmapError(self.load_error) from None
@@ -62,7 +64,7 @@ class ActiveRoadmap:
 
     def unload(self) -> None:
         """Let go of the roadmap. The traffic stays, since an aisle is still blocked afterwards."""
-        self.planner = None
+        self._dormant, self.planner = self._restrictions(), None
         self.on_change()
 
     async def snapshot(self, check: Callable[[], None] = lambda: None) -> Snapshot | None:
@@ -101,10 +103,11 @@ class ActiveRoadmap:
         if not self.planner:
             raise SettingError('no roadmap is loaded; configure the node first')
         roadmap = self.planner.roadmap
-        edges_named(roadmap, times)
+        timed = edges_named(roadmap, times)
         closed = self._parameters.settings.options.closed_edges
         closed = adjusted(roadmap, closed, close, reopen)
-        times = {**self.traffic.travel_times, **times}
+        old = self.traffic.travel_times
+        times = {**{n: old[n] for n in old if not edges_named(roadmap, [n]) <= timed}, **times}
         self._set_traffic(closed, {name: seconds for name, seconds in times.items() if seconds})
 
     def apply(self, settings: Settings, names: Collection[str]) -> None:
@@ -114,15 +117,17 @@ class ActiveRoadmap:
             check_heuristic(settings.options.heuristic, self.planner.roadmap)
             edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
             self._loop.soon(self.snapshot)
-        if 'closed_edges' in names:
-            self._dormant = Traffic((), self._dormant.travel_times)
+        if 'closed_edges' in names:  # the list is all that is closed on its level
+            level = self._level if self.planner else settings.options.level
+            self._dormant = [r for r in self._dormant if r.seconds or not r.is_on(level)]
+            self._unplaced = () if self.planner else settings.options.closed_edges
         if closed != self.traffic.closed:
             self.traffic = Traffic(closed, self.traffic.travel_times)
             self._note_traffic()
 
     def _set_traffic(self, closed: tuple[str, ...], times: Mapping[str, float]) -> None:
         self.traffic = Traffic(closed, times)
-        if closed != self._parameters.settings.options.closed_edges:
+        if {*closed} != {*self._parameters.settings.options.closed_edges}:
             dormant = self._dormant
             self._parameters.set('closed_edges', closed)
             self._dormant = dormant  # only a client's list replaces those too
@@ -132,11 +137,11 @@ class ActiveRoadmap:
         if not self.planner:
             return
         closed = frozenset(self.traffic.closed)
-        changes = {'closed': closed - self._once_closed, 'opened': self._once_closed - closed}
+        changes = {'closed': closed - self._logged, 'opened': self._logged - closed}
         for verb, names in changes.items():
             if names:
                 self._log.info(f'{verb} {_listed(names)}')
-        self._once_closed = closed
+        self._logged = closed
         self.on_change()
 
     def _is_current(self, planner: Planner) -> bool:
@@ -150,27 +155,32 @@ class ActiveRoadmap:
             planner = await self._loop.in_background(prepare_planner, planner.roadmap, settings)
         return planner
 
-    def _swap(self, planner: Planner, file: str) -> None:
-        """A closure may outlive its edge, but one that never had an edge is a typo.
+    def _restrictions(self) -> list[Restriction]:
+        if not self.planner:
+            return self._dormant
+        roadmap = self.planner.roadmap
+        return self._dormant + restrictions(roadmap, self.traffic, self.file, self._level)
 
-        It holds again if the edge returns, or one reload of half a file would open closed aisles.
+    def _swap(self, planner: Planner, options: Options) -> None:
+        """A closure may outlive its lane, but one that never had a lane is a typo.
+
+        It holds again if the lane returns, or one reload of half a file would open closed aisles.
         """
-        listed, dormant = self._parameters.settings.options.closed_edges, self._dormant
-        closed = (*listed, *sorted(dormant.closed))
-        times = {**dormant.travel_times, **self.traffic.travel_times}
-        gone = {name for name in (*closed, *times) if not has_edge(planner.roadmap, name)}
-        if typos := gone.intersection(listed) - self._once_closed:
+        roadmap, file, level = planner.roadmap, options.roadmap, options.level
+        if typos := [name for name in self._unplaced if not has_edge(roadmap, name)]:
             raise SettingError(f'closed_edges names edges that {file} lacks: {_listed(typos)}')
-        if lost := gone.difference(dormant.closed, dormant.travel_times):
-            self._log.warning(f'{file} no longer has these closed or slow edges: {_listed(lost)}')
-        self.planner, self.file, self.load_error = planner, file, None
-        self._dormant = Traffic(
-            gone.intersection(closed), {name: times[name] for name in gone.intersection(times)}
-        )
-        self._set_traffic(
-            tuple(name for name in closed if name not in gone),
-            {name: seconds for name, seconds in times.items() if name not in gone},
-        )
+        found = [(each, each.name_on(roadmap, file, level)) for each in self._restrictions()]
+        closed = [*self._unplaced, *(name for each, name in found if name and not each.seconds)]
+        times = {name: each.seconds for each, name in found if name and each.seconds}
+        self._dormant = [each for each, name in found if not name]
+        in_force = {*self.traffic.closed, *self.traffic.travel_times}
+        if lost := in_force.intersection(each.name for each in self._dormant):
+            self._log.warning(
+                f'{file} no longer has the lanes of these closed or slow edges: {_listed(lost)}'
+            )
+        self.planner, self.file, self._level = planner, file, level
+        self.load_error, self._unplaced = None, ()
+        self._set_traffic(tuple(dict.fromkeys(closed)), times)
 
 
 def _listed(names: Iterable[str]) -> str:

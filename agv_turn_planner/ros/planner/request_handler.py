@@ -5,7 +5,7 @@ from typing import Any
 
 from std_msgs.msg import Header
 
-from ...errors import PlanningTimeoutError
+from ...errors import InvalidRequestError, NoRouteError, PlanningTimeoutError
 from ...planner import MAX_VIA_POINTS
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
@@ -41,33 +41,41 @@ class RequestHandler:
             queued.check()
             assert snapshot, 'a node that gives up its roadmap first withdraws its requests'
             _check(request, snapshot.options)
-            frame = snapshot.planner.roadmap.frame_id
-            trip = await self._trip(request, snapshot, queued)
-            header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
+            options = snapshot.options
+            rule = options.route_goal_orientation if request.wants_ids else 'required'
+            with_heading = options.use_goal_orientation and rule != 'ignored' and not request.ids
             try:
-                answer = await self._search(
-                    RouteSearch(snapshot, trip, header, request.wants_ids), queued
-                )
-            finally:
-                queued.check()  # which knows why, as the search does not
+                answer = await self._search(request, snapshot, queued, with_heading)
+            except (NoRouteError, InvalidRequestError):
+                if not (with_heading and rule == 'preferred'):
+                    raise
+                answer = await self._search(request, snapshot, queued, with_heading=False)
             seconds = time.monotonic() - began
             if self._active.still_allows(answer.route, snapshot):
                 return answer._replace(seconds=seconds)
             if seconds > snapshot.options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
 
-    async def _search(self, search: RouteSearch, queued: QueuedGoal) -> Answer:
-        """Most searches take less time than handing them to a thread and back."""
-        return search.if_quick() or await self._loop.in_background(search.run, queued.is_withdrawn)
+    async def _search(
+        self, request: Request, snapshot: Snapshot, queued: QueuedGoal, with_heading: bool
+    ) -> Answer:
+        trip = await self._trip(request, snapshot, queued, with_heading)
+        frame = snapshot.planner.roadmap.frame_id
+        header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
+        search = RouteSearch(snapshot, trip, header, request.wants_ids)
+        try:
+            return await self._loop.in_background(search.run, queued.is_withdrawn)
+        finally:
+            queued.check()  # which knows why, as the search does not
 
-    async def _trip(self, request: Request, snapshot: Snapshot, queued: QueuedGoal) -> Trip | Ids:
+    async def _trip(
+        self, request: Request, snapshot: Snapshot, queued: QueuedGoal, with_heading: bool
+    ) -> Trip | Ids:
         if request.ids:
             return request.ids
-        frame, options = snapshot.planner.roadmap.frame_id, snapshot.options
+        frame = snapshot.planner.roadmap.frame_id
         place = self._request_poses.goal
-        goal = place(
-            request.poses[-1], frame, 'the goal', with_heading=options.use_goal_orientation
-        )
+        goal = place(request.poses[-1], frame, 'the goal', with_heading=with_heading)
         # One more than the most is enough for the planner to refuse them.
         via = [
             place(pose, frame, f'via point {number}', with_heading=False).point

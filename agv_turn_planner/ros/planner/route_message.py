@@ -5,6 +5,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import nav2_msgs.msg
+import numpy as np
 from geometry_msgs.msg import Point
 from std_msgs.msg import Header
 
@@ -57,7 +58,7 @@ def route_message(route: Route, roadmap: Roadmap, header: Header) -> Any:
         (roadmap.index[point.vertex], point.edge, Point(x=float(point.x), y=float(point.y)))
         for point in route.waypoints
         if point.vertex is not None
-    ]
+    ] or [_nearest_to_goal(route, roadmap)]
     message = messages.Route(header=header, route_cost=route.travel_time)
     for vertex, _, position in passed:
         number = _checked(numbers.vertices[vertex], f'vertex {roadmap.ids[vertex]!r}')
@@ -67,6 +68,16 @@ def route_message(route: Route, roadmap: Roadmap, header: Header) -> Any:
             number = _checked(numbers.edges[edge], f'edge {roadmap.edge_name(edge)}')
             message.edges.append(messages.RouteEdge(edgeid=number, start=start, end=end))
     return message
+
+
+def _nearest_to_goal(route: Route, roadmap: Roadmap) -> tuple[int, None, Point]:
+    """Nav2's clients count on one node. It is an end of the lane, if the route drives along one."""
+    lanes = [point.edge for point in route.waypoints if point.edge is not None]
+    ends = np.r_[roadmap.sources[lanes], roadmap.targets[lanes]]
+    vertices, goal = ends if lanes else np.arange(roadmap.vertex_count), route.waypoints[-1]
+    vertex = int(vertices[np.hypot(*(roadmap.positions[vertices] - (goal.x, goal.y)).T).argmin()])
+    x, y = roadmap.position(vertex)
+    return vertex, None, Point(x=x, y=y)
 
 
 def _numbers(roadmap: Roadmap) -> _Numbers:

@@ -8,19 +8,14 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from ...common.geometry import Floats, Point
-from ...errors import PlanningCancelledError, PlanningTimeoutError
+from ...errors import PlanningTimeoutError
 from ...roadmap import Roadmap
 from ...route import Route
 from ...snapping import Place
 from .active_roadmap import Snapshot
 from .path_message import path_message
-from .planner_loading import FEW_EDGES
 from .requests import Ids
 from .route_message import route_message, vertex_with_number
-
-# These keep the ROS thread for well under the 20 ms that Nav2 allows an acknowledgement.
-_QUICK_SEARCH = 0.004  # s of processor time
-_FEW_POSES = 3000
 
 _LONG_SEARCH = 0.02  # s
 _NAP = 20e-6  # s
@@ -49,24 +44,12 @@ class Answer(NamedTuple):
 
 
 class RouteSearch(NamedTuple):
-    """One trip on one state of the roadmap. Both ways to run it raise a PlanningError."""
+    """One trip on one state of the roadmap. Running it may raise a PlanningError."""
 
     snapshot: Snapshot
     trip: Trip | Ids
     header: Header
     wants_ids: bool
-
-    def if_quick(self) -> Answer | None:
-        """Return the answer, or None after a few milliseconds."""
-        if self.snapshot.planner.roadmap.edge_count > FEW_EDGES:
-            return None
-        deadline = time.thread_time() + _QUICK_SEARCH
-        try:
-            route = self._route(lambda: time.thread_time() > deadline)
-        except PlanningCancelledError:
-            return None
-        is_short = route.length < _FEW_POSES * self.snapshot.options.path_spacing
-        return self._answer(route) if is_short else None
 
     def run(self, is_withdrawn: Callable[[], bool]) -> Answer:
         """Return the answer, however long that takes. This is not for the ROS thread."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ...common.setting_fields import check_ranges, setting
+from ...errors import SettingError
 from ...route import PATH_SPACING
 from ...search.heuristics import HEURISTICS, check_heuristic
 from ...snapping import Snapping
@@ -26,6 +27,7 @@ class Options:
     closed_edges: tuple[str, ...] = ()
     use_goal_pose: bool = True
     use_goal_orientation: bool = True
+    route_goal_orientation: str = 'preferred'
     publish_speed_limit: bool = False
     planner_plugins: tuple[str, ...] = (DEFAULT_PLANNER_ID,)
     path_spacing: float = setting(
@@ -38,6 +40,10 @@ class Options:
     def __post_init__(self) -> None:
         check_ranges(self)
         check_heuristic(self.heuristic, None)
+        if (given := self.route_goal_orientation) not in ('required', 'preferred', 'ignored'):
+            raise SettingError(
+                f'route_goal_orientation must be required, preferred or ignored, not {given!r}'
+            )
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,7 @@ class Settings(NodeSettings):
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',
         'use_goal_orientation': "End with the goal's heading; false ignores it",
+        'route_goal_orientation': "Goal's yaw in compute_route: required, preferred or ignored",
         'publish_speed_limit': "Send the limit at the AGV on speed_limit, for Nav2's controllers",
         'planner_plugins': f'Names accepted as planner_id, besides {DEFAULT_PLANNER_ID} and none',
         'allow_turning_round': 'Let the AGV turn round in the middle of a two-way lane',

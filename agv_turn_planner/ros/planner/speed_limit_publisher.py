@@ -1,4 +1,7 @@
-"""The `speed_limit` topic, which makes Nav2's own controllers keep to a route's limits."""
+"""The `speed_limit` topic, which makes Nav2's own controllers keep to a route's limits.
+
+It is a percentage of max_speed. They take a limit in m/s for their top speed, even a higher one.
+"""
 
 from nav2_msgs.msg import SpeedLimit
 from rclpy.node import Node
@@ -22,11 +25,12 @@ class SpeedLimitPublisher:
         self._timer = node.create_timer(_PERIOD, self._advise)
         self._timer.cancel()
         self._advice: SpeedAdvice | None = None
-        self._frame = ''
+        self._frame, self._max_speed = '', 0.0
 
     def follow(self, route: Route, frame: str) -> None:
         """Take the route that the AGV is to drive now."""
         self._advice, self._frame = SpeedAdvice(route, self._advice), frame
+        self._max_speed = route.vehicle.max_speed
         self._timer.reset()
         self._advise()
 
@@ -47,9 +51,9 @@ class SpeedLimitPublisher:
         if (limit := self._advice.limit_at(point)) is None:
             self.clear()
         else:
-            self._publish(limit)
+            self._publish(100 * min(1.0, limit / self._max_speed))
 
-    def _publish(self, limit: float) -> None:
-        message = SpeedLimit(percentage=False, speed_limit=limit)
+    def _publish(self, percentage: float) -> None:
+        message = SpeedLimit(percentage=True, speed_limit=percentage)
         message.header.stamp, message.header.frame_id = self._clock.now().to_msg(), self._frame
         self._publisher.publish(message)

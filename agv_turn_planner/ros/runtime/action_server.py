@@ -95,6 +95,7 @@ class ActionServer:
         self._statuses: dict[bytes, bytes] = {}
         self._ended_at: dict[bytes, float] = {}  # oldest first
         node.each_second.append(self._forget_old_results)
+        node.twins.actions.append(node.resolve_topic_name(name))
 
         prefix, parts = f'{node.resolve_topic_name(name)}/_action', action.Impl
         self._feedback = node.create_publisher(parts.FeedbackMessage, f'{prefix}/feedback', 10)

@@ -16,6 +16,7 @@ from .log import Log
 from .parameters import Parameters
 from .responses import send_response
 from .settings import NodeSettings
+from .twins import TwinWatch
 
 _Settings = TypeVar('_Settings', bound=NodeSettings)
 
@@ -37,7 +38,9 @@ class ManagedNode(Node, Generic[_Settings]):
         self.transitions = MutuallyExclusiveCallbackGroup()  # for what must take turns with them
         self.lifecycle = Lifecycle(self, self.log, self._perform, self.transitions)
         self.diagnostics = Diagnostics(self)
-        self.each_second: list[Callable[[], None]] = [self.diagnostics.publish]  # of real time
+        self.twins = TwinWatch(self, self.log, self.diagnostics)
+        # Of real time.
+        self.each_second: list[Callable[[], None]] = [self.twins.look, self.diagnostics.publish]
         self.create_timer(1.0, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         loop.soon(self._start)
 

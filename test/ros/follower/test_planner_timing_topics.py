@@ -28,6 +28,11 @@ def trajectory_of(world, path):
     return np.array(rows)
 
 
+def top_speed(desired, limit):
+    """Return what Regulated Pure Pursuit makes of a limit, given its desired_linear_vel."""
+    return (desired / 100 if limit.percentage else 1) * limit.speed_limit or desired
+
+
 def test_the_trajectory_has_a_point_wherever_the_motion_changes(world):
     world.put_at(20, 0, 0)
     rows = trajectory_of(world, world.route((21, 1, 90)))
@@ -68,9 +73,11 @@ def test_on_request_the_speed_limit_falls_in_time_for_a_slow_lane_and_a_stop(wor
     # At 32 m it must brake to 0.3 m/s within a metre, less 0.3 s of reaction and a margin.
     for x, limit in (30, 1.5), (32, math.sqrt(0.3**2 + 0.54)), (33.2, 0.3), (34, 0.1):
         world.put_at(x, 0, 0)
-        while not heard or heard[-1].speed_limit != pytest.approx(limit, abs=0.01):
+        while not heard or top_speed(1.5, heard[-1]) != pytest.approx(limit, abs=0.01):
             assert world.base.time < 5, heard[-1:]
             world.idle(1)
-        assert not heard[-1].percentage
+    assert max(top_speed(0.5, limit) for limit in heard) == 0.5, (
+        'a slower controller is not sped up'
+    )
     assert world.planner.set(publish_speed_limit=False).successful
     world.until(lambda: heard[-1].speed_limit == 0)

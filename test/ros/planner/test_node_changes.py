@@ -1,13 +1,15 @@
 """Closures, costs and reloads while the node runs, and is_path_valid."""
 
+import json
 import math
 import re
+import sys
 
 import pytest
 from bond.msg import Status
 from nav2_msgs.srv import IsPathValid
 from nav_msgs.msg import Path
-from ros_harness import HAS_DYNAMIC_EDGES, SQUARE, grid, pose, through_poses
+from ros_harness import HAS_DYNAMIC_EDGES, NO_TIMEOUTS, SQUARE, pose, to_pose
 
 from agv_turn_planner import RoadmapError, load_roadmap
 from agv_turn_planner.ros.planner import planner_loading
@@ -208,15 +210,92 @@ def test_a_level_is_chosen_by_its_parameter(planner):
     assert a_to_b(planner) == 'AB'
 
 
-def test_a_route_is_not_returned_through_an_edge_that_closed_during_its_search(planner):
-    planner.set(heuristic='zero', planning_time_limit=600, path_spacing=1)
-    planner.reload(grid(20))
-    handle = planner.send(through_poses([(1, 0), *[(19, 19), (2, 2)] * 5], start=(0, 0, 0)))
-    result = handle.get_result_async()
+def test_closures_stay_on_their_level_and_hold_again_there(start_planner):
+    floor = {'vertices': [[0, 0, {}], [10, 0, {}]], 'lanes': [[0, 1, {}], [1, 0, {}]]}
+    building = {'building_name': 'hall', 'levels': {'1': floor, '2': floor}}
+    planner = start_planner(json.dumps(building), level=1, closed_edges=['0->1'])
+    planner.set(level=2)
+    assert planner.reload().success
+    assert (planner.get('closed_edges'), a_to_b(planner)) == ([], 'AB')
+    assert "'0->1'" in planner.logged('no longer has')
+    planner.set(closed_edges=['1->0'])
+    assert planner.change_state('deactivate') and planner.change_state('cleanup')
+    planner.set(level=1)
+    assert planner.change_state('configure')
+    assert planner.get('closed_edges') == ['0->1']
+
+
+def test_a_closure_follows_its_lane_when_a_new_vertex_shifts_the_numbers(planner):
+    def row(*xs):
+        lanes = [[n, n + 1, {}] for n in range(len(xs) - 1)]
+        level = {'vertices': [[x, 0, {}] for x in xs], 'lanes': lanes}
+        assert planner.reload({'building_name': 'hall', 'levels': {'1': level}}).success
+        return planner.get('closed_edges')
+
+    row(0, 10, 20)
     planner.set(closed_edges=['0->1'])
-    if result.done():
-        pytest.skip('the search was over before the edge closed')
-    assert planner.outcome(handle).rows[1][:2] == (0, 1)
+    assert row(-10, 0, 10, 20) == ['1->2']
+    assert row(10, 20, 30) == []
+    assert row(0, 10) == ['0->1']
+    assert row(0, 13) == ['0->1']
+
+
+@needs_dynamic_edges
+def test_a_closure_and_a_cost_follow_their_lanes_when_the_ids_change(planner):
+    assert planner.adjust(close=[8], costs={1: 25.0})
+    edges = [{**edge, 'id': 11 - edge['id']} for edge in SQUARE['edges']]
+    assert planner.reload({**SQUARE, 'edges': edges}).success
+    assert planner.get('closed_edges') == ['A->D']
+    assert (a_to_b(planner), planner.travel_time()) == ('AB', 25.0)
+    assert planner.adjust(costs={10: 0.0})
+    assert (a_to_b(planner), planner.travel_time()) == ('AB', 10.0)
+
+
+@pytest.mark.parametrize(
+    ('file', 'shift', 'closed'), [(None, 50, ['A->B']), ('new', 0.2, ['A->B']), ('new', 50, [])]
+)
+def test_a_moved_lane_stays_closed_but_not_its_namesake_on_another_site(
+    planner, tmp_path, file, shift, closed
+):
+    planner.set(closed_edges=['A->B'])
+    moved = {name: [x + shift, y] for name, (x, y) in SQUARE['vertices'].items()}
+    file = tmp_path / f'{file}.yaml' if file else planner.roadmap_file
+    file.write_text(json.dumps({**SQUARE, 'vertices': moved}))
+    planner.set(roadmap=str(file))
+    assert planner.reload().success
+    assert planner.get('closed_edges') == closed
+
+
+HELD_SEARCH = """
+import sys, time
+from pathlib import Path
+from agv_turn_planner import Planner
+from agv_turn_planner.ros import main
+
+def held(*arguments, plan=Planner.plan, **options):
+    route = plan(*arguments, **options)
+    print('found', *route.vertices, file=sys.stderr, flush=True)
+    while not Path({release!r}).exists():
+        time.sleep(0.01)
+    return route
+
+Planner.plan = held
+main.main()
+"""
+
+
+def test_a_route_is_not_returned_through_an_edge_that_closed_during_its_search(
+    start_planner, tmp_path, monkeypatch
+):
+    release = tmp_path / 'release'
+    program = HELD_SEARCH.format(release=str(release))
+    monkeypatch.setattr('ros_harness.node_command', lambda: [sys.executable, '-c', program])
+    planner = start_planner(**NO_TIMEOUTS)
+    handle = planner.send(to_pose((10, 0), start=(0, 0, 0)))
+    planner.logged('found A B')
+    assert planner.set(closed_edges=['A->B']).successful
+    release.touch()
+    assert planner.outcome(handle).corners == 'ADCB'
 
 
 def test_a_path_is_invalid_while_an_edge_ahead_is_closed(planner):

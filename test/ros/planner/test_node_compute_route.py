@@ -12,6 +12,7 @@ from agv_turn_planner import load_roadmap, save_roadmap
 pytestmark = pytest.mark.skipif(not HAS_COMPUTE_ROUTE, reason='this nav2_msgs has no ComputeRoute')
 
 A, B, C, D, X = 0, 11, 12, 13, 14  # SQUARE's edges have taken 1 to 10
+NO_ROOM_AT_D = {'x': 0, 'y': 10, 'pivot': 'none'}
 
 
 def by_ids(planner, start, goal):
@@ -50,7 +51,35 @@ def test_by_poses_the_path_is_whole_and_the_list_begins_at_the_vertex_ahead(plan
     assert ids(outcome) == ([B, C], [3])
     assert (outcome.rows[0], outcome.rows[-1]) == ((4, 0, 0), (7, 10, 180))
     assert ids(by_poses(planner, (10, 10), start=pose(0, 0, 90), use_start=True))[0] == [A, D, C]
-    assert ids(by_poses(planner, (6, 0))) == ([], [])
+
+
+def test_a_trip_within_one_lane_gives_the_end_of_it_that_is_nearer_the_goal(planner):
+    planner.reload({**SQUARE, 'vertices': {**SQUARE['vertices'], 'beside': [6, 1]}})
+    planner.stand_at(2, 0, 0)
+    for x, end in (6, B), (4, A), (2, A):
+        outcome = by_poses(planner, (x, 0))
+        assert ids(outcome) == ([end], [])
+        assert outcome.rows[-1] == (x, 0, 0)
+
+
+def test_the_goal_s_heading_is_required_preferred_or_ignored(planner):
+    planner.reload({**SQUARE, 'vertices': {**SQUARE['vertices'], 'D': NO_ROOM_AT_D}})
+    start = {'start': pose(0, 0, 90), 'use_start': True}
+
+    def headings():
+        outcomes = (by_poses(planner, goal, **start) for goal in [(0, 5, 0), (0, 10, 0)])
+        return [outcome.rows[-1][2] if outcome.succeeded else None for outcome in outcomes]
+
+    assert headings() == [0, 90]
+    assert by_poses(planner, (0, 10, math.nan), **start).succeeded
+    by_poses(planner, (30, 0, 0), **start).assert_failed('NO_VALID_ROUTE')
+    planner.plan((0, 10, 0), (0, 0, 90)).assert_failed('NO_VALID_PATH')
+    planner.set(route_goal_orientation='required')
+    assert headings() == [0, None]
+    planner.set(route_goal_orientation='ignored')
+    assert headings() == [90, 90]
+    assert planner.plan((0, 5, 0), (0, 0, 90)).rows[-1][2] == 0
+    assert 'required, preferred or ignored' in planner.set(route_goal_orientation='no').reason
 
 
 def test_each_failure_has_the_route_server_s_code(planner):
