@@ -15,11 +15,11 @@ import numpy as np
 
 from agv_turn_planner import Planner, PlanningError, Route, Vehicle, load_roadmap
 from agv_turn_planner.common.geometry import Floats
-from agv_turn_planner.control.accuracy import Accuracy, measure
-from agv_turn_planner.control.closed_loop import ClosedLoop
 from agv_turn_planner.control.follower import Follower
 from agv_turn_planner.control.kinematics import Pose
-from agv_turn_planner.control.simulated_base import Imperfections, SimulatedBase
+from agv_turn_planner.simulation.accuracy import Accuracy, measure
+from agv_turn_planner.simulation.closed_loop import ClosedLoop
+from agv_turn_planner.simulation.simulated_base import Imperfections, SimulatedBase
 
 from .rows import table_line
 
@@ -154,10 +154,8 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
         loop.navigate(trip.planner, trip.goal, trip.goal_yaw, 3 * predicted)
     except PlanningError:
         is_planned = False
-    accuracy = measure(loop.track, loop.routes)
-    if condition.jump:
-        settled = measure(_without_recovery(loop.track, jump_time), loop.routes)
-        accuracy = settled._replace(time=accuracy.time, overspeed=accuracy.overspeed)
+    excused = (jump_time, _recovered(loop.track, jump_time)) if condition.jump else (0.0, 0.0)
+    accuracy = measure(loop.track, loop.routes, excused)
     is_reported = (
         condition.complaint in ' '.join(complaints) if condition.complaint else not complaints
     )
@@ -170,11 +168,11 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
     )
 
 
-def _without_recovery(track: Floats, jump_time: float) -> Floats:
+def _recovered(track: Floats, jump_time: float) -> float:
     times, speeds = track[:, 0], np.abs(track[:, 4])
     is_after = times > jump_time
     driven = np.cumsum(is_after * speeds * np.diff(times, prepend=times[0]))
-    return track[~is_after | (driven > _RECOVERY)]
+    return times[driven > _RECOVERY].min(initial=math.inf)
 
 
 def _has_short_cut(loop: ClosedLoop) -> bool:

@@ -11,9 +11,9 @@ from std_msgs.msg import Header
 
 from agv_turn_planner import Edge, Planner, Roadmap, Vertex
 from agv_turn_planner.control.kinematics import Pose, Velocity
-from agv_turn_planner.control.simulated_base import SimulatedBase
 from agv_turn_planner.ros.planner.path_message import path_message
 from agv_turn_planner.ros.planner.trajectory_publisher import TrajectoryPublisher
+from agv_turn_planner.simulation.simulated_base import SimulatedBase
 
 from .following import VEHICLE
 from .ros_idle import LISTENER, shares_of_a_core

@@ -22,6 +22,7 @@ CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
+DRIVING = {'control', 'simulation'}
 
 # What each part may use besides itself and the standard library. Only `ros` may use ROS.
 MAY_USE = {
@@ -38,6 +39,7 @@ MAY_USE = {
     'matching': {*MODEL, 'search', 'scipy'},
     'planner': CORE,
     'control': CORE,
+    'simulation': {*CORE, 'control'},
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy'},
     'formats.syntax': {*BASE, 'yaml'},
     'api': {*CORE, 'formats'},
@@ -55,7 +57,7 @@ MAY_USE = {
     'ros.markers': {*PUBLIC, 'ros.bringup', 'ros.runtime', 'yaml'},
     'ros.planner': {*PUBLIC, *NODE, 'search', 'control', 'checks', 'formats.syntax', 'ros.markers'},
     'ros.follower': {*NODE, 'vehicle', 'control', 'ros.planner'},
-    'ros.demo': {*PUBLIC, *NODE, 'control', 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
+    'ros.demo': {*PUBLIC, *NODE, *DRIVING, 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 

@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 from agv_turn_planner import Planner, Vehicle, load_roadmap
-from agv_turn_planner.control.simulated_base import Imperfections
 from agv_turn_planner.ros.bringup.parameter_file import ParameterSections
 from agv_turn_planner.ros.planner.settings import DEFAULTS, Settings
+from agv_turn_planner.simulation.simulated_base import Imperfections
 
 CONFIG = Path(__file__).parents[2] / 'config'
 SIMULATED_AGV = {'own_follower', *(each.name for each in fields(Imperfections))}

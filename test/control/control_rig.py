@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from agv_turn_planner import Planner, Vehicle
-from agv_turn_planner.control.accuracy import measure
-from agv_turn_planner.control.closed_loop import ClosedLoop
 from agv_turn_planner.control.follower import Follower
 from agv_turn_planner.control.kinematics import STOP, Pose
 from agv_turn_planner.control.path_reading import read_path
 from agv_turn_planner.control.settings import Following
-from agv_turn_planner.control.simulated_base import Imperfections, SimulatedBase
 from agv_turn_planner.control.timing import timing_of
+from agv_turn_planner.simulation.accuracy import measure
+from agv_turn_planner.simulation.closed_loop import ClosedLoop
+from agv_turn_planner.simulation.simulated_base import Imperfections, SimulatedBase
 
 HEAVY = Vehicle(1.5, 1.0, max_acceleration=0.5, max_rotation_acceleration=1.0)
 REVERSING = replace(HEAVY, max_reverse_speed=0.5)

@@ -13,7 +13,7 @@ from agv_turn_planner.control.errors import InvalidPathError, NoProgressError, T
 from agv_turn_planner.control.follower import Follower
 from agv_turn_planner.control.kinematics import STOP, Velocity
 from agv_turn_planner.control.settings import Following
-from agv_turn_planner.control.simulated_base import Imperfections
+from agv_turn_planner.simulation.simulated_base import Imperfections
 
 LONG_LANE = sketch('A>B', A=(0, 0), B=(25, 0))
 

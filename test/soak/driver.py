@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.control.kinematics import STOP
-from agv_turn_planner.control.simulated_base import Imperfections
+from agv_turn_planner.simulation.simulated_base import Imperfections
 
 VEHICLE = Vehicle(**LIMITS, max_reverse_speed=0.5)
 FLAWS = Imperfections(command_delay=0.1, position_noise=0.01, yaw_noise=math.radians(0.5))

@@ -24,8 +24,8 @@ from tf2_msgs.msg import TFMessage
 
 from ...common.console import CommandError
 from ...control.kinematics import Pose, Velocity
-from ...control.simulated_base import Imperfections, SimulatedBase
 from ...errors import SettingError
+from ...simulation.simulated_base import Imperfections, SimulatedBase
 from ..runtime.distributions import STAMPS_CMD_VEL
 from .settings import HEAVY_VEHICLE, Pace, declare
 

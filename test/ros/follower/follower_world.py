@@ -18,7 +18,7 @@ from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.control.kinematics import STOP, Pose, Velocity
-from agv_turn_planner.control.simulated_base import SimulatedBase
+from agv_turn_planner.simulation.simulated_base import SimulatedBase
 
 LIMITS = {
     'max_speed': 1.5,

@@ -13,7 +13,7 @@ from ros_harness import through_poses
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.control.kinematics import STOP, Velocity
-from agv_turn_planner.control.simulated_base import Imperfections
+from agv_turn_planner.simulation.simulated_base import Imperfections
 
 
 def test_replanned_each_second_it_stops_on_the_pivot_and_turns_the_planned_way_round(world):

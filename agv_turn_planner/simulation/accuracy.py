@@ -11,6 +11,7 @@ from ..route import Route
 _AT_REST = 0.005  # m/s
 _NEAR_CURVE = 1.5  # m before and after a curve that count as part of it
 _REACTION = 0.25  # m by which an AGV that brakes at once may stop later than planned
+_REACHED = 0.5  # m from a stop; an AGV that has come so near has to make it
 _ROUTES_BACK = 2  # a new route may begin a little ahead of the AGV
 
 
@@ -18,14 +19,19 @@ class Accuracy(NamedTuple):
     """The worst of each kind on one trip."""
 
     time: float  # s from the first command until the AGV is at rest for good
-    stop_miss: float  # m from a pivot or the goal, at rest
+    stop_miss: float  # m between a pivot or the goal and where the AGV rested, if it did at all
     lane_miss: float  # m from a straight lane
     curve_miss: float  # m from a curve
     overspeed: float  # as a share of the lane's limit
 
 
-def measure(track: Floats, routes: Sequence[tuple[float, Route]]) -> Accuracy:
-    """Compare rows as from Route.trajectory with the routes, each with the time of its request."""
+def measure(
+    track: Floats, routes: Sequence[tuple[float, Route]], excused: tuple[float, float] = (0.0, 0.0)
+) -> Accuracy:
+    """Compare rows as from Route.trajectory with the routes, each with the time of its request.
+
+    No distance counts between the two times of `excused`.
+    """
     times, points, speeds = track[:, 0], track[:, 1] + 1j * track[:, 2], np.abs(track[:, 4])
     moving = np.flatnonzero(track[:, 4:].any(axis=1))
     end = times[min(moving[-1] + 1, len(times) - 1)] if len(moving) else times[0]
@@ -35,23 +41,42 @@ def measure(track: Floats, routes: Sequence[tuple[float, Route]]) -> Accuracy:
     firsts = np.searchsorted(times, [time for time, _ in routes[1:]])
     gaps, limits = np.zeros(len(track)), np.zeros(len(track))
     is_curved = np.zeros(len(track), bool)
+    counts = (times <= excused[0]) | (times >= excused[1])
+    is_at_rest = (speeds < _AT_REST) | (track[:, 4] * np.roll(track[:, 4], 1) < 0)
+    anywhere = np.concatenate([_changes_of_gear(route) for _, route in routes])
+    due = [_stops(routes[-1][1])]
     for number, rows in enumerate(np.split(np.arange(len(track)), firsts)):
         if len(rows):
             recent = np.hstack(
                 lines[max(0, number - _ROUTES_BACK) : number + 1][::-1]
             )  # newest first
             gaps[rows], limits[rows] = _nearest(points[rows], track[rows, 3], recent)
-            is_curved[rows] = (np.abs(points[rows, np.newaxis] - curves) < _NEAR_CURVE).any(axis=1)
-    at_rest = points[speeds < _AT_REST]
-    anywhere = np.concatenate([_changes_of_gear(route) for _, route in routes])
-    at_rest = at_rest[(np.abs(at_rest[:, np.newaxis] - anywhere) > _REACTION).all(axis=1)]
+            is_curved[rows] = _gaps(points[rows], curves) < _NEAR_CURVE
+            planned = _stops(routes[number][1])
+            if planned[-1] == due[0][-1]:  # a new goal may call a stop off
+                due.append(planned[_gaps(planned, points[rows]) < _REACHED])
+    rests, made = points[is_at_rest & counts], np.concatenate(due)
+    made = made[_gaps(made, anywhere) > 0]
+    stop_misses = np.concatenate(
+        [
+            _gaps(rests[_gaps(rests, anywhere) > _REACTION], stops),
+            _gaps(made[_gaps(made, points[~counts]) > _REACHED], points[is_at_rest]),
+        ]
+    )
+    gaps[~counts] = 0.0
     return Accuracy(
         float(end - times[0]),
-        float(np.abs(at_rest[:, np.newaxis] - stops).min(axis=1).max(initial=0.0)),
+        float(stop_misses.max(initial=0.0)),
         float(gaps[~is_curved].max(initial=0.0)),
         float(gaps[is_curved].max(initial=0.0)),
         float(max(0.0, (speeds / limits).max() - 1)),
     )
+
+
+def _gaps(points: Floats, others: Floats) -> Floats:
+    """Return each point's distance from the nearest of the others."""
+    gaps: Floats = np.abs(points[:, np.newaxis] - others).min(axis=1, initial=np.inf)
+    return gaps
 
 
 def _lines(route: Route) -> Floats:

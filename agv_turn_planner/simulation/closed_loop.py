@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.geometry import Floats
+from ..control.course import Course
+from ..control.follower import Follower
+from ..control.kinematics import Velocity
+from ..control.path_reading import read_path
+from ..control.timing import timing_of
 from ..planner import Planner
 from ..route import Route
 from ..snapping import Place
-from .course import Course
-from .follower import Follower
-from .kinematics import Velocity
-from .path_reading import read_path
 from .simulated_base import SimulatedBase
-from .timing import timing_of
 
 _REPLAN_PERIOD = 1.0  # s, as in Nav2
 _PLANNING_TIME = 0.1  # s from a request's pose until the follower has its path

@@ -1,12 +1,15 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from control_rig import HEAVY, NOISY
 
 from agv_turn_planner import SettingError, Vehicle
 from agv_turn_planner.control.kinematics import STOP, Pose, Velocity
-from agv_turn_planner.control.simulated_base import Imperfections, SimulatedBase
+from agv_turn_planner.simulation.simulated_base import Imperfections, SimulatedBase
+
+HEAVY = Vehicle(1.5, 1.0, max_acceleration=0.5, max_rotation_acceleration=1.0)
+NOISY = Imperfections(position_noise=0.01, yaw_noise=math.radians(0.5))
 
 
 def commanded(*velocity, flaws=None):
@@ -60,3 +63,33 @@ def test_its_noise_is_in_what_it_reports_and_not_in_where_it_is():
 def test_it_has_mass():
     with pytest.raises(SettingError, match='max_acceleration'):
         SimulatedBase(Vehicle(), Pose(0, 0, 0))
+
+
+def test_odometry_does_not_see_a_jump_of_the_pose():
+    base = commanded(1.0, 0.0)
+    base.pose = Pose(0, 2, math.pi / 2)
+    base.advance(2.1)
+    assert base.odometry_pose == pytest.approx((1, 0, 0))
+    assert base.measure() == pytest.approx((0, 3, math.pi / 2))
+
+
+def test_an_s_curve_costs_half_its_time_at_each_end_and_comes_to_rest():
+    base = SimulatedBase(replace(HEAVY, ramp_time=0.4), Pose(0, 0, 0), Imperfections(0.0))
+    base.command(Velocity(1.0, 0.0))
+    base.advance(0.4)
+    assert base.velocity.speed == pytest.approx(0.1, abs=0.002)
+    base.advance(2.6)
+    assert (base.pose.x, base.velocity.speed) == pytest.approx((1.8, 1.0), abs=0.005)
+    base.command(STOP)
+    base.advance(2.45)
+    assert base.is_at_rest
+    assert base.pose.x == pytest.approx(3.0, abs=0.005)
+
+
+def test_wheels_that_ramp_on_their_own_cannot_turn_at_full_acceleration():
+    base = SimulatedBase(replace(HEAVY, wheel_separation=0.6), Pose(0, 0, 0))
+    base.command(Velocity(1.5, 1.0))
+    base.advance(2.1)
+    assert base.velocity == pytest.approx((1.0, 0.0))
+    base.advance(2.0)
+    assert base.velocity == pytest.approx((1.35, 0.5))
