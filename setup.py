@@ -38,6 +38,7 @@ setup(
             'agv-turn-planner = agv_turn_planner.cli:main',
             'follower_node = agv_turn_planner.ros.follower.main:main',
             'planner_node = agv_turn_planner.ros.main:main',
+            'sensor_gate = agv_turn_planner.ros.watchdog.gate_main:main',
             'simulated_agv = agv_turn_planner.ros.demo.agv:main',
             'simulated_base = agv_turn_planner.ros.demo.base:main',
             'trip_watchdog = agv_turn_planner.ros.watchdog.main:main',

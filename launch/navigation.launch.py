@@ -6,9 +6,10 @@ from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
-from launch.logging import launch_config
+from launch.frontend.parse_substitution import parse_substitution
+from launch.logging import get_logger, launch_config
+from launch.utilities import perform_substitutions
 from launch_ros.actions import Node
-from launch_ros.descriptions import ParameterFile
 
 from agv_turn_planner.ros.bringup.nav2_stack import Nav2Stack
 from agv_turn_planner.ros.markers.rviz_layout import fitted_layout
@@ -48,8 +49,12 @@ def nodes(context: LaunchContext) -> list[Node]:
         use_sim_time=IfCondition(given['use_sim_time']).evaluate(context),
         autostart=IfCondition(given['autostart']).evaluate(context),
     )
-    parameters = stack.parameters(given['params_file'])
-    params_file = ParameterFile(parameters.write(), allow_substs=True)
+    parameters = stack.parameters(
+        given['params_file'], lambda text: perform_substitutions(context, parse_substitution(text))
+    )
+    for warning in stack.warnings(parameters):
+        get_logger('navigation.launch.py').warning(f'params_file {parameters.path}: {warning}')
+    params_file = parameters.write()
     servers = stack.servers(parameters)
     actions = [
         Node(
@@ -73,7 +78,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         layout = fitted_layout(
             CONFIG / 'planner.rviz',
             launch_config.log_dir,
-            params_file.evaluate(context),
+            params_file,
             f'{stack.namespace}/planner_server',
             stack.roadmap,
         )

@@ -36,9 +36,11 @@ collision_monitor:                          # the follower sees no obstacles, so
     ahead:
       type: circle
       action_type: approach
-      radius: 0.4                           # ROBOT, m; round the AGV, with the gap to stop at
+      # From base_frame_id to the farthest corner of the AGV or its load, and the gap to stop at.
+      # This is for 1.2 m by 0.8 m about its middle, and 8 cm. With less it runs into things.
+      radius: 0.8                           # ROBOT, m
       time_before_collision: 1.0            # SPEED, s; max_speed / (2 max_deceleration) + 0.5
-      simulation_time_step: 0.2               # s; with less it creeps too near to turn round
+      simulation_time_step: 0.2             # s; with less it creeps too near to turn round
     observation_sources: [scan]
     scan:
       type: scan
@@ -52,4 +54,5 @@ bt_navigator:
   ros__parameters:
     global_frame: map
     default_server_timeout: 1000            # ms to acknowledge a goal; a busy computer can miss 200
+    default_cancel_timeout: 5000            # SPEED, ms; over the time to brake from top speed
     wait_for_service_timeout: 5000          # ms to find each server at bring-up

@@ -65,6 +65,7 @@ local_costmap:
         observation_sources: scan
         scan:
           topic: scan                       # ROBOT
+          expected_update_rate: 0.5         # ROBOT, s without a scan before the controller stops
           data_type: LaserScan
           marking: true
           clearing: true
@@ -106,4 +107,5 @@ bt_navigator:
     global_frame: map
     robot_base_frame: base_link
     default_server_timeout: 1000            # ms to acknowledge a goal; a busy computer can miss 200
+    default_cancel_timeout: 5000            # SPEED, ms; over the time to brake from top speed
     wait_for_service_timeout: 5000          # ms to find each server at bring-up

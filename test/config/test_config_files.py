@@ -1,5 +1,6 @@
 """The files under config/ agree with each other and with the planner."""
 
+import math
 from dataclasses import fields
 from pathlib import Path
 
@@ -99,3 +100,20 @@ def test_the_monitor_does_not_delay_the_follower_and_leaves_it_room_to_turn_roun
     assert monitor['base_shift_correction'] is False
     assert 0 < monitor['source_timeout'] <= 0.5  # uncorrected, an old scan moves with the AGV
     assert monitor['ahead.simulation_time_step'] >= 0.2
+
+
+def test_the_monitors_circle_lies_outside_a_mid_sized_agv():
+    monitor = ParameterSections.read(CONFIG / 'nav2' / 'follower.yaml').of('collision_monitor')
+    assert monitor['ahead.radius'] > math.hypot(1.2 / 2, 0.8 / 2) + 0.05
+
+
+def test_the_stock_controller_stops_without_a_scan_where_it_has_no_monitor():
+    sections = ParameterSections.read(CONFIG / 'nav2' / 'params.yaml')
+    costmap = sections.of('local_costmap/local_costmap')
+    assert 0 < costmap['obstacle_layer.scan.expected_update_rate'] <= 0.5
+
+
+@pytest.mark.parametrize('file', ['params.yaml', 'follower.yaml'])
+def test_the_navigator_waits_for_a_cancelled_agv_to_brake(file):
+    navigator = ParameterSections.read(CONFIG / 'nav2' / file).of('bt_navigator')
+    assert navigator['default_cancel_timeout'] / 1000 > 1.5 / 0.5 + 1  # also from 1.5 m/s

@@ -90,3 +90,10 @@ def test_via_points_are_ticked_off_during_a_wait_too(file):
     passed, trip = ElementTree.parse(file).find('BehaviorTree/PipelineSequence')
     assert passed.find('RemovePassedGoals') is not None
     assert trip.tag == 'RecoveryNode'
+
+
+@each_tree([file for file in TREES if file.parent.name == 'kilted'])
+def test_lyricals_trees_are_kilteds_with_the_port_for_tracking_errors(file):
+    kilted, lyrical = map(ElementTree.parse, [file, file.parents[1] / 'lyrical' / file.name])
+    assert lyrical.find('.//FollowPath').attrib.pop('tracking_feedback') == '{tracking_feedback}'
+    assert ElementTree.tostring(lyrical.getroot()) == ElementTree.tostring(kilted.getroot())

@@ -1,8 +1,10 @@
 """Which servers navigation.launch.py starts, and how they are wired. See docs/nav2.md."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from . import idle_settings, trees
 from .parameter_file import LaunchError, Parameters, ParameterSections
 
 PARAMETER_FILES = {'stock': 'params.yaml', 'follower': 'follower.yaml'}  # by controller
@@ -10,6 +12,7 @@ PARAMETER_FILES = {'stock': 'params.yaml', 'follower': 'follower.yaml'}  # by co
 _OURS = 'agv_turn_planner'
 _BEHAVIORS = {'spin': 'Spin', 'backup': 'BackUp', 'wait': 'Wait'}
 _COMMANDS = 'cmd_vel_nav'  # velocities that have not yet passed the smoother or the monitor
+_GATED_COMMANDS = 'cmd_vel_gated'  # and those that have passed sensor_gate
 _STAMPED = 'enable_stamped_cmd_vel'
 
 
@@ -42,17 +45,25 @@ class Nav2Stack:
             choices = ' or '.join(PARAMETER_FILES)
             raise LaunchError(f'controller must be {choices}, not {self.controller!r}')
 
-    def parameters(self, file: str | Path) -> ParameterSections:
+    def parameters(
+        self, file: str | Path, substitute: Callable[[str], str] = str
+    ) -> ParameterSections:
         """Read the parameter file, and check that it suits the controller. Raises LaunchError."""
         if Path(file) == self.config / PARAMETER_FILES['stock']:  # the argument's default
             file = self.config / PARAMETER_FILES[self.controller]
-        parameters = ParameterSections.read(file)
+        parameters = ParameterSections.read(file).substituted(substitute)
         if self.controller == 'follower':
             self._check_monitor(parameters)
         else:
             self._check_stock_controller(parameters)
         self._check_command_types(parameters)
         return parameters.in_namespace(self.namespace)
+
+    def warnings(self, parameters: ParameterSections) -> Iterator[str]:
+        """Say what the parameter file seems to ask for, and this stack will not do."""
+        yield from self._dangers(parameters)
+        if self.controller == 'follower':
+            yield from idle_settings.of_follower(self._given(parameters, 'controller_server'))
 
     def servers(self, parameters: ParameterSections) -> dict[str, Server]:
         """Return the processes by node name, in the order of bring-up.
@@ -66,7 +77,7 @@ class Nav2Stack:
             'controller_server': self._controller(),
             'planner_server': self._planner(),
             'behavior_server': self._behaviors(),
-            'bt_navigator': self._navigator(),
+            'bt_navigator': self._navigator(self._given(parameters, 'bt_navigator')),
             'waypoint_follower': Server('nav2_waypoint_follower', 'waypoint_follower'),
         }
         servers['lifecycle_manager_navigation'] = Server(
@@ -75,6 +86,11 @@ class Nav2Stack:
             overrides={'autostart': self.autostart, 'node_names': list(servers)},
         )
         servers['trip_watchdog'] = self._watchdog(parameters, [*filters][-1])
+        if self.distro == 'humble' and 'collision_monitor' in servers:
+            wires = {'cmd_vel_in': _COMMANDS, 'cmd_vel_out': _GATED_COMMANDS}
+            sources = self._given(parameters, 'collision_monitor')
+            servers['sensor_gate'] = Server(_OURS, 'sensor_gate', {}, sources, wires)
+            servers['collision_monitor'].overrides['cmd_vel_in_topic'] = _GATED_COMMANDS
         for server in servers.values():
             server.overrides['use_sim_time'] = self.use_sim_time
             server.remappings |= {'/tf': 'tf', '/tf_static': 'tf_static'}
@@ -83,6 +99,25 @@ class Nav2Stack:
             elif self.odom_topic != 'odom':
                 server.overrides['odom_topic'] = self.odom_topic
         return servers
+
+    def _given(self, parameters: ParameterSections, node: str) -> Parameters:
+        return parameters.of(f'{self.namespace}/{node}')
+
+    def _dangers(self, parameters: ParameterSections) -> Iterator[str]:
+        if 'collision_monitor' in self._velocity_filters():
+            monitor = self._given(parameters, 'collision_monitor')
+            yield from idle_settings.of_monitor(monitor, self.distro)
+        absent_costmaps = ['global_costmap']
+        if self.controller == 'follower':
+            absent_costmaps.append('local_costmap')
+        else:
+            yield from idle_settings.of_stock_controller(
+                self._given(parameters, 'controller_server'),
+                self._given(parameters, 'planner_server'),
+            )
+        for costmap in absent_costmaps:
+            given = self._given(parameters, f'{costmap}/{costmap}')
+            yield from idle_settings.of_absent_costmap(costmap, given)
 
     def _controller(self) -> Server:
         remappings = {'cmd_vel': _COMMANDS}
@@ -119,19 +154,19 @@ class Nav2Stack:
             return {'velocity_smoother': smoother}
         return {'velocity_smoother': smoother, 'collision_monitor': monitor}
 
-    def _navigator(self) -> Server:
-        trees = self.config / (self.distro if self.distro in ('humble', 'jazzy') else 'kilted')
-        through = 'through_poses_follower' if self.controller == 'follower' else 'through_poses'
-        defaults = {
-            'default_nav_to_pose_bt_xml': str(trees / 'to_pose.xml'),
-            'default_nav_through_poses_bt_xml': str(trees / f'{through}.xml'),
-        }
-        return Server('nav2_bt_navigator', 'bt_navigator', defaults)
+    def _navigator(self, given: Parameters) -> Server:
+        defaults = trees.default_trees(self.config, self.distro, self.controller, given)
+        # After Humble the list is of further plugins only, and one that is named twice is an error.
+        overrides = trees.missing_plugins(given) if self.distro == 'humble' else {}
+        return Server('nav2_bt_navigator', 'bt_navigator', defaults, overrides)
 
     def _watchdog(self, parameters: ParameterSections, last_filter: str) -> Server:
-        given = parameters.of(f'{self.namespace}/{last_filter}')
+        given = self._given(parameters, last_filter)
         wheels = {'cmd_vel': given.get('cmd_vel_out_topic', 'cmd_vel')}
-        return Server(_OURS, 'trip_watchdog', {}, {_STAMPED: self._is_stamped(given)}, wheels)
+        overrides: Parameters = {_STAMPED: self._is_stamped(given)}
+        if dangers := list(self._dangers(parameters)):
+            overrides['warnings'] = dangers
+        return Server(_OURS, 'trip_watchdog', {}, overrides, wheels)
 
     def _is_stamped(self, given: Parameters, is_ours: bool = False) -> bool:
         if self.distro == 'humble' and not is_ours:

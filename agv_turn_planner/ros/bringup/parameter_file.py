@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -42,6 +42,11 @@ class ParameterSections:
             raise LaunchError(f'params_file {path} has no node with {_VALUES} under it')
         return cls(path, sections)
 
+    def substituted(self, substitute: Callable[[str], str]) -> 'ParameterSections':
+        """Fill in a launch's substitutions, such as `$(env NAME)`, in the text of the values."""
+        document = yaml.safe_load(substitute(self._text()))
+        return ParameterSections(self.path, dict(_sections(document, '')))
+
     def in_namespace(self, namespace: str) -> 'ParameterSections':
         """Move the sections into a namespace, as Nav2's launch files do."""
         return ParameterSections(
@@ -71,10 +76,16 @@ class ParameterSections:
 
     def write(self) -> str:
         """Write a temporary file, and return its path."""
-        document = {name: {_VALUES: values} for name, values in self.sections.items()}
-        with NamedTemporaryFile('w', prefix='launch_params_', delete=False) as file:
-            yaml.dump(document, file, _Dumper, sort_keys=False, width=sys.maxsize)
+        with NamedTemporaryFile('wb', prefix='launch_params_', delete=False) as file:
+            file.write(self._text().encode())
         return file.name
+
+    def _text(self) -> str:
+        document = {name: {_VALUES: values} for name, values in self.sections.items()}
+        # No escapes, since substitution would take their backslashes away.
+        return yaml.dump(
+            document, Dumper=_Dumper, sort_keys=False, width=sys.maxsize, allow_unicode=True
+        )
 
 
 class _Dumper(yaml.SafeDumper):

@@ -1,1 +1,1 @@
-"""The node that stops the AGV when Nav2 has ended a trip without doing so."""
+"""The nodes that stop the AGV where Nav2 does not."""

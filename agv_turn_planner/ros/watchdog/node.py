@@ -37,6 +37,8 @@ class TripWatchdog(Node):
     def __init__(self, loop: EventLoop) -> None:
         super().__init__('trip_watchdog', start_parameter_services=False)
         self.log = Log(self.get_logger().name)
+        # The launch file's, said again for each trip: at bring-up they soon scroll out of sight.
+        self._warnings: list[str] = self.declare_parameter('warnings', ['']).value
         self._command_timeout = CommandTimeout(self, self.log)
         self._trips: dict[str, set[bytes]] = {name: set() for name in _NAVIGATORS}  # under way
         self._plans: dict[str, _Stamp] = {}  # when each action took its newest successful request
@@ -82,7 +84,11 @@ class TripWatchdog(Node):
             # A later goal is the trip's only if a plan is still on its way to the controller.
             if any(plan > self._newest_goal for plan in self._plans.values()):
                 self._goal_expected_until = monotonic() + _GOAL_DELAY
-        self._trips[navigator] = {trip for trip, status in now.items() if status in _UNDER_WAY}
+        under_way = {trip for trip, status in now.items() if status in _UNDER_WAY}
+        if under_way - self._trips[navigator]:
+            for warning in filter(None, self._warnings):
+                self.log.warning(warning)
+        self._trips[navigator] = under_way
         self._command_timeout.set_on_trip(any(self._trips.values()))
 
     def _cancel_soon(self) -> None:

@@ -1,5 +1,6 @@
 <!-- For Humble: replan each second; on a failure, stop, wait and try again.
-     It asks compute_route, as a client of Nav2's route server does. -->
+     It asks compute_route, as a client of Nav2's route server does. That needs Nav2 1.1.19,
+     and nav2_compute_route_bt_node in any plugin_lib_names, where the launch file adds it. -->
 <root main_tree_to_execute="AlongRoute">
   <BehaviorTree ID="AlongRoute">
     <RecoveryNode number_of_retries="60">

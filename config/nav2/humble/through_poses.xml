@@ -3,8 +3,10 @@
   <BehaviorTree ID="AlongLanesThroughPoses">
     <PipelineSequence>
       <!-- On every tick: the AGV also passes via points between replans, and while it brakes. -->
+      <!-- The launch file puts bt_navigator's frames in place of those that are named here. -->
       <ForceSuccess>
-        <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"/>
+        <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"
+          global_frame="map" robot_base_frame="base_link"/>
       </ForceSuccess>
       <RecoveryNode number_of_retries="60">
         <Fallback>
@@ -16,7 +18,7 @@
                      Give it the first metres of the path. SPEED, m; at least top speed * 2 s. -->
                 <TruncatePathLocal input_path="{path}" output_path="{path_ahead}"
                   distance_forward="3.0" distance_backward="0.0"
-                  max_robot_pose_search_dist="0.0"/>
+                  max_robot_pose_search_dist="0.0" robot_frame="base_link"/>
               </Sequence>
             </RateController>
             <!-- A goal that is given up on before its acknowledgement is driven all the same. -->

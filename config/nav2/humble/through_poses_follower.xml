@@ -4,8 +4,10 @@
   <BehaviorTree ID="AlongLanesThroughPosesWithFollower">
     <PipelineSequence>
       <!-- On every tick: the AGV also passes via points between replans, and while it brakes. -->
+      <!-- The launch file puts bt_navigator's frames in place of those that are named here. -->
       <ForceSuccess>
-        <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"/>
+        <RemovePassedGoals input_goals="{goals}" output_goals="{goals}" radius="0.6"
+          global_frame="map" robot_base_frame="base_link"/>
       </ForceSuccess>
       <RecoveryNode number_of_retries="60">
         <Fallback>

@@ -1,4 +1,4 @@
-<!-- For Kilted and later: replan each second; on a failure, stop, wait and try again.
+<!-- For Kilted: replan each second; on a failure, stop, wait and try again.
      It asks compute_route, as a client of Nav2's route server does. -->
 <root BTCPP_format="4" main_tree_to_execute="AlongRoute">
   <BehaviorTree ID="AlongRoute">

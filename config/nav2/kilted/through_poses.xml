@@ -1,4 +1,4 @@
-<!-- For Kilted and later: replan each second; on a failure, stop, wait and try again. -->
+<!-- For Kilted: replan each second; on a failure, stop, wait and try again. -->
 <root BTCPP_format="4" main_tree_to_execute="AlongLanesThroughPoses">
   <BehaviorTree ID="AlongLanesThroughPoses">
     <PipelineSequence>

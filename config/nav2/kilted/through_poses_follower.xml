@@ -1,4 +1,4 @@
-<!-- For Kilted and later: replan each second; on a failure, stop, wait and try again.
+<!-- For Kilted: replan each second; on a failure, stop, wait and try again.
      The follower gets the whole path, since it goes by its progress along it. -->
 <root BTCPP_format="4" main_tree_to_execute="AlongLanesThroughPosesWithFollower">
   <BehaviorTree ID="AlongLanesThroughPosesWithFollower">

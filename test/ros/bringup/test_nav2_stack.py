@@ -1,4 +1,5 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 import yaml
@@ -55,11 +56,15 @@ def test_the_monitor_stands_between_the_follower_and_the_wheels(distro):
     servers, monitor = servers_of(stack), given(stack, 'collision_monitor')
     assert servers['controller_server'].executable == 'follower_node'
     assert given(stack, 'controller_server')['autostart'] is False
+    commands = monitor['cmd_vel_in_topic']
+    assert ('sensor_gate' in servers) == (distro == 'humble')  # later monitors stop when blind
+    if gate := servers.get('sensor_gate'):
+        assert gate.remappings['cmd_vel_out'] == commands != gate.remappings['cmd_vel_in']
+        commands = gate.remappings['cmd_vel_in']
     for source in ('controller_server', 'behavior_server'):
-        assert servers[source].remappings['cmd_vel'] == monitor['cmd_vel_in_topic'] != 'cmd_vel'
+        assert servers[source].remappings['cmd_vel'] == commands != 'cmd_vel'
     assert monitor.get('cmd_vel_out_topic', 'cmd_vel') == 'cmd_vel'
     assert 'collision_monitor' in given(stack, 'lifecycle_manager_navigation')['node_names']
-    assert monitor['ahead.radius'] > 0
 
 
 @pytest.mark.parametrize('controller', ['stock', 'follower'])
@@ -67,11 +72,45 @@ def test_the_monitor_stands_between_the_follower_and_the_wheels(distro):
 def test_the_trees_and_behaviors_suit_the_distribution_and_the_controller(distro, controller):
     stack = Nav2Stack(CONFIG, distro, controller)
     navigator, behaviors = given(stack, 'bt_navigator'), given(stack, 'behavior_server')
-    assert 'ComputePathToPose' in Path(navigator['default_nav_to_pose_bt_xml']).read_text()
+    assert Path(navigator['default_nav_to_pose_bt_xml']) == CONFIG / distro / 'to_pose.xml'
     through = Path(navigator['default_nav_through_poses_bt_xml']).read_text()
     assert ('TruncatePathLocal' in through) == (controller == 'stock')
     for name in behaviors['behavior_plugins']:
         assert ('::' in behaviors[f'{name}.plugin']) == (distro != 'humble')
+
+
+@pytest.mark.parametrize('controller', ['stock', 'follower'])
+def test_humbles_tree_for_several_poses_has_the_navigators_frames(tmp_path, controller):
+    frames = {'global_frame': 'site', 'robot_base_frame': 'axle'}
+    file = changed_file(tmp_path, PARAMETER_FILES[controller], 'bt_navigator', **frames)
+    navigator = given(Nav2Stack(CONFIG, 'humble', controller, namespace='a'), 'bt_navigator', file)
+    tree = ElementTree.parse(navigator['default_nav_through_poses_bt_xml'])
+    assert frames.items() <= tree.find('.//RemovePassedGoals').attrib.items()
+    cuts = [cut.get('robot_frame') for cut in tree.iter('TruncatePathLocal')]
+    assert cuts == (['axle'] if controller == 'stock' else [])
+
+
+@pytest.mark.parametrize(
+    ('distro', 'tree', 'listed', 'added'),
+    [
+        ('humble', 'route.xml', ['mine'], ['nav2_compute_route_bt_node']),
+        ('humble', 'route.xml', ['nav2_compute_route_bt_node'], []),
+        ('humble', 'to_pose.xml', ['mine'], []),
+        ('jazzy', 'route.xml', ['mine'], []),
+    ],
+)
+def test_a_list_of_plugins_gets_the_one_that_the_tree_needs(tmp_path, distro, tree, listed, added):
+    values = {'default_nav_to_pose_bt_xml': str(CONFIG / distro / tree), 'plugin_lib_names': listed}
+    file = changed_file(tmp_path, 'params.yaml', 'bt_navigator', **values)
+    navigator = given(Nav2Stack(CONFIG, distro), 'bt_navigator', file)
+    assert navigator['plugin_lib_names'] == listed + added
+
+
+def test_the_stack_is_wired_by_the_values_that_substitutions_give(tmp_path):
+    file = changed_file(tmp_path, 'follower.yaml', 'collision_monitor', scan={'topic': '$(env L)'})
+    stack = Nav2Stack(CONFIG, 'humble', 'follower')
+    parameters = stack.parameters(file, lambda text: text.replace('$(env L)', 'front/scan'))
+    assert stack.servers(parameters)['sensor_gate'].overrides['scan.topic'] == 'front/scan'
 
 
 @pytest.mark.parametrize('distro', DISTROS)

@@ -26,9 +26,14 @@ class TestFollowerLaunch(unittest.TestCase):
         assert follower.change_state('configure')
         assert follower.get('max_acceleration') == planner.get('max_acceleration') == 0.5
         monitor = stage.given_to('collision_monitor')['parameters']
-        planner.until(lambda: planner.node.count_publishers(f'/agv/{monitor["cmd_vel_in_topic"]}'))
-        senders = planner.node.get_publishers_info_by_topic('/agv/cmd_vel')
-        assert 'controller_server' not in {sender.node_name for sender in senders}
+
+        def senders(topic):
+            found = planner.node.get_publishers_info_by_topic(f'/agv/{topic}')
+            return {sender.node_name for sender in found}
+
+        planner.until(lambda: senders(monitor['cmd_vel_in_topic']) == {'sensor_gate'})
+        planner.until(lambda: senders('cmd_vel_nav') == {'controller_server'})
+        assert 'controller_server' not in senders('cmd_vel')
 
     def test_the_watchdog_runs_beside_the_managed_servers(self, stage, planner):
         planner.until(lambda: planner.node.count_subscribers('/agv/follow_path/_action/status'))
@@ -43,4 +48,4 @@ class TestFollowerLaunch(unittest.TestCase):
 @launch_testing.post_shutdown_test()
 class TestShutdown(unittest.TestCase):
     def test_our_nodes_exit_cleanly(self, proc_info, stage):
-        stage.finish(proc_info, 'planner_node', 'follower_node', 'trip_watchdog')
+        stage.finish(proc_info, 'planner_node', 'follower_node', 'sensor_gate', 'trip_watchdog')

@@ -14,13 +14,15 @@ from launch_harness import NAV2_STAND_INS, SHARE, WAREHOUSE, Stage  # noqa: E402
 @pytest.mark.launch_test
 @launch_testing.parametrize(
     'distro, trees, prefix',
-    [('humble', 'humble', ''), ('jazzy', 'jazzy', '/agv'), ('lyrical', 'kilted', '/site/agv')],
+    [('humble', 'humble', ''), ('jazzy', 'jazzy', '/agv'), ('rolling', 'lyrical', '/site/agv')],
 )
 def generate_test_description(distro, trees, prefix):
     stage = Stage(NAV2_STAND_INS)
     stage.patch.setenv('ROS_DISTRO', distro)
     document = yaml.safe_load((SHARE / 'config' / 'nav2' / 'params.yaml').read_text())
-    pasted = {'roadmap': 'other_site.yaml', 'autostart': True, 'use_goal_pose': True}
+    stage.patch.setenv('AGV_SPEED', '0.75')
+    pasted = {'max_speed': '$(env AGV_SPEED)'}
+    pasted |= {'roadmap': 'other_site.yaml', 'autostart': True, 'use_goal_pose': True}
     document['planner_server']['ros__parameters'] |= pasted
     params_file = stage.folder / 'params.yaml'
     params_file.write_text(yaml.safe_dump(document))
@@ -41,7 +43,7 @@ class TestNavigationLaunch(unittest.TestCase):
         assert planner.change_state('configure')
         assert planner.change_state('activate')
         assert planner.plan((12, 4), (8, 0, 90), planner_id='GridBased').succeeded
-        assert planner.get('max_speed') == 0.5
+        assert planner.get('max_speed') == 0.75
         assert planner.get('use_goal_pose') is False
 
     def test_the_servers_then_hear_the_odometry_that_was_named(self, stage, planner, prefix):

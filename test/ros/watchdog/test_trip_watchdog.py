@@ -87,7 +87,8 @@ class Stack:
 def watched(folder, namespace, command_type):
     command = [sys.executable, '-m', 'agv_turn_planner.ros.watchdog.main', '--ros-args']
     stamped = f'enable_stamped_cmd_vel:={command_type is TwistStamped}'
-    process = Process([*command, '-r', f'__ns:={namespace}', '-p', stamped], folder / 'log')
+    command += ['-r', f'__ns:={namespace}', '-p', stamped, '-p', 'warnings:=[a guard is off]']
+    process = Process(command, folder / 'log')
     try:
         with closing(Stack(Client(namespace, 'trip_watchdog', process), command_type)) as stack:
             goal = stack.drive()
@@ -146,6 +147,19 @@ def test_the_next_trips_goal_is_left_alone_and_so_is_one_after_a_success(stack):
     stack.report(THROUGH_POSES, new, GoalStatus.STATUS_SUCCEEDED)
     stack.spin(0.5)
     assert not goal.is_cancel_requested
+
+
+def test_the_launchs_warnings_are_said_again_once_for_each_trip(stack):
+    def times_said():
+        return stack.client.process.log.count('a guard is off')
+
+    before, trip = times_said(), stack.start_trip(TO_POSE)
+    stack.client.until(lambda: times_said() > before)
+    goal = stack.drive()
+    stack.report(TO_POSE, trip, GoalStatus.STATUS_EXECUTING)
+    stack.report(TO_POSE, trip, GoalStatus.STATUS_CANCELED)
+    stack.client.until(lambda: goal.is_cancel_requested)
+    assert times_said() == before + 1
 
 
 def test_a_base_is_stopped_when_its_commands_break_off_on_a_trip_or_while_it_brakes(stack):
