@@ -72,9 +72,11 @@ class Nav2Stack:
         with Nav2's own planner_server.
         """
         filters = self._velocity_filters()
+        last_filter = self._given(parameters, [*filters][-1])
+        wheels = last_filter.get('cmd_vel_out_topic', 'cmd_vel')
         servers = {
             **filters,  # first up is last down, so they still pass on the controller's braking
-            'controller_server': self._controller(),
+            'controller_server': self._controller(wheels),
             'planner_server': self._planner(),
             'behavior_server': self._behaviors(),
             'bt_navigator': self._navigator(self._given(parameters, 'bt_navigator')),
@@ -85,7 +87,7 @@ class Nav2Stack:
             'lifecycle_manager',
             overrides={'autostart': self.autostart, 'node_names': list(servers)},
         )
-        servers['trip_watchdog'] = self._watchdog(parameters, [*filters][-1])
+        servers['trip_watchdog'] = self._watchdog(parameters, wheels, self._is_stamped(last_filter))
         if self.distro == 'humble' and 'collision_monitor' in servers:
             wires = {'cmd_vel_in': _COMMANDS, 'cmd_vel_out': _GATED_COMMANDS}
             sources = self._given(parameters, 'collision_monitor')
@@ -94,10 +96,8 @@ class Nav2Stack:
         for server in servers.values():
             server.overrides['use_sim_time'] = self.use_sim_time
             server.remappings |= {'/tf': 'tf', '/tf_static': 'tf_static'}
-            if self.odom_topic != 'odom' and server.package == _OURS:
-                server.remappings['odom'] = self.odom_topic
-            elif self.odom_topic != 'odom':
-                server.overrides['odom_topic'] = self.odom_topic
+            if self.odom_topic != 'odom':  # not every server has the parameter
+                server.overrides['odom_topic'] = server.remappings['odom'] = self.odom_topic
         return servers
 
     def _given(self, parameters: ParameterSections, node: str) -> Parameters:
@@ -119,9 +119,10 @@ class Nav2Stack:
             given = self._given(parameters, f'{costmap}/{costmap}')
             yield from idle_settings.of_absent_costmap(costmap, given)
 
-    def _controller(self) -> Server:
+    def _controller(self, wheels: str) -> Server:
         remappings = {'cmd_vel': _COMMANDS}
         if self.controller == 'follower':
+            remappings['cmd_vel_out'] = wheels  # to tell being held from driving blind
             return Server(_OURS, 'follower_node', {}, {'autostart': False}, remappings)
         # Before Kilted the costmap looks for a relative topic in a namespace of its own.
         remappings['scan'] = str(Path('/', self.namespace, 'scan'))
@@ -160,13 +161,11 @@ class Nav2Stack:
         overrides = trees.missing_plugins(given) if self.distro == 'humble' else {}
         return Server('nav2_bt_navigator', 'bt_navigator', defaults, overrides)
 
-    def _watchdog(self, parameters: ParameterSections, last_filter: str) -> Server:
-        given = self._given(parameters, last_filter)
-        wheels = {'cmd_vel': given.get('cmd_vel_out_topic', 'cmd_vel')}
-        overrides: Parameters = {_STAMPED: self._is_stamped(given)}
+    def _watchdog(self, parameters: ParameterSections, wheels: str, is_stamped: bool) -> Server:
+        overrides: Parameters = {_STAMPED: is_stamped}
         if dangers := list(self._dangers(parameters)):
             overrides['warnings'] = dangers
-        return Server(_OURS, 'trip_watchdog', {}, overrides, wheels)
+        return Server(_OURS, 'trip_watchdog', {}, overrides, {'cmd_vel': wheels})
 
     def _is_stamped(self, given: Parameters, is_ours: bool = False) -> bool:
         if self.distro == 'humble' and not is_ours:

@@ -7,6 +7,7 @@ monitor sends none when the controller before it has died.
 import time
 
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -35,7 +36,9 @@ class CommandTimeout:
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._commands = PolledSubscription(node, self._kind, 'cmd_vel', newest)
         self._publisher = node.create_publisher(self._kind, 'cmd_vel', 1)
-        self._timer = node.create_timer(_PERIOD, self._check)
+        # In real time, since the commands also break off when /clock does.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timer = node.create_timer(_PERIOD, self._check, clock=steady)
         self._timer.cancel()
         self._is_on_trip = self._is_moving = False
         self._silent_periods = 0

@@ -44,9 +44,7 @@ def test_the_planners_own_file_may_be_pasted_under_planner_server(tmp_path):
 def test_every_server_is_told_the_odometry_topic(controller):
     stack = Nav2Stack(CONFIG, 'jazzy', controller, odom_topic='odometry/filtered')
     for name, server in servers_of(stack).items():
-        ours = server.package == 'agv_turn_planner'
-        topic = server.remappings['odom'] if ours else given(stack, name)['odom_topic']
-        assert topic == 'odometry/filtered'
+        assert server.remappings['odom'] == given(stack, name)['odom_topic'] == 'odometry/filtered'
     assert 'odom_topic' not in given(Nav2Stack(CONFIG, 'jazzy', controller), 'bt_navigator')
 
 
@@ -131,6 +129,7 @@ def test_the_watchdog_has_the_topic_and_the_type_that_the_file_gives_the_wheels(
     wheels = {'cmd_vel_out_topic': 'base/cmd_vel', 'enable_stamped_cmd_vel': True}
     watchdog = servers_of(stack, changed_file(tmp_path, 'follower.yaml', '/**', **wheels))
     assert watchdog['trip_watchdog'].remappings['cmd_vel'] == 'base/cmd_vel'
+    assert watchdog['controller_server'].remappings['cmd_vel_out'] == 'base/cmd_vel'
     assert watchdog['trip_watchdog'].overrides['enable_stamped_cmd_vel'] is True
 
 

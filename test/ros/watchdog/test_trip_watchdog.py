@@ -84,11 +84,11 @@ class Stack:
 
 
 @contextmanager
-def watched(folder, namespace, command_type):
+def watched(folder, namespace, command_type, *arguments):
     command = [sys.executable, '-m', 'agv_turn_planner.ros.watchdog.main', '--ros-args']
     stamped = f'enable_stamped_cmd_vel:={command_type is TwistStamped}'
     command += ['-r', f'__ns:={namespace}', '-p', stamped, '-p', 'warnings:=[a guard is off]']
-    process = Process(command, folder / 'log')
+    process = Process([*command, *arguments], folder / 'log')
     try:
         with closing(Stack(Client(namespace, 'trip_watchdog', process), command_type)) as stack:
             goal = stack.drive()
@@ -180,6 +180,13 @@ def test_someone_elses_single_command_between_trips_is_left_alone(stack):
     stack.spin(0.8)
     assert stack.speed == 0.3
     stack.command(0.0)
+
+
+def test_a_base_is_stopped_when_the_simulated_clock_stands_still(ros, tmp_path):
+    with watched(tmp_path, '/watched_with_no_clock', Twist, '-p', 'use_sim_time:=true') as stack:
+        stack.start_trip(TO_POSE)
+        stack.command(1.5)
+        assert stack.client.until(lambda: stack.speed == 0)
 
 
 def test_ctrl_c_on_a_trip_stops_the_base_also_one_that_takes_stamped_commands(ros, tmp_path):
