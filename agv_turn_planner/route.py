@@ -1,20 +1,36 @@
-"""A planned route: its waypoints, the poses along it, and its timing."""
+"""A planned route: its stops and drives, the poses along it, and its timing."""
 
+import json
 import math
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
-from .common.geometry import Floats
+from .common.geometry import ZERO_LENGTH, Floats
 from .errors import SettingError
-from .motion import timeline
+from .motion import route_json, timeline
+from .motion.drives import RouteDrive
 from .motion.path_poses import MAX_POSES, path_rows
-from .motion.route_parts import Run, Segment, Waypoint
+from .motion.room import FREE, Room
+from .motion.route_parts import Run, Segment, Stop, Waypoint, Zone, stop_to_stop
 from .motion.route_timing import RouteTiming
 from .vehicle import Vehicle
 
-__all__ = ['MAX_POSES', 'PATH_SPACING', 'Route', 'Run', 'Segment', 'Waypoint']
+__all__ = [
+    'MAX_POSES',
+    'PATH_SPACING',
+    'Route',
+    'RouteDrive',
+    'Run',
+    'Segment',
+    'Stop',
+    'Waypoint',
+    'Zone',
+]
 
 PATH_SPACING = 0.05  # m; the resolution of Nav2's stock costmap
 _MAX_ROWS = 10_000_000
@@ -24,7 +40,9 @@ _MAX_ROWS = 10_000_000
 class Route:
     """The fastest way from a start to a goal. It has at least one waypoint.
 
-    `segments[n]` is the drive that leads to `waypoints[n]`, so the first has no length.
+    The AGV makes `stops[i]`, then `drives[i]`, and ends with the last stop. Both are worked out
+    from the lanes: `segments[n]` leads to `waypoints[n]`, so the first has no length, and
+    `rooms[n]` is the room to turn there. Between waypoints only the `zones` lack room.
     """
 
     waypoints: tuple[Waypoint, ...] = field(repr=False)
@@ -32,11 +50,50 @@ class Route:
     expansions: int  # how many states the search expanded
     segments: tuple[Segment, ...] = field(default=(), repr=False, compare=False)
     vehicle: Vehicle = field(default_factory=Vehicle, repr=False, compare=False)
+    rooms: tuple[Room, ...] = field(default=(), repr=False, compare=False)
+    zones: tuple[Zone, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.segments) != len(self.waypoints):  # made from waypoints alone
             pairs = pairwise((*self.waypoints[:1], *self.waypoints))
             object.__setattr__(self, 'segments', tuple(_straight(*pair) for pair in pairs))
+        if len(self.rooms) != len(self.waypoints):
+            object.__setattr__(self, 'rooms', (FREE,) * len(self.waypoints))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> 'Route':
+        """Return the route that `to_json` wrote. Raises InvalidRequestError."""
+        return cls(**route_json.read(text, Vehicle))
+
+    def to_json(self) -> str:
+        """Return the whole route as one JSON object, which has a `version`."""
+        document = {
+            'version': route_json.VERSION,
+            'vertices': self.vertices,
+            'travel_time': self.travel_time,
+            'length': self.length,
+            'expansions': self.expansions,
+            'vehicle': asdict(self.vehicle),
+            **route_json.written(self.waypoints, self.segments, self.rooms, self.zones),
+            **route_json.written_timetable(self.timetable(), self.waypoints),
+        }
+        return json.dumps(document, default=float)
+
+    @cached_property
+    def stops(self) -> tuple[Stop, ...]:
+        """The places where the AGV stands, from the start to the goal."""
+        ends = [0, *(end for span in self._spans for end in span), len(self.waypoints) - 1]
+        return tuple(map(self._stop, ends[::2], ends[1::2]))
+
+    @cached_property
+    def drives(self) -> tuple[RouteDrive, ...]:
+        """The way from each stop to the next."""
+        return tuple(self._drive(*span) for span in self._spans)
+
+    @cached_property
+    def distances(self) -> list[float]:
+        """The metres from the start to each waypoint."""
+        return list(accumulate(segment.length for segment in self.segments))
 
     @property
     def vertices(self) -> list[str]:
@@ -58,6 +115,11 @@ class Route:
         """The drives between stops. Their times and the pivots' add up to `travel_time`."""
         return self._timing().runs()
 
+    def timetable(self) -> list[tuple[float, Run | Stop]]:
+        """Return the runs, each pivot and each other end of a run, with the time of its start."""
+        steps = list(self._steps())
+        return list(zip(accumulate((s.time for s in steps), initial=0.0), steps, strict=False))
+
     def poses(self, spacing: float = PATH_SPACING) -> Floats:
         """Return rows of (x, y, yaw) at most `spacing` metres apart, with the AGV's heading.
 
@@ -78,10 +140,8 @@ class Route:
         """Return rows of (x, y) to draw: the waypoints, and enough points on each curve."""
         rows = []
         for point, segment in zip(self.waypoints, self.segments, strict=True):
-            if curve := segment.curve:
-                count = math.ceil(segment.length / math.sqrt(8 * tolerance * curve.min_radius))
-                offsets = segment.offset + np.linspace(0, segment.length, count + 1)[1:-1]
-                rows += curve.poses(offsets)[:, :2].tolist()
+            if segment.curve:
+                rows += _inner_points(segment, math.sqrt(8 * tolerance * segment.curve.min_radius))
             rows.append([point.x, point.y])
         return np.array(rows, dtype=float)
 
@@ -111,6 +171,55 @@ class Route:
         points[:, 0] = np.minimum(points[:, 0], self.travel_time)
         return points
 
+    @cached_property
+    def _spans(self) -> list[tuple[int, int]]:
+        """The waypoints at which each drive sets off and arrives."""
+        spans = []
+        for first, last in stop_to_stop(self.waypoints, self.segments):
+            if driven := [n for n in range(first + 1, last + 1) if self._moves(n)]:
+                spans.append((driven[0] - 1, driven[-1]))
+        return spans
+
+    def _moves(self, n: int) -> bool:
+        begin, end = self.waypoints[n - 1][1:3], self.waypoints[n][1:3]
+        span = self.segments[n].length if self.segments[n].curve else math.dist(begin, end)
+        return span >= ZERO_LENGTH
+
+    def _stop(self, first: int, last: int) -> Stop:
+        """Return the stop at some waypoints that share one place."""
+        points, here = self.waypoints, range(first, last + 1)
+        pivots = [points[n] for n in here if points[n].is_pivot]
+        turn, time = sum((p.turn for p in pivots), 0.0), sum((p.turn_time for p in pivots), 0.0)
+        room = self.rooms[max(here, key=lambda n: (abs(points[n].turn), n))]
+        reason = 'start' if not first else 'pivot' if pivots else 'reverse'
+        reason = 'goal' if last == len(points) - 1 else reason
+        wait = sum((points[n].drive_time for n in here[1:]), 0.0)
+        return Stop(*points[last][1:3], points[last].heading, turn, room, reason, wait, last, time)
+
+    def _drive(self, first: int, last: int) -> RouteDrive:
+        points = [self.waypoints[first][1:3]]
+        limits: list[float] = []
+        for n in filter(self._moves, range(first + 1, last + 1)):
+            points += [*_inner_points(self.segments[n], PATH_SPACING), self.waypoints[n][1:3]]
+            limits += [self.segments[n].speed_limit] * (len(points) - 1 - len(limits))
+        zones = []
+        for n, begin, end, room in (zone for zone in self.zones if first < zone.segment <= last):
+            offset = self.distances[n - 1] - self.distances[first]
+            zones.append((offset + begin, offset + end, room))
+        return RouteDrive(np.array(points), np.array(limits), self.segments[last].backward, zones)
+
+    def _steps(self) -> Iterator[Run | Stop]:
+        runs = self.runs
+        if braking := self.waypoints[0].drive_time:  # the first run's time includes it
+            yield self._stop(0, 0)._replace(reason='brake', turn=0.0, time=braking)
+            runs[0] = runs[0]._replace(time=runs[0].time - braking)
+        ending_at = {run.last: run for run in runs if run.length or run.time}
+        for n, point in enumerate(self.waypoints):
+            if n in ending_at:
+                yield ending_at[n]
+            if n in ending_at or point.is_pivot:
+                yield self._stop(n, n)
+
     def _at_goal(self) -> list[float]:
         goal = self.waypoints[-1]
         return [self.travel_time, goal.x, goal.y, goal.heading, 0.0, 0.0, 0.0]
@@ -119,6 +228,15 @@ class Route:
         vehicle = self.vehicle
         turning = vehicle.max_rotation_acceleration, vehicle.pivot_overhead
         return RouteTiming(self.waypoints, self.segments, vehicle.ramps, *turning)
+
+
+def _inner_points(segment: Segment, spacing: float) -> Any:
+    """Return a list of the points that part a curve evenly. A straight line needs none."""
+    if not segment.curve:
+        return []
+    count = min(math.ceil(segment.length / spacing - 1e-9), MAX_POSES)
+    offsets = segment.offset + np.arange(1, count) * segment.length / count
+    return segment.curve.poses(offsets)[:, :2].tolist()
 
 
 def _straight(begin: Waypoint, end: Waypoint) -> Segment:

@@ -17,7 +17,8 @@ PACKAGE = Path(agv_turn_planner.__file__).parent
 FILES = sorted(PACKAGE.rglob('*.py'))
 
 BASE = {'errors', 'common', 'numpy'}
-MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'route', 'snapping'}
+MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'snapping'}
+MODEL |= {'route', 'progress'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
@@ -33,6 +34,7 @@ MAY_USE = {
     'roadmap': {*BASE, 'motion', 'elements'},
     'vehicle': {*BASE, 'motion', 'roadmap'},
     'route': {*BASE, 'motion', 'vehicle'},
+    'progress': {*BASE, 'motion', 'route'},
     'traffic': BASE,
     'snapping': BASE,
     'search': {*MODEL, 'scipy'},

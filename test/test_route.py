@@ -1,11 +1,37 @@
+import json
 import math
+import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
-from sketches import AGV, EAST, NORTH, SOUTH, WEST, corner, sketch
+from sketches import (
+    AGV,
+    EAST,
+    HEAVY,
+    NORTH,
+    SOUTH,
+    WEST,
+    corner,
+    random_heavy_vehicle,
+    random_site,
+    random_yaw,
+    sketch,
+)
 
-from agv_turn_planner import InvalidRequestError, Planner, SettingError
+from agv_turn_planner import (
+    Drive,
+    Edge,
+    InvalidRequestError,
+    NoRouteError,
+    Pivot,
+    Planner,
+    Route,
+    SettingError,
+)
+from agv_turn_planner.motion.room import FREE, NO_ROOM, Room
+from agv_turn_planner.route import Zone
 
 
 def test_the_yaw_changes_at_the_corner_itself():
@@ -64,3 +90,81 @@ def test_a_path_past_the_limit_is_refused():
 def test_a_senseless_spacing_is_refused(spacing):
     with pytest.raises(SettingError, match='spacing'):
         Planner(corner()).plan('A', 'B').poses(spacing)
+
+
+def test_a_route_is_a_list_of_stops_and_drives():
+    lanes = Edge('B', 'C', 0.3), Edge('C', 'D', drive=Drive.BACKWARD), Edge('E', 'F', travel_time=2)
+    places = {'A': (0, 0), 'B': (5, 0), 'C': (8, 0), 'D': (6, 0), 'E': (6, 4), 'F': (6, 4)}
+    route = Planner(sketch('A>B D>E', *lanes, **places), HEAVY).plan('A', 'F', start_yaw=NORTH)
+    assert [stop.reason for stop in route.stops] == ['start', 'reverse', 'pivot', 'goal']
+    assert [stop.turn for stop in route.stops] == approx([-NORTH, 0, NORTH, 0])
+    assert [stop.heading_in for stop in route.stops] == approx([NORTH, EAST, EAST, NORTH])
+    assert [stop.wait for stop in route.stops] == approx([0, 0, 0, 2])
+    assert [drive.sign * drive.length for drive in route.drives] == approx([8, -2, 4])
+    assert [route.drives[0].limit_at(offset) for offset in (4.9, 5.1)] == [2, 0.3]
+    assert route.drives[1].pose_at(0.5) == approx((7.5, 0, math.tau))
+
+
+def test_stops_and_drives_have_the_room_of_their_waypoints_and_zones():
+    route = Planner(corner(), AGV).plan('A', 'C')
+    cw, ccw = Room.of(Pivot.CW), Room.of(Pivot.CCW)
+    route = replace(route, rooms=(FREE, ccw, cw), zones=(Zone(2, 0, 6, ccw), Zone(2, 5, 10, cw)))
+    for each in route, Route.from_json(route.to_json()):
+        assert [stop.room for stop in each.stops] == [FREE, ccw, cw]
+        assert each.drives[0].room_at(9) == FREE
+        assert [each.drives[1].room_at(at) for at in (-1, 5.5, 11)] == [ccw, NO_ROOM, cw]
+
+
+@pytest.mark.parametrize('seed', range(40))
+def test_json_holds_the_whole_route(seed):
+    rng = random.Random(seed)
+    while True:
+        roadmap = random_site(rng, splines=True)
+        start, goal = rng.sample(roadmap.ids, 2)
+        planner = Planner(roadmap, random_heavy_vehicle(rng))
+        try:
+            route = planner.plan(start, goal, start_yaw=random_yaw(rng), goal_yaw=random_yaw(rng))
+            break
+        except NoRouteError:
+            continue
+    twin = Route.from_json(route.to_json())
+    assert (twin, twin.vehicle, twin.stops) == (route, route.vehicle, route.stops)
+    assert twin.to_json() == route.to_json()
+    assert twin.trajectory().tolist() == route.trajectory().tolist()
+    assert sum(drive.length for drive in twin.drives) == approx(route.length, abs=0.02)
+
+
+def test_a_route_with_no_limit_is_strict_json():
+    route = Route(Planner(corner()).plan('A', 'C').waypoints, 1.0, 0)
+    assert 'Infinity' not in route.to_json()
+    assert Route.from_json(route.to_json()).segments == route.segments
+
+
+@pytest.mark.parametrize(
+    ('spoil', 'words'),
+    [
+        (lambda d: d.update(version=2), 'has version 2, and only 1 is known'),
+        (lambda d: d.pop('zones'), "must be an object that has 'zones'"),
+        (lambda d: d['waypoints'][1].update(x='1'), r'waypoints\[1\] cannot have x "1": .* number'),
+        (lambda d: d['waypoints'][1].update(y=math.nan), 'cannot have y NaN'),
+        (lambda d: d['waypoints'][2].update(room='some'), 'cannot have room "some"'),
+        (lambda d: d['segments'][1].update(speed_limit=0), 'speed_limit 0: .* above 0'),
+        (lambda d: d['segments'][1].update(backward=1), 'cannot have backward 1'),
+        (lambda d: d['segments'][1].update(curve={'radius': 1}), 'cannot have curve'),
+        (lambda d: d['segments'].pop(), 'a segment for each waypoint'),
+        (lambda d: d['vehicle'].update(max_speed=-1), 'vehicle: max_speed must be'),
+    ],
+)
+def test_bad_json_is_refused_with_the_place_and_the_cause(spoil, words):
+    document = json.loads(Planner(corner()).plan('A', 'C').to_json())
+    spoil(document)
+    with pytest.raises(InvalidRequestError, match=words):
+        Route.from_json(json.dumps(document))
+
+
+@pytest.mark.parametrize(
+    'text', ['', '{"version": 1', '[]', b'\xff', '[' * 100_000, None], ids=range(6)
+)
+def test_what_is_no_route_at_all_is_refused(text):
+    with pytest.raises(InvalidRequestError, match='the route'):
+        Route.from_json(text)

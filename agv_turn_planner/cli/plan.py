@@ -1,23 +1,14 @@
 """Print the fastest route between two places, with the time of each run and stop."""
 
 import argparse
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
-from ..common.console import print_json, report
+from ..common.console import report
 from ..common.phrases import counted, describe_turn, printable
 from ..formats.from_flags import read_roadmap
-from ..route import Route, Run, Waypoint
+from ..route import Route, Run
 from .options import add_roadmap_arguments, add_route_arguments, plan_route, writing
 
 _MOST_VERTICES_LISTED = 4
-
-
-class _Stop(NamedTuple):
-    action: Literal['brake', 'pivot', 'stop', 'goal']
-    point: Waypoint
-    turn: float
-    time: float
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,52 +33,9 @@ def run(arguments: argparse.Namespace) -> None:
     if route.waypoints[0].drive_time:
         report('warning', 'the AGV starts too fast to keep to its limits on this route')
     if arguments.json:
-        print_json(_as_json(route))
+        print(route.to_json())
     else:
         _print_table(route)
-
-
-def _steps(route: Route) -> Iterator[tuple[Run | _Stop, float]]:
-    """Yield the runs and the stops in order, each with the time at which it begins."""
-    clock = 0.0
-    for step in _runs_and_stops(route):
-        yield step, clock
-        clock += step.time
-
-
-def _runs_and_stops(route: Route) -> Iterator[Run | _Stop]:
-    runs = route.runs
-    if braking := route.waypoints[0].drive_time:  # the first run's time includes it
-        yield _Stop('brake', route.waypoints[0], 0.0, braking)
-        runs[0] = runs[0]._replace(time=runs[0].time - braking)
-    ending_at = {each.last: each for each in runs if each.length or each.time}
-    for index, point in enumerate(route.waypoints):
-        if index in ending_at:
-            yield ending_at[index]
-        if point.is_pivot:
-            yield _Stop('pivot', point, point.turn, point.turn_time)
-        elif index in ending_at:
-            yield _Stop('goal' if index == len(route.waypoints) - 1 else 'stop', point, 0.0, 0.0)
-
-
-def _as_json(route: Route) -> dict[str, object]:
-    fields = 'vertex', 'x', 'y', 'drive_time', 'turn', 'turn_time', 'heading', 'is_pivot'
-    runs, stops = [], []
-    for step, start_time in _steps(route):
-        if isinstance(step, Run):
-            runs.append({**step._asdict(), 'start_time': start_time})
-        else:
-            place = {name: getattr(step.point, name) for name in ('vertex', 'x', 'y')}
-            stops.append({**place, 'turn': step.turn, 'time': step.time, 'start_time': start_time})
-    return {
-        'vertices': route.vertices,
-        'travel_time': route.travel_time,
-        'length': route.length,
-        'expansions': route.expansions,
-        'waypoints': [{name: getattr(point, name) for name in fields} for point in route.waypoints],
-        'runs': runs,
-        'stops': stops,
-    }
 
 
 def _print_table(route: Route) -> None:
@@ -96,14 +44,15 @@ def _print_table(route: Route) -> None:
 
     print(f'{"step":<5} {"":>12} {"takes":>10} {"total":>10}  place')
     row('start', '', 0.0, 0.0, f'at {route.waypoints[0].name}')
-    for step, start_time in _steps(route):
+    for start_time, step in route.timetable():
         times = step.time, start_time + step.time
         if isinstance(step, Run):
             action = 'back' if step.backward else 'drive'
             row(action, f'{step.length:.2f} m', *times, _describe(route, step))
-        elif step.action != 'goal':
+        elif step.turn or step.reason != 'goal':
+            action = 'pivot' if step.turn else 'brake' if step.reason == 'brake' else 'stop'
             amount = describe_turn(step.turn) if step.turn else ''
-            row(step.action, amount, *times, f'at {step.point.name}')
+            row(action, amount, *times, f'at {route.waypoints[step.waypoint].name}')
     pivots = counted(len(route.pivots), 'pivot')
     print(f'\nTravel time {route.travel_time:.2f} s: {route.length:.2f} m and {pivots}.')
 

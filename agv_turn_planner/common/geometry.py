@@ -1,7 +1,7 @@
 """Angles, tolerances and the array types that the core shares."""
 
 import math
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -16,6 +16,25 @@ ZERO_ANGLE = 1e-9  # rad; anything smaller is rounding
 ROUNDING = 1e-7  # m; added to a radius, so that a point exactly at it is within it
 PARALLEL = 1e-3  # rad; lanes that differ by less run the same way
 MAX_COORDINATE = 1e8  # m; room for any map projection, and floats still resolve ZERO_LENGTH
+
+
+class Pose(NamedTuple):
+    """A position in metres, and where the AGV's front points."""
+
+    x: float
+    y: float
+    yaw: float
+
+    def moved(self, distance: float, angle: float) -> 'Pose':
+        """Return the pose after a short drive during which the AGV turns by `angle`."""
+        heading = self.yaw + angle / 2
+        x, y = self.x + distance * math.cos(heading), self.y + distance * math.sin(heading)
+        return Pose(x, y, self.yaw + angle)
+
+    def offset_to(self, x: float, y: float) -> tuple[float, float]:
+        """Return how far a point lies ahead, and how far to the left."""
+        cos, sin, dx, dy = math.cos(self.yaw), math.sin(self.yaw), x - self.x, y - self.y
+        return cos * dx + sin * dy, cos * dy - sin * dx
 
 
 def wrap(angle: _Angle) -> _Angle:

@@ -3,26 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ..common.geometry import Pose as Pose
 from ..vehicle import Vehicle
-
-
-class Pose(NamedTuple):
-    """A position in metres, and where the AGV's front points."""
-
-    x: float
-    y: float
-    yaw: float
-
-    def moved(self, distance: float, angle: float) -> 'Pose':
-        """Return the pose after a short drive during which the AGV turns by `angle`."""
-        heading = self.yaw + angle / 2
-        x, y = self.x + distance * math.cos(heading), self.y + distance * math.sin(heading)
-        return Pose(x, y, self.yaw + angle)
-
-    def offset_to(self, x: float, y: float) -> tuple[float, float]:
-        """Return how far a point lies ahead, and how far to the left."""
-        cos, sin, dx, dy = math.cos(self.yaw), math.sin(self.yaw), x - self.x, y - self.y
-        return cos * dx + sin * dy, cos * dy - sin * dx
 
 
 class Velocity(NamedTuple):

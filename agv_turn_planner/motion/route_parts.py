@@ -1,8 +1,10 @@
-"""What a route is made of: waypoints, the segments between them, and runs from stop to stop."""
+"""What a route is made of: waypoints, the segments between them, stops, and the runs between."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..common.geometry import format_point
+from ..common.geometry import format_point, wrap
+from .room import FREE, Room
 from .shapes import Shape
 
 
@@ -47,3 +49,51 @@ class Run(NamedTuple):
     time: float  # s, with its bends and delays, and without the pivots at its ends
     top_speed: float  # m/s, never negative
     backward: bool
+
+
+class Stop(NamedTuple):
+    """A place where the AGV stands, and the turn that it makes there."""
+
+    x: float
+    y: float
+    heading: float  # rad, after the turn
+    turn: float = 0.0  # rad as planned, counter-clockwise; 0 where it makes no pivot
+    room: Room = FREE
+    reason: str = 'pivot'  # or start, reverse or goal; brake in a timetable, to shed excess speed
+    wait: float = 0.0  # s that it stands on edges of no length
+    waypoint: int = 0  # the index of the last one at this stop
+    time: float = 0.0  # s that the turn takes
+
+    @property
+    def heading_in(self) -> float:
+        """The heading before the turn."""
+        return wrap(self.heading - self.turn)
+
+    def angle_from(self, yaw: float) -> float:
+        """Return what is left to turn for an AGV that is before, in or just past this turn."""
+        middle = self.turn / 2
+        return middle + wrap(self.heading - yaw - middle)
+
+
+class Zone(NamedTuple):
+    """A part of a segment that lacks the room to turn freely. Zones may overlap."""
+
+    segment: int
+    begin: float  # m from the segment's start
+    end: float
+    room: Room
+
+
+def stop_to_stop(
+    waypoints: Sequence[Waypoint], segments: Sequence[Segment]
+) -> Iterator[tuple[int, int]]:
+    """Yield the indices of the waypoints at the two ends of each run: this finds all stops."""
+    first, backward = 0, None
+    for index in range(len(waypoints) - 1):
+        onward = segments[index + 1]
+        changes_gear = onward.length and backward not in (None, onward.backward)
+        if index and (waypoints[index].is_pivot or changes_gear):
+            yield first, index
+            first, backward = index, None
+        backward = onward.backward if onward.length else backward
+    yield first, len(waypoints) - 1

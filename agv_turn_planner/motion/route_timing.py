@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ..common.geometry import ZERO_LENGTH
 from . import timeline
-from .route_parts import Run, Segment, Waypoint
+from .route_parts import Run, Segment, Waypoint, stop_to_stop
 from .runs import Ramps, Stretch, speeds_between, stretches
 from .shapes import Line
 from .timeline import Phase
@@ -26,7 +26,7 @@ class RouteTiming:
     def runs(self) -> list[Run]:
         """Return the drives between stops."""
         runs, end = [], len(self.waypoints) - 1
-        for first, last in _stop_to_stop(self.waypoints, self.segments):
+        for first, last in stop_to_stop(self.waypoints, self.segments):
             points, segments = self.waypoints[first : last + 1], self.segments[first + 1 : last + 1]
             time = sum(point.drive_time for point in points[bool(first) :])
             time += sum(
@@ -47,7 +47,7 @@ class RouteTiming:
     def phases(self) -> list[Phase]:
         """Return the whole motion, in order."""
         phases = self._shedding_speed()
-        for first, last in _stop_to_stop(self.waypoints, self.segments):
+        for first, last in stop_to_stop(self.waypoints, self.segments):
             # The AGV does not stand still for a bend, so its time slows the whole run a little.
             is_rolling = first == 0 and self.segments[0].exit_speed and self.ramps
             bends_from = first if is_rolling and not self.waypoints[0].is_pivot else first + 1
@@ -95,7 +95,7 @@ def with_inertia(
     first_drive = next((segment for segment in segments if segment.length), segments[0])
     keeps_going = not waypoints[0].is_pivot and first_drive.backward == (start_speed < 0)
     speed, kept = abs(start_speed) * keeps_going, 0.0
-    for first, last in _stop_to_stop(waypoints, segments):
+    for first, last in stop_to_stop(waypoints, segments):
         run = segments[first + 1 : last + 1]
         limits = [each.speed_limit if each.length else math.inf for each in run]
         speeds = speeds_between([each.length for each in run], limits, speed, ramps)
@@ -111,21 +111,6 @@ def with_inertia(
     )
     waypoints[0] = waypoints[0]._replace(drive_time=(abs(start_speed) - kept) / ramps.down)
     return waypoints, segments
-
-
-def _stop_to_stop(
-    waypoints: Sequence[Waypoint], segments: Sequence[Segment]
-) -> Iterator[tuple[int, int]]:
-    """Yield the indices of the waypoints at the two ends of each run."""
-    first, backward = 0, None
-    for index in range(len(waypoints) - 1):
-        onward = segments[index + 1]
-        changes_gear = onward.length and backward not in (None, onward.backward)
-        if index and (waypoints[index].is_pivot or changes_gear):
-            yield first, index
-            first, backward = index, None
-        backward = onward.backward if onward.length else backward
-    yield first, len(waypoints) - 1
 
 
 def _pose_before(point: Waypoint) -> tuple[float, float, float]:

@@ -38,6 +38,8 @@ class Shape(ABC):
     start_heading: float
     end_heading: float
     min_radius: float
+    radius: float = 0.0  # what make_shape needs, to make it again
+    nurbs: Nurbs | None = None
 
     @abstractmethod
     def poses(self, offsets: npt.ArrayLike) -> Floats:
@@ -108,16 +110,16 @@ class Arc(Shape):
                 'its ends'
             )
         self.begin, self.end, self.min_radius = begin, end, max(abs(radius), chord.length / 2)
-        self._radius = math.copysign(self.min_radius, radius)
-        half_turn = math.asin(chord.length / (2 * self._radius))
-        self.length = 2 * half_turn * self._radius
+        self.radius = math.copysign(self.min_radius, radius)
+        half_turn = math.asin(chord.length / (2 * self.radius))
+        self.length = 2 * half_turn * self.radius
         self.start_heading = wrap(chord.start_heading - half_turn)
         self.end_heading = wrap(chord.start_heading + half_turn)
 
     def poses(self, offsets: npt.ArrayLike) -> Floats:
         # By the chord, since the centre of a very wide arc is too far away to measure from.
-        half_turns = np.asarray(offsets, dtype=float) / (2 * self._radius)
-        chords, directions = 2 * self._radius * np.sin(half_turns), self.start_heading + half_turns
+        half_turns = np.asarray(offsets, dtype=float) / (2 * self.radius)
+        chords, directions = 2 * self.radius * np.sin(half_turns), self.start_heading + half_turns
         xs = self.begin[0] + chords * np.cos(directions)
         ys = self.begin[1] + chords * np.sin(directions)
         return np.column_stack([xs, ys, directions + half_turns])
@@ -127,19 +129,19 @@ class Arc(Shape):
         dx, dy = (points - (x, y)).T
         ahead = dx * math.cos(heading) + dy * math.sin(heading)
         left = dy * math.cos(heading) - dx * math.sin(heading)
-        angles = np.arctan2(ahead / self.min_radius, 1 - left / self._radius)
+        angles = np.arctan2(ahead / self.min_radius, 1 - left / self.radius)
         offsets: Floats = np.clip(self.length / 2 + angles * self.min_radius, 0.0, self.length)
         return offsets
 
     def curvatures(self, offsets: Floats) -> Floats:
-        return np.full(len(offsets), 1 / self._radius)
+        return np.full(len(offsets), 1 / self.radius)
 
 
 class Spline(Shape):
     """A Bézier curve or a NURBS, kept as a table of poses close together."""
 
     def __init__(self, begin: Point, end: Point, nurbs: Nurbs) -> None:
-        self.begin, self.end = begin, end
+        self.begin, self.end, self.nurbs = begin, end, nurbs
         self._offsets, self._table = sample(nurbs, begin, end)
         self.length = float(self._offsets[-1])
         self.start_heading, self.end_heading = wrap(self._table[[0, -1], 2]).tolist()

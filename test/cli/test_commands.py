@@ -146,7 +146,9 @@ def test_plan_prints_each_run_and_stop_of_an_agv_that_accelerates_and_reverses(r
     back = {'first': 1, 'last': 2, 'start_time': 4, 'time': 5, 'top_speed': 0.5, 'backward': True}
     assert route['runs'] == [pytest.approx({**each, 'length': 2}) for each in (there, back)]
     turn = {'turn': -math.pi / 2, 'time': 1 + math.pi / 2}
-    assert route['stops'] == [
+    keys = 'vertex', 'x', 'y', 'start_time', 'time', 'turn'
+    assert [stop['reason'] for stop in route['stops']] == ['reverse', 'goal']
+    assert [{key: stop[key] for key in keys} for stop in route['stops']] == [
         pytest.approx({'vertex': 'bay', 'x': 0, 'y': 3, 'start_time': 4, 'time': 0, 'turn': 0}),
         pytest.approx({'vertex': 'e', 'x': 0, 'y': 1, 'start_time': 9, **turn}),
     ]
