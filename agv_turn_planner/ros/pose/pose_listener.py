@@ -2,15 +2,22 @@
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from threading import RLock, Thread
 from typing import NamedTuple
 
 from nav_msgs.msg import Odometry
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import (
+    DurabilityPolicy,
+    HistoryPolicy,
+    QoSCompatibility,
+    QoSProfile,
+    ReliabilityPolicy,
+    qos_check_compatible,
+)
 from tf2_msgs.msg import TFMessage
 
 from ...common.geometry import Point
@@ -49,6 +56,7 @@ class RobotPose(NamedTuple):
     yaw: float
     stamp: float  # s on the node's clock; when it was there
     twist: RobotTwist  # at rest, if there is no odometry to trust
+    odometry: tuple[float, float, float]  # x, y and yaw without localisation's corrections
 
 
 class _Odometry(NamedTuple):
@@ -63,12 +71,14 @@ class PoseListener:
     Each answer includes every message that has come. Any thread may ask.
     """
 
-    def __init__(self, node: Node, options: Callable[[], PoseOptions]) -> None:
-        self._options = options
+    def __init__(
+        self, node: Node, options: Callable[[], PoseOptions], odom_topic: str = 'odom'
+    ) -> None:
+        self._node, self._options = node, options
         self._lock = RLock()
         self._tree = TfTree(self._transform_staleness)
         self._odometry: _Odometry | None = None
-        self._odom = PolledSubscription(node, Odometry, 'odom', _LATEST_FROM_ANYONE)
+        self._odom = PolledSubscription(node, Odometry, odom_topic, _LATEST_FROM_ANYONE)
         self._tf = PolledSubscription(node, TFMessage, '/tf', _TF)
         self._tf_static = PolledSubscription(node, TFMessage, '/tf_static', _TF_STATIC)
         self._odometry_name = f'odometry on {self._odom.topic!r}'
@@ -81,20 +91,20 @@ class PoseListener:
         Once TF has joined the AGV to that frame, odometry never stands in for it: it has drifted.
         """
         frame = plain_frame(frame)
-        with self._lock:
+        with self._lock, self._naming_deafness():
             source = self.source(frame)
-            transform, times = self._by_tf(frame) if source == 'TF' else self._by_odometry(frame)
+            pose, odometry, times = (self._by_tf if source == 'TF' else self._by_odometry)(frame)
             try:
                 twist = self._twist()  # with no poll between, which could bring a later message
             except PoseError:
                 twist = RobotTwist(0.0, 0.0)
         try:
-            yaw = transform.yaw(f"the AGV's pose from {source}")
+            yaw, odom_yaw = (each.yaw(f"the AGV's pose from {source}") for each in (pose, odometry))
         except InvalidRequestError as error:
             raise PoseError(str(error)) from None
-        assert yaw is not None
+        assert yaw is not None and odom_yaw is not None
         stamp = times.made if times else self.clock.now()
-        return RobotPose(transform.point, yaw, stamp, twist)
+        return RobotPose(pose.point, yaw, stamp, twist, (*odometry.point, odom_yaw))
 
     def source(self, frame: str) -> str:
         """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""
@@ -115,7 +125,7 @@ class PoseListener:
         target, source = plain_frame(target), plain_frame(source)
         if target == source:
             return Transform()
-        with self._lock:
+        with self._lock, self._naming_deafness():
             self._poll()
             return self._tree.lookup(target, source, stamp)
 
@@ -124,9 +134,9 @@ class PoseListener:
         with self._lock:
             self._poll()
             bases = [self._base_frame, self._odometry.pose.child if self._odometry else '']
-            links = (self._tree.moving_link(plain_frame(fixed_frame), base) for base in bases)
+            chains = (self._tree.moving_links(plain_frame(fixed_frame), base) for base in bases)
             above = self._tree.ancestors(plain_frame(frame))
-            return any(link and link.samples[-1].child in above for link in links)
+            return any(links and links[0].samples[-1].child in above for links in chains)
 
     def odometry(self) -> tuple[str, Transform]:
         """Return the frame and pose of the latest odometry, if it is sound. Raises PoseError."""
@@ -148,17 +158,22 @@ class PoseListener:
     def _base_frame(self) -> str:
         return plain_frame(self._options().robot_base_frame)
 
-    def _by_tf(self, frame: str) -> tuple[Transform, MessageTimes | None]:
-        transform = self._tree.lookup(frame, self._base_frame)
-        link = self._tree.moving_link(frame, self._base_frame)
-        if not link or not link.times:
-            return transform, None
-        # This one carries the AGV's motion, so it ages as odometry does.
-        if stale := self.clock.staleness(link.times, self._options().odom_timeout, 'odom_timeout'):
-            raise PoseError(f'{link.name} {stale}')
-        return transform, link.times
+    def _by_tf(self, frame: str) -> tuple[Transform, Transform, MessageTimes | None]:
+        """Return the pose in the frame and in odometry's, and when it was made."""
+        tree, base, timeout = self._tree, self._base_frame, self._options().odom_timeout
+        pose = tree.lookup(frame, base)
+        if not (links := tree.moving_links(frame, base)):
+            return pose, pose, None
+        # The links below odom carry the AGV's motion, so each ages as odometry does.
+        named = self._odometry and self._odometry.pose.parent
+        odoms = (f for f in tree.ancestors(base) if f == named or f.split('/')[-1] == 'odom')
+        links = tree.moving_links(next(odoms, base), base)[: len(links)] or links[:1]
+        for link in links:
+            if link.times and (stale := self.clock.staleness(link.times, timeout, 'odom_timeout')):
+                raise PoseError(f'{link.name} {stale}')
+        return pose, tree.lookup(links[-1].parent, base), links[-1].times
 
-    def _by_odometry(self, frame: str) -> tuple[Transform, MessageTimes]:
+    def _by_odometry(self, frame: str) -> tuple[Transform, Transform, MessageTimes]:
         try:
             odom_frame, pose = self.odometry()
         except PoseError as error:
@@ -167,7 +182,25 @@ class PoseListener:
             nor = f'nor does TF join {self._base_frame!r} (robot_base_frame) to {frame!r}'
             raise PoseError(f'{error}; {nor}') from None
         assert self._odometry
-        return self._tree.lookup(frame, odom_frame).compose(pose), self._odometry.times
+        return self._tree.lookup(frame, odom_frame).compose(pose), pose, self._odometry.times
+
+    @contextmanager
+    def _naming_deafness(self) -> Iterator[None]:
+        """Add to a PoseError each publisher of TF that DDS will not connect us to."""
+        try:
+            yield
+        except PoseError as error:
+            unheard = [
+                f'{sender.node_name} publishes {topic!r} with a QoS that tf2 cannot hear either: '
+                f'it must be {needed}'
+                for topic, qos, needed in [
+                    (self._tf.topic, _TF, 'reliable'),
+                    (self._tf_static.topic, _TF_STATIC, 'reliable and transient local'),
+                ]
+                for sender in self._node.get_publishers_info_by_topic(topic)
+                if qos_check_compatible(sender.qos_profile, qos)[0] == QoSCompatibility.ERROR
+            ]
+            raise PoseError('; '.join([str(error), *unheard[:1]])) from None
 
     def _twist(self) -> RobotTwist:
         speed, *_, rotation_speed = self._fresh_odometry().twist

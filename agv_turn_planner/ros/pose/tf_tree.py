@@ -1,5 +1,6 @@
 """The tree of frames, with each transform's last ten seconds, as in tf2."""
 
+import math
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
@@ -13,12 +14,13 @@ from .transforms import Transform
 
 HISTORY = 10.0  # s
 _MOST_SAMPLES = 10_000  # of one frame
+_UNIT_LENGTH = 0.05  # by which a quaternion may miss it; 0.7 for 0.7071 must pass
 
 
 class Link(NamedTuple):
     """A frame in its parent."""
 
-    samples: deque[StampedPose]  # oldest first; checked only when used, as most never are
+    samples: deque[StampedPose]  # oldest first
     times: MessageTimes | None  # of the newest sample; None for a static transform
 
     @property
@@ -36,12 +38,17 @@ class TfTree:
     def __init__(self, staleness: Callable[[MessageTimes], str | None]) -> None:
         self._staleness = staleness
         self._links: dict[str, Link] = {}
+        self._dropped: dict[str, str] = {}  # by frame: why its newest sample was dropped
 
     def store(self, sample: StampedPose, times: MessageTimes | None) -> None:
-        """Keep a transform, unless a newer one of its frame has overtaken it."""
-        stamp, parent, child, _ = sample
+        """Keep a transform, unless it is unsound or a newer one of its frame has overtaken it."""
+        stamp, parent, child, numbers = sample
         if not parent or not child or parent == child:  # tf2 ignores these too
             return
+        if flaw := _flaw(numbers):
+            self._dropped[child] = f'the transform {parent!r} -> {child!r} has {flaw}'
+            return
+        self._dropped.pop(child, None)
         held = self._links.get(child)
         if held and held.times and times:
             samples = held.samples
@@ -80,15 +87,11 @@ class TfTree:
             frames.append(link.parent)
         return frames
 
-    def moving_link(self, target: str, source: str) -> Link | None:
-        """Return the first transform that is not static, on the way up from `source`."""
+    def moving_links(self, target: str, source: str) -> list[Link]:
+        """Return the transforms that are not static, on the way up from `source`."""
         above_target = self.ancestors(target)
-        for frame in self.ancestors(source):
-            if frame in above_target:
-                break
-            if (link := self._links.get(frame)) and link.times:
-                return link
-        return None
+        links = (self._links.get(f) for f in self.ancestors(source) if f not in above_target)
+        return [link for link in links if link and link.times]
 
     def _has_overtaken(self, held: MessageTimes, new: MessageTimes) -> bool:
         """A stamp from before a jump back, or from another clock, must not block the rest."""
@@ -107,7 +110,7 @@ class TfTree:
         seen_from = {frame: Transform()}
         while link := self._links.get(frame):
             if link.times and (stale := self._staleness(link.times)):
-                return seen_from, f'{link.name} {stale}'
+                return seen_from, self._dropped.get(frame, f'{link.name} {stale}')
             if link.parent in seen_from:
                 loop = ' -> '.join(map(repr, [link.parent, *reversed(seen_from)]))
                 raise PoseError(f'{missing}: TF has a loop, {loop}')
@@ -117,7 +120,14 @@ class TfTree:
                 return seen_from, str(error)
             seen_from[link.parent] = step.compose(seen_from[frame])
             frame = link.parent
-        return seen_from, None
+        return seen_from, self._dropped.get(frame)
+
+
+def _flaw(numbers: tuple[float, ...]) -> str | None:
+    if not math.isfinite(sum(numbers)):
+        return 'a number that is not finite'
+    length = math.hypot(*numbers[3:])
+    return f'a quaternion of length {length:.3g}' if abs(length - 1) > _UNIT_LENGTH else None
 
 
 def checked_transform(name: str, sample: StampedPose) -> Transform:

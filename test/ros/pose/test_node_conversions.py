@@ -61,6 +61,7 @@ def test_a_lookup_across_a_tilted_tree_equals_the_product_of_its_matrices(seed):
     frames, in_root = TfTree(lambda _: None), [np.eye(4)]
     for child in range(1, 8):
         parent, shift, quaternion = rng.integers(child), rng.normal(size=3), rng.normal(size=4)
+        quaternion *= rng.uniform(0.97, 1.03) / np.linalg.norm(quaternion)
         stamped = TransformStamped(child_frame_id=f'/{child}')
         stamped.header.frame_id = str(parent)
         translation, rotation = stamped.transform.translation, stamped.transform.rotation

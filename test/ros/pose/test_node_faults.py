@@ -14,6 +14,7 @@ from rclpy.clock import ROSClock
 from rclpy.qos import qos_profile_sensor_data
 from ros_harness import LATCHED, pose
 from rosgraph_msgs.msg import Clock
+from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.pose.message_age import MessageClock
 
@@ -93,6 +94,18 @@ def test_a_transform_that_stops_or_holds_nan_is_not_used(planner):
     planner.set(transform_timeout=0.2)
     planner.silence('odom')
     fails_soon(planner, "'map' -> 'odom'", 'transform_timeout')
+
+
+@pytest.mark.parametrize(
+    ('topic', 'qos', 'words'),
+    [('tf', qos_profile_sensor_data, 'be reliable'), ('tf_static', 1, 'transient local')],
+)
+def test_a_sender_of_tf_that_cannot_be_heard_is_named(planner, topic, qos, words):
+    sender = planner.node.create_publisher(TFMessage, topic, qos)
+    planner.stand_at(0, 0, 0, frame='unheard')
+    planner.until(lambda: 'QoS' in planner.process.log or not planner.plan(GOAL))
+    planner.node.destroy_publisher(sender)
+    assert words in planner.process.log
 
 
 def test_a_frame_may_change_its_parent(planner):

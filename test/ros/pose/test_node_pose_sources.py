@@ -3,6 +3,7 @@
 The node never forgets a frame, so each test gives the AGV frames of its own.
 """
 
+import math
 import time
 from itertools import count
 
@@ -92,6 +93,36 @@ def test_odometry_never_stands_in_for_a_stale_transform(planner, base):
     assert starts_at(planner) == (2, 0, 0)
 
 
+@pytest.mark.parametrize('is_named_by_odometry', [False, True])
+def test_the_pose_is_as_old_as_its_oldest_moving_link_below_odom(
+    planner, base, is_named_by_odometry
+):
+    odom = f'{base}_wheels' if is_named_by_odometry else f'{base}/odom'
+    planner.stand_at(0, 0, 0, frame=odom if is_named_by_odometry else 'map')
+    planner.set(transform_timeout=600)
+    planner.transform('map', odom, 1, 0, 0, stamp=ago(3))
+    planner.transform(odom, f'{base}_footprint', 1, 0, 0, stamp=ago(2))
+    planner.transform(f'{base}_footprint', base, 0, 0, 0)
+    planner.plan(GOAL).assert_failed('TF_ERROR', f"-> '{base}_footprint'", 'odom_timeout')
+    planner.transform(odom, f'{base}_footprint', 1, 0, 0)
+    assert starts_at(planner) == (2, 0, 0)
+
+
+@pytest.mark.parametrize(
+    'numbers',
+    [(math.nan, 0, 0, 0, 0, 0, 1), (9, 0, 0, 0, 0, math.inf, 1), (9, 0, 0, 0, 0, 1, 1), (0,) * 7],
+)
+def test_an_unsound_transform_is_dropped_and_named_once_the_last_is_stale(numbers):
+    staleness = [None]
+    tree = TfTree(lambda _: staleness[0])
+    for stamp, each in enumerate([(2, 0, 0, 0, 0, 0.7, 0.7), numbers], 1):
+        tree.store(StampedPose(stamp, 'map', 'odom', each), MessageTimes(stamp, stamp, 0.0, 0))
+    assert tree.lookup('map', 'odom').point == (2, 0)
+    staleness[0] = 'is stale'
+    with pytest.raises(PoseError, match="'map' -> 'odom' has a"):
+        tree.lookup('map', 'odom')
+
+
 def test_the_newest_stamp_wins_whichever_arrives_last(planner, base):
     planner.set(odom_timeout=0, transform_timeout=0)
     planner.transform('map', base, 2, 0, 0, stamp=ago(0))
@@ -113,7 +144,7 @@ def test_after_a_jump_back_of_the_clock_an_older_stamp_wins():
 def test_a_transform_is_interpolated_over_its_last_ten_seconds():
     tree = TfTree(lambda _: None)
     for second in range(1, 31):
-        sign = (-1) ** second  # of the quaternion, which has no meaning
+        sign = (-1) ** second * 0.7  # of the quaternion, which has no meaning
         sample = StampedPose(second, 'map', 'base', (2 * second, 0, 0, 0, 0, sign, sign))
         tree.store(sample, MessageTimes(second, second, 0.0, 0))
     between = tree.lookup('map', 'base', 20.5)
