@@ -19,3 +19,11 @@ class TrackingError(FollowingError):
 
 class NoProgressError(FollowingError):
     """The AGV does not move, or cannot get within the tolerances of its goal."""
+
+
+class PoseJumpError(TrackingError):
+    """The pose jumped while the AGV drove."""
+
+
+class FrozenPoseError(FollowingError):
+    """Odometry stands still, though the AGV may be moving."""

@@ -1,6 +1,7 @@
 """Drives a course: one command for each period, from the pose that the AGV will then have."""
 
 import math
+from enum import Enum, auto
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
 from .joining import Progress, after_run, join
 from .kinematics import STOP, Pose, Velocity
+from .localisation import Fix, Localisation
 from .motors import Motors
 from .progress_watch import ProgressWatch
 from .run_driver import RunDriver
@@ -25,36 +27,57 @@ _MOST_CORRECTIONS = 3
 _LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
 
 
+class State(Enum):
+    """What the follower is doing."""
+
+    IDLE = auto()  # it has had no goal, or the last was withdrawn
+    DRIVING = auto()  # or turning at a stop
+    STOPPING = auto()  # it has given the goal up, for `error` if there is one
+    ARRIVED = auto()
+    FAILED = auto()  # for `error`
+
+
 class Follower:
     """Call `follow` with each course, and in each period `observe` and then `command`.
 
-    It is busy from `follow` until the AGV is at rest again. Then `has_arrived` or `error` tells
-    how that came about. Times are seconds on any one clock, and poses are in the course's frame.
+    It is busy from `follow` until the AGV is at rest again. Then `state` tells how that came about.
+    Times are seconds on any one clock. `localisation` is that of the follower before, if any.
     """
 
-    def __init__(self, vehicle: Vehicle, following: Following | None = None) -> None:
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        following: Following | None = None,
+        localisation: Localisation | None = None,
+    ) -> None:
         self.vehicle, self.following = vehicle, following or Following()
         check_drivable(vehicle, self.following)
         self.model = BaseModel(vehicle, self.following.command_delay, 0.0)
         self.speed_limit = math.inf  # m/s, from outside
-        self.is_busy = self.has_arrived = False
-        self.error: FollowingError | None = None
+        self.localisation = localisation or Localisation()
+        self.state = State.IDLE
+        self.error: Exception | None = None
         self.progress: Progress | None = None  # on the last course, until its goal is reached
         self.tracking_error = 0.0  # m
         self._motors = Motors(vehicle, self.following, self.model)
         self._estimator = Estimator(self.model, Pose(0.0, 0.0, 0.0), 0.0)
         self._last_time = self._commanded_time = -math.inf
         self._watch = ProgressWatch(vehicle, self.following, self._estimator.pose, 0.0)
-        self._is_braking = False
+        self._rolling_until = -math.inf  # after a halt
         self._corrections = 0
         self._driver: RunDriver | None = None
         self._entry_limit = math.inf
         self._target_yaw: float | None = None  # of the turn in hand, not wrapped
 
     @property
-    def is_braking(self) -> bool:
-        """Whether it has given up its course, and is not yet at rest."""
-        return self.is_busy and self._is_braking
+    def is_busy(self) -> bool:
+        """Whether it commands the AGV."""
+        return self.state in (State.DRIVING, State.STOPPING)
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether the AGV rests on the last goal."""
+        return self.state is State.ARRIVED
 
     @property
     def longest_braking(self) -> float:
@@ -68,18 +91,19 @@ class Follower:
         """The seconds by which a command has lately been late, at most."""
         return self._motors.pause
 
-    def follow(
-        self, course: Course, pose: Pose, stamp: float, now: float, velocity: Velocity = STOP
-    ) -> None:
-        """Take a course in place of the last. Raises InvalidPathError, and then changes nothing.
+    def follow(self, course: Course, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
+        """Take a course in place of the last. Raises a FollowingError if it will not.
 
+        A course that comes while the AGV stops for a fault ends with that fault.
         `velocity` is odometry's, and only counts when the follower takes over a moving AGV.
         """
         if self.is_busy:
-            self.observe(pose, stamp)
+            self.observe(fix)
         else:
-            self._wake(pose, stamp, now, velocity)
-        pose, velocity = self._estimator.predict(now + self.model.delay)
+            self._wake(fix, now, velocity)
+        if self.is_busy and self.error:
+            return
+        pose, velocity = self._predict(now + self.model.delay)
         speed = self._motors.velocity.speed
         earlier = self.progress
         self.progress = join(course, pose, speed, earlier, self.following.max_tracking_error)
@@ -90,39 +114,52 @@ class Follower:
             self._entry_limit = earlier.run.limit_at(earlier.offset or 0.0)
         if not (self.is_busy and earlier and earlier.stop is self.progress.stop):
             self._target_yaw = None
-        self.is_busy, self.has_arrived, self.error, self._is_braking = True, False, None, False
+        self.state, self.error = State.DRIVING, None
 
-    def observe(self, pose: Pose, stamp: float) -> None:
-        """Take the pose that the AGV had at this time."""
-        self._estimator.observe(pose, stamp)
+    def observe(self, fix: Fix) -> None:
+        """Take the latest pose."""
+        self.localisation.observe(fix, self.vehicle, self.following)
+        self._estimator.observe(self.localisation.odometry, fix.stamp)
+        if self.localisation.fault:
+            self.brake(self.localisation.fault)
 
     def brake(self, error: FollowingError | None = None) -> None:
         """Give up the course, and come to rest along it within the vehicle's limits."""
-        if self.is_busy and not self._is_braking:
-            self._is_braking, self.error = True, error
+        if self.is_busy:
+            self.state, self.error = State.STOPPING, self.error or error
 
-    def halt(self) -> None:
+    def halt(self, error: Exception) -> None:
         """Give up the course at once. The caller commands the stop."""
-        self.is_busy = False
-        self._motors.velocity = STOP
+        self.state, self.error = State.FAILED, self.error or error
+        self._rolling_until = self._last_time + self.longest_braking
+        self._motors.velocity = self.localisation.blind.command = STOP
 
-    def command(self, now: float) -> Velocity:
-        """Return the command to send now. The last one, before it is no longer busy, is a stop."""
+    def command(self, now: float, passed: Velocity | None = None) -> Velocity:
+        """Return the command to send now. The last one, before it is no longer busy, is a stop.
+
+        `passed` is the last command that a collision monitor let through, if that is known.
+        """
         if not self.is_busy:
             return STOP
         is_under_way = self._commanded_time > -math.inf  # the first command is never late
         elapsed = now - self._last_time if is_under_way else self.following.period
         self._last_time = now
-        pose, velocity = self._estimator.predict(now + self.model.delay)
+        pose, velocity = self._predict(now + self.model.delay)
+        blind = self.localisation.blind
+        if blind.must_stand:  # what a scanner has stopped must not be set going again
+            self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
         if error := self._watch.check(self._estimator.pose, now):
             self.brake(error)
-        if self._is_braking:
+        if blind.must_stand:
+            self._stand()
+        elif self.state is State.STOPPING:
             self._brake(pose, velocity)
         else:
             self._advance(pose, velocity)
         command = self._motors.command
         self.model.record(now, command)
+        blind.command = self._acted_on(passed or command)
         if command != STOP:
             self._commanded_time = now
         elif self._is_at_rest(now):
@@ -133,7 +170,22 @@ class Follower:
         """Return how fast the AGV moves, by its poses."""
         return self._estimator.predict(now)[1]
 
-    def _wake(self, pose: Pose, stamp: float, now: float, velocity: Velocity) -> None:
+    def _predict(self, time: float) -> tuple[Pose, Velocity]:
+        pose, velocity = self._estimator.predict(time)
+        return self.localisation.placed(pose), velocity
+
+    def _acted_on(self, command: Velocity) -> Velocity:
+        least = self.following.min_speed, self.following.min_rotation_speed
+        return Velocity(*(v * (abs(v) >= low) for v, low in zip(command, least, strict=True)))
+
+    def _wake(self, fix: Fix, now: float, velocity: Velocity) -> None:
+        self.localisation.restart(fix, self.vehicle, self.following)
+        if self.localisation.fault:
+            raise self.localisation.fault.with_traceback(None)
+        is_rolling = self._last_time <= now < self._rolling_until
+        if self.error and is_rolling and max(map(abs, velocity)) > _AT_REST:
+            raise self.error.with_traceback(None)
+        pose, stamp = fix.pose, fix.stamp
         is_own_stop = 0 <= now - self._last_time < _LONG_IDLE and (self.has_arrived or self.error)
         if is_own_stop or not all(map(math.isfinite, velocity)):
             velocity = STOP  # a late twist still shows the last drive
@@ -169,7 +221,7 @@ class Follower:
         self._check_tracking(math.hypot(left, max(0.0, offset - run.length)), pose)
         if not self._driver or self._driver.run is not run:
             self._driver = RunDriver(run, self._motors, self._entry_limit)
-        most = 0.0 if self._is_braking else self.speed_limit
+        most = 0.0 if self.state is State.STOPPING else self.speed_limit
         stands = self._driver.drive(pose, offset, left, velocity.speed, most)
         return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
@@ -192,11 +244,14 @@ class Follower:
 
     def _brake(self, pose: Pose, velocity: Velocity) -> None:
         assert self.progress
-        if self.progress.run and not isinstance(self.error, TrackingError):
+        if self.progress.run and self.tracking_error <= self.following.max_tracking_error:
             self._drive(pose, velocity)
         else:
-            self._motors.drive(1.0, 0.0, 0.0)
-            self._motors.steer(0.0)
+            self._stand()
+
+    def _stand(self) -> None:
+        self._motors.drive(1.0, 0.0, 0.0)
+        self._motors.steer(0.0)
 
     def _correct(self, pose: Pose, margin: float = 1.0) -> bool:
         """Add a short run to the goal, if the AGV has stopped too far from it and has a way.
@@ -242,19 +297,20 @@ class Follower:
         waited = now - self._commanded_time - delay - 3 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST
         # An AGV that something else moves must not keep a cancelled goal alive.
-        return waited > -1e-6 and (is_still or (self._is_braking and waited > 5.0))
+        return waited > -1e-6 and (is_still or (self.state is State.STOPPING and waited > 5.0))
 
     def _finish(self) -> None:
         assert self.progress
-        if self._is_braking:
-            self.is_busy = False
+        if self.state is State.STOPPING:
+            self.state = State.FAILED if self.error else State.IDLE
         elif self.progress.leg == len(self.progress.course.runs):
-            goal, pose, following = self.progress.stop, self._estimator.pose, self.following
+            goal, following = self.progress.stop, self.following
+            pose = self.localisation.placed(self._estimator.pose)
             miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.yaw - pose.yaw))
             if miss <= following.xy_goal_tolerance and angle <= following.yaw_goal_tolerance:
-                self.is_busy, self.has_arrived, self.progress = False, True, None
+                self.state, self.progress = State.ARRIVED, None
             elif miss > following.xy_goal_tolerance and not self._correct(pose):
-                self.is_busy = False
+                self.state = State.FAILED
                 self.error = NoProgressError(
                     f'the AGV stopped {miss:.3f} m from the goal, and cannot get within '
                     f'xy_goal_tolerance ({following.xy_goal_tolerance:g} m) from there'

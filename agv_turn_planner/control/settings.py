@@ -32,6 +32,9 @@ class Following:
     movement_time_allowance: float = setting(
         10.0, 0.1, 86400.0, 's', 'With no progress for so long, the goal is aborted'
     )
+    max_pose_jump: float = setting(
+        0.5, 0.0, 100.0, 'm', 'A larger jump of the pose, in m or rad, stops the AGV; 0 is no limit'
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)

@@ -8,6 +8,7 @@ from ..common.geometry import Floats
 from ..control.course import Course
 from ..control.follower import Follower
 from ..control.kinematics import Velocity
+from ..control.localisation import Fix
 from ..control.path_reading import read_path
 from ..control.timing import timing_of
 from ..planner import Planner
@@ -23,12 +24,16 @@ _SUBSTEPS = 2  # rows of the track in each period
 class ClosedLoop:
     """Passes poses to the follower and its commands to the base, and records both.
 
-    `intervene` stands between the two, as a collision monitor does.
+    `intervene` stands between the two, as a collision monitor does, and the follower hears what
+    it passes on unless `is_monitor_heard` is false. `sense` gives the follower its poses.
     """
 
     def __init__(self, follower: Follower, base: SimulatedBase) -> None:
         self.follower, self.base = follower, base
         self.intervene: Callable[[Velocity], Velocity] = lambda command: command
+        self.is_monitor_heard = True
+        self.sense: Callable[[], Fix] = lambda: Fix(base.measure(), base.odometry_pose, base.time)
+        self._passed: Velocity | None = None
         self.commands: list[Velocity] = []
         self.routes: list[tuple[float, Route]] = []  # each with the time at which it was asked for
         self._rows = [(base.time, *base.pose, *base.velocity)]
@@ -41,7 +46,7 @@ class ClosedLoop:
     def follow(self, course: Course) -> None:
         """Give the follower a new goal."""
         base = self.base
-        self.follower.follow(course, base.measure(), base.time, base.time, base.velocity)
+        self.follower.follow(course, self.sense(), base.time, base.velocity)
 
     def run(self, seconds: float) -> None:
         """Let so much time pass, or less if the follower is done."""
@@ -49,9 +54,11 @@ class ClosedLoop:
         for _ in range(round(seconds / period)):
             if not follower.is_busy:
                 return
-            follower.observe(base.measure(), base.time)
-            self.commands.append(follower.command(base.time))
-            base.command(self.intervene(self.commands[-1]))
+            follower.observe(self.sense())
+            heard = self._passed if self.is_monitor_heard else None
+            self.commands.append(follower.command(base.time, heard))
+            self._passed = self.intervene(self.commands[-1])
+            base.command(self._passed)
             for _ in range(_SUBSTEPS):
                 base.advance(period / _SUBSTEPS)
                 self._rows.append((base.time, *base.pose, *base.velocity))
@@ -63,7 +70,7 @@ class ClosedLoop:
         base, deadline = self.base, self.base.time + seconds
 
         def plan() -> Course:
-            x, y, yaw = base.measure()
+            x, y, yaw = self.sense().pose
             route = planner.plan(
                 (x, y), goal, start_yaw=yaw, goal_yaw=goal_yaw, start_speed=base.velocity.speed
             )

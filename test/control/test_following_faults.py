@@ -10,7 +10,7 @@ from sketches import WEST, corner, sketch, square
 
 from agv_turn_planner import Edge, SettingError, Vehicle
 from agv_turn_planner.control.errors import InvalidPathError, NoProgressError, TrackingError
-from agv_turn_planner.control.follower import Follower
+from agv_turn_planner.control.follower import Follower, State
 from agv_turn_planner.control.kinematics import STOP, Velocity
 from agv_turn_planner.control.settings import Following
 from agv_turn_planner.simulation.simulated_base import Imperfections
@@ -44,9 +44,9 @@ def test_poses_that_are_late_and_rare_cost_nothing():
     rig = Rig(corner())
     observe, waiting = rig.follower.observe, []
 
-    def late(pose, stamp):
-        waiting.append((pose, stamp))
-        observe(*waiting[max(0, len(waiting) - 5) // 2 * 2])
+    def late(fix):
+        waiting.append(fix)
+        observe(waiting[max(0, len(waiting) - 5) // 2 * 2])
 
     rig.follower.observe = late
     accuracy = rig.drive('C')
@@ -104,7 +104,7 @@ def test_an_obstacle_that_slows_it_gradually_teaches_it_nothing_about_the_base(g
 def test_on_a_base_far_slower_than_told_it_does_not_hunt_for_ever():
     rig = Rig(corner(), (6, 0, 0), flaws=replace(NOISY, command_delay=0.9))
     rig.navigate(rig.planner, 'B', 0.0, seconds=100.0)
-    assert 'has not settled at' in str(rig.follower.error)
+    assert rig.follower.state is State.FAILED
     rig.assert_stopped()
 
 

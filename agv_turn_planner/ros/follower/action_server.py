@@ -1,5 +1,6 @@
 """The `follow_path` action: one goal is driven at a time, and each ends exactly once."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from std_msgs.msg import Header
 from ...common.geometry import wrap
 from ...control.errors import (
     FollowingError,
+    FrozenPoseError,
     InvalidPathError,
     MissingTimingError,
     NoProgressError,
@@ -24,13 +26,18 @@ from ..pose.pose_error import PoseError
 from ..runtime import distributions
 from ..runtime.action_server import ActionServer
 from ..runtime.managed_node import ManagedNode
-from .control_loop import ControlLoop
+from .control_loop import ControlLoop, LongPathError
 from .path_intake import PathIntake, poses_of
 from .settings import DEFAULT_CONTROLLER_ID, Settings
 
 # Real seconds to wait for what may only be late. DDS repeats a lost message within three.
 _PATIENCE: dict[type[Exception], float] = {MissingTimingError: 4.0, PoseError: 1.0}
 _FEEDBACK_PERIOD = 0.1  # s
+_ALWAYS_READ = 1000  # poses
+_CHECKERS = {
+    'goal_checker_id': 'xy_goal_tolerance and yaw_goal_tolerance',
+    'progress_checker_id': 'movement_time_allowance',
+}
 
 
 class UnknownControllerError(FollowingError):
@@ -45,6 +52,7 @@ _CODES: dict[type[Exception], str] = {
     ReplacedError: 'NONE',
     UnknownControllerError: 'INVALID_CONTROLLER',
     PoseError: 'TF_ERROR',
+    FrozenPoseError: 'TF_ERROR',
     InvalidPathError: 'INVALID_PATH',
     MissingTimingError: 'PATIENCE_EXCEEDED',  # for which a tree plans again
     NoProgressError: 'FAILED_TO_MAKE_PROGRESS',
@@ -75,6 +83,8 @@ class FollowPathServer:
         self._newest: object = None
         self._waiting_since: float | None = None  # newer goals must not put off a failure
         self._feedback_time = 0.0
+        self._too_long = math.inf  # poses, by the last path that could not be read in time
+        self._unused_ids: set[str] = set()
         control.on_tick, control.on_end = self._send_feedback, self._end_driven
 
     def serve(self) -> None:
@@ -129,7 +139,10 @@ class FollowPathServer:
                 f'there is no controller {request.controller_id!r}; leave controller_id empty, '
                 f'use {" or ".join(map(repr, known))}, or add the name to controller_plugins'
             )
+        self._warn_of_checkers(request)
         path, course = request.path, None
+        if len(path.poses) > self._too_long:
+            raise LongPathError(f'it has {len(path.poses)} poses')
         rows = poses_of(path)
         while True:
             if self._newest is not goal:
@@ -141,13 +154,22 @@ class FollowPathServer:
                 goal.along = np.cumsum([0.0, *np.hypot(*np.diff(rows[:, :2], axis=0).T)])
                 return self._control.follow(course, path.header.frame_id)
             except (MissingTimingError, PoseError) as error:
+                self.withdraw(ReplacedError('a newer goal came, which has to wait'))
                 self._waiting_since = self._waiting_since or time.monotonic()
                 if time.monotonic() > self._waiting_since + _PATIENCE[type(error)]:
                     raise
             await node.loop.pause()
 
+    def _warn_of_checkers(self, request: Any) -> None:
+        for field, instead in _CHECKERS.items():
+            if (name := getattr(request, field, '')) and name not in self._unused_ids:
+                self._unused_ids.add(name)
+                self._node.log.warning(f'{field} {name!r} is not used; the follower has {instead}')
+
     def _end_driven(self, error: Exception | None) -> None:
         if goal := self._driven:
+            if isinstance(error, LongPathError):  # or each retry would drive blind for a moment
+                self._too_long = max(0.8 * len(goal.handle.request.path.poses), _ALWAYS_READ)
             self._driven, goal.error = None, goal.error or error
             self._node.loop.resolve(goal.ended)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ...control.follower import State
 from ...control.settings import check_drivable
 from ...errors import SettingError
 from ..pose.pose_health import odometry_health, transform_health
@@ -43,6 +44,8 @@ class FollowerHealth:
             check_drivable(node.settings.vehicle, node.settings.following)
         except SettingError as error:
             return Health(ERROR, str(error))
+        if fault := self._control.localisation.fault:
+            return Health(ERROR, str(fault))
         if not node.lifecycle.is_active:
             return Health(WARN, f'the node is {node.lifecycle.state}')
         if not (follower and follower.is_busy and follower.progress):
@@ -55,9 +58,9 @@ class FollowerHealth:
         if follower.pause > _LONG_PAUSE:
             advice = 'free the processor, or raise path_spacing in the planner'
             return Health(WARN, f'commands are up to {follower.pause:.2f} s late; {advice}', values)
-        if follower.model.is_held:
+        if follower.model.is_held or follower.localisation.blind.is_held:
             return Health(WARN, 'the AGV does not move as commanded: it is slowed or held', values)
-        return Health(OK, 'braking' if follower.is_braking else 'driving', values)
+        return Health(OK, 'braking' if follower.state is State.STOPPING else 'driving', values)
 
     def _base(self) -> Health:
         if not self._control.follower:

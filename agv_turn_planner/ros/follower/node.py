@@ -1,8 +1,11 @@
 """The follower node: its parts, and what each lifecycle transition does to them."""
 
-import time
 from collections.abc import Collection
 from typing import Any
+
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_srvs.srv import Trigger
 
 from ...control.errors import FollowingError
 from ...control.settings import check_drivable
@@ -16,7 +19,8 @@ from .control_loop import ControlLoop
 from .health import FollowerHealth
 from .settings import Settings
 
-_SPARE_TIME = 2.0  # s of real time past the longest braking; a simulated clock may stand still
+_FROM_ANYONE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_READ_AT_START = 'enable_stamped_cmd_vel', 'odom_topic', 'speed_limit_topic'
 
 
 class FollowerNode(ManagedNode[Settings]):
@@ -24,15 +28,19 @@ class FollowerNode(ManagedNode[Settings]):
 
     def __init__(self, loop: EventLoop, **node_options: Any) -> None:
         super().__init__('agv_follower', Settings(), loop, **node_options)
-        poses = PoseListener(self, lambda: self.settings.pose)
+        poses = PoseListener(self, lambda: self.settings.pose, self.settings.options.odom_topic)
         self._control = ControlLoop(self, poses)
         self._server = FollowPathServer(self, self._control)
         self.diagnostics.checks = FollowerHealth(self, poses, self._control, self._server).checks()
         self.parameters.on_change = self._check_change
+        self.create_subscription(
+            PoseWithCovarianceStamped, 'initialpose', lambda _: self._trust_pose(), _FROM_ANYONE
+        )
 
     def serve(self) -> None:
         self._server.serve()
         serve_clearing(self, 'local_costmap')
+        self.create_service(Trigger, '~/reset', self._reset)
 
     async def on_transition(self, transition: str) -> bool:
         if transition == 'configure':
@@ -42,26 +50,32 @@ class FollowerNode(ManagedNode[Settings]):
                 self.log.error(str(error))
                 return False
         if transition in ('deactivate', 'shutdown'):
-            await self._come_to_rest()
+            self._server.withdraw(FollowingError('the follower was deactivated'))
+            while self._control.is_driving:
+                await self.loop.pause()
         return True
 
     def close(self) -> None:
         self._control.close()
         super().close()
 
-    async def _come_to_rest(self) -> None:
-        reason = FollowingError('the follower was deactivated')
-        self._server.withdraw(reason)
-        if follower := self._control.follower:
-            deadline = time.monotonic() + follower.longest_braking + _SPARE_TIME
-            while self._control.is_driving and time.monotonic() < deadline:
-                await self.loop.pause()
-        self._control.halt(reason)
+    def _reset(self, _: object, response: Any) -> Any:
+        response.success, response.message = True, self._trust_pose()
+        return response
+
+    def _trust_pose(self) -> str:
+        localisation = self._control.localisation
+        message = 'there was no fault'
+        if localisation.fault:
+            self.log.info(message := f'cleared the fault: {localisation.fault}')
+        localisation.reset()
+        return message
 
     def _check_change(self, new: Settings, _: Collection[str]) -> None:
         old = self.settings
-        if new.options.enable_stamped_cmd_vel != old.options.enable_stamped_cmd_vel:
-            raise SettingError('enable_stamped_cmd_vel is read only at start')
+        for name in _READ_AT_START:
+            if getattr(new.options, name) != getattr(old.options, name):
+                raise SettingError(f'{name} is read only at start')
         if (new.vehicle, new.following) != (old.vehicle, old.following):
             if self._control.is_driving:
                 raise SettingError('the AGV is driving; change this at rest, or use speed_limit')

@@ -18,6 +18,8 @@ class Options:
 
     enable_stamped_cmd_vel: bool = STAMPS_CMD_VEL
     controller_plugins: tuple[str, ...] = (DEFAULT_CONTROLLER_ID,)
+    odom_topic: str = 'odom'
+    speed_limit_topic: str = 'speed_limit'
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Settings(NodeSettings):
 
     DESCRIPTIONS: ClassVar = {
         'enable_stamped_cmd_vel': 'Publish TwistStamped on cmd_vel, and not Twist; read at start',
+        'odom_topic': 'Topic of the odometry; read at start',
+        'speed_limit_topic': 'Topic of the limit from outside; read at start',
         'controller_plugins': (
             f'Names accepted as controller_id, besides {DEFAULT_CONTROLLER_ID} and none'
         ),

@@ -1,5 +1,6 @@
 """The real planner and follower, and a simulated base whose clock the test moves."""
 
+import cmath
 import math
 import sys
 from contextlib import contextmanager
@@ -108,6 +109,8 @@ class World(Client):
         self.commands, self.messages, self.feedback, self._rows = [], [], [], []
         self.has_pose = True
         self.intervene = lambda command: command
+        self.odometry = lambda: self.base.odometry_pose
+        self.correction = lambda *map_to_odom: map_to_odom
         self.twist = lambda: self.base.velocity
 
     def put_at(self, *at, **options):
@@ -220,16 +223,26 @@ class World(Client):
         self._rows.append((self.base.time, *self.base.pose, *self.base.velocity))
         stamp = Time(nanoseconds=self.steps * round(PERIOD * 1e9)).to_msg()
         if self.has_pose:
-            x, y, yaw = self.base.measure()
-            there, link = pose(x, y, math.degrees(yaw)).pose, TransformStamped()
-            odometry = Odometry()
-            for message in link, odometry:
-                message.header.frame_id, message.header.stamp = 'map', stamp
-                message.child_frame_id = 'base_link'
-            link.transform.translation.x, link.transform.translation.y = x, y
-            link.transform.rotation, odometry.pose.pose = there.orientation, there
+            seen, (x, y, yaw) = self.base.measure(), self.odometry()
+            there, odometry = pose(x, y, math.degrees(yaw)).pose, Odometry()
+            odometry.header.frame_id, odometry.header.stamp = 'odom', stamp
+            odometry.child_frame_id, odometry.pose.pose = 'base_link', there
             twist = odometry.twist.twist
             twist.linear.x, twist.angular.z = map(float, self.twist())
-            self._tf.publish(TFMessage(transforms=[link]))
+            turn = seen.yaw - yaw
+            shift = complex(*seen[:2]) - complex(x, y) * cmath.rect(1, turn)
+            links = [
+                _link('map', 'odom', stamp, *self.correction(shift.real, shift.imag, turn)),
+                _link('odom', 'base_link', stamp, x, y, yaw),
+            ]
+            self._tf.publish(TFMessage(transforms=links))
             self._odom.publish(odometry)
         self._clock.publish(Clock(clock=stamp))
+
+
+def _link(parent, child, stamp, x, y, yaw):
+    link = TransformStamped(child_frame_id=child)
+    link.header.frame_id, link.header.stamp = parent, stamp
+    link.transform.translation.x, link.transform.translation.y = float(x), float(y)
+    link.transform.rotation = pose(0, 0, math.degrees(yaw)).pose.orientation
+    return link

@@ -10,6 +10,7 @@ from follower_world import running_follower, running_world, typed
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav2_msgs.action import FollowPath
+from nav2_msgs.msg import SpeedLimit
 from nav2_msgs.srv import ClearEntireCostmap
 
 from agv_turn_planner.control.kinematics import STOP
@@ -18,8 +19,21 @@ WITH_A_BUG = """
 from agv_turn_planner.control.follower import Follower
 from agv_turn_planner.ros.follower.main import main
 command = Follower.command
-Follower.command = lambda self, now: 1 / 0 if self.velocity(now).speed > 0.5 else command(self, now)
+Follower.command = lambda self, t, _: 1 / 0 if self.velocity(t).speed > 0.5 else command(self, t)
 main()
+"""
+# As long as rclpy takes over tens of thousands of poses, on any computer.
+READING_SLOWLY = """
+import time
+from agv_turn_planner.ros.follower import action_server, main
+poses_of = action_server.poses_of
+def slowly(path):
+    end = time.thread_time() + 0.6
+    while time.thread_time() < end:
+        pass
+    return poses_of(path)
+action_server.poses_of = slowly
+main.main()
 """
 
 
@@ -52,6 +66,68 @@ def test_a_route_of_ours_is_never_driven_without_its_limits(world):
     assert world.commands == []
 
 
+def test_while_it_waits_for_a_new_goal_s_limits_it_brakes(world):
+    path, driven = world.at_top_speed(), world.ended
+    for each in path.poses:
+        each.pose.position.x -= 20  # the stamp alone would not part it from its route
+    path.header.stamp.sec += 1000
+    waiting = world.send(FollowPath.Goal(path=path)).get_result_async()
+    world.state()
+    world.run(1.0)
+    assert world.commands[-1].speed < 1.1
+    world.run()
+    world.assert_no_jolt()
+    assert {world.wait(each).status for each in (driven, waiting)} == {GoalStatus.STATUS_ABORTED}
+
+
+def test_cancelled_while_the_clock_stands_it_commands_a_stop(world):
+    world.at_top_speed()
+    world.wait(world.handle.cancel_goal_async())
+    world.assert_ended('CANCELED')
+    assert world.commands[-2].speed == 1.5
+
+
+def test_a_speed_limit_that_is_no_number_lifts_no_limit(world):
+    limits = world.node.create_publisher(SpeedLimit, 'speed_limit', 1)
+    world.until(limits.get_subscription_count)
+    world.put_at(1, 0, 0)
+    limits.publish(SpeedLimit(speed_limit=0.3))
+    world.navigate((14, 0), seconds=1)
+    limits.publish(SpeedLimit(speed_limit=math.nan))
+    world.logged('ignored a speed limit of nan')
+    world.navigate((14, 0), seconds=1)
+    assert world.commands[-1].speed == pytest.approx(0.3)
+    limits.publish(SpeedLimit())
+    world.navigate((14, 0), seconds=1)
+    assert world.commands[-1].speed > 0.5
+    world.node.destroy_publisher(limits)
+
+
+def test_it_takes_controller_server_s_topics_and_says_what_it_does_not_use(ros, tmp_path):
+    with running_follower(tmp_path, odom_topic='wheels', speed_limit_topic='zones') as world:
+        for topic in 'wheels', 'zones':
+            world.until(lambda topic=topic: world.node.count_subscribers(topic))
+        assert world.node.count_subscribers('speed_limit') == 0
+        assert 'read only at start' in world.set(odom_topic='odom').reason
+        world.follow(typed(), goal_checker_id='precise')
+        world.logged("goal_checker_id 'precise' is not used")
+
+
+def test_a_path_that_it_cannot_read_in_time_stops_it_with_the_reason(ros, tmp_path):
+    path = typed(*((x / 100, 0) for x in range(1500)))
+    with running_follower(tmp_path, program=('-c', READING_SLOWLY)) as world:
+        world.put_at(0, 0, 0)
+        for _ in range(2):
+            world.follow(path)
+            world.run(1.0)
+        world.run()
+        world.assert_ended('ABORTED', 'INVALID_PATH', 'too long to read', 'path_spacing')
+        count = len(world.commands)
+        world.follow(path)
+        world.assert_ended('ABORTED', 'INVALID_PATH', '1500 poses')
+        assert len(world.commands) == count
+
+
 def test_a_bad_goal_in_mid_run_brings_the_agv_to_rest(world):
     world.at_top_speed()
     driven = world.ended
@@ -81,12 +157,14 @@ def test_with_the_clock_set_back_it_commands_a_stop(world):
 
 
 def test_far_from_the_path_it_stops_and_aborts(world):
+    assert world.set(max_pose_jump=0).successful
     world.put_at(1, 0, 0)
     world.follow(world.route((14, 0)))
     world.run(1.0)
     world.base.pose = world.base.pose._replace(y=0.6)
     world.run(1.5)
     world.assert_ended('ABORTED', 'NO_VALID_CONTROL', 'max_tracking_error')
+    assert world.set(max_pose_jump=0.5).successful
 
 
 def test_with_no_progress_it_aborts_although_new_goals_keep_coming(world):
