@@ -1,4 +1,4 @@
-"""Everything that the library raises on purpose."""
+"""Everything that the library raises on purpose, and how a message shows a name."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -12,7 +12,10 @@ class RoadmapError(Exception):
 
 
 class PlanningError(Exception):
-    """A request cannot be met. Each cause has a subclass."""
+    """A request cannot be met. Each cause has a subclass. The message is one printable line."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class SettingError(PlanningError, ValueError):
@@ -49,6 +52,15 @@ class PlanningTimeoutError(PlanningError):
 
 class PlanningCancelledError(PlanningError):
     """The caller asked for the search to stop."""
+
+
+def printable(text: str) -> str:
+    r"""Spell out line breaks, escapes and other control characters, which any name may hold.
+
+    >>> print(printable('Tür\n\x1b[2J'))
+    Tür\n\x1b[2J
+    """
+    return ''.join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

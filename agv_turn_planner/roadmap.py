@@ -13,7 +13,7 @@ import numpy.typing as npt
 from .common.array_groups import Adjacency
 from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
 from .elements import Drive, Edge, Pivot, Vertex
-from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean
+from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean, printable
 from .motion.nurbs import ShapeError
 from .motion.shapes import Line, Shape, make_shape
 
@@ -193,10 +193,11 @@ class Roadmap:
         valid &= (self.speed_factors > 0) & (self.speed_factors <= 1)
         if not valid.all():
             bad = int(valid.argmin())
-            raise RoadmapError(
-                f'edge {self.edge_name(bad)} has max_speed {edges[bad].max_speed}, speed_factor '
-                f'{edges[bad].speed_factor} and travel_time {edges[bad].travel_time}; a speed must '
-                'be above zero, a factor in (0, 1], and a time finite and not negative'
+            raise self._bad_edge(
+                bad,
+                f' has max_speed {edges[bad].max_speed}, speed_factor {edges[bad].speed_factor} '
+                f'and travel_time {edges[bad].travel_time}; a speed must be above zero, a factor '
+                'in (0, 1], and a time finite and not negative',
             )
 
         special = {n: edge for n, edge in enumerate(edges) if edge.keywords}
@@ -207,15 +208,11 @@ class Roadmap:
     def _store_driving_rules(self, special: Mapping[int, Edge]) -> None:
         for n, edge in special.items():
             if edge.drive not in (Drive.FORWARD, Drive.BACKWARD, Drive.EITHER):
-                raise RoadmapError(
-                    f'edge {self.edge_name(n)} has drive {edge.drive!r}; choose Drive.FORWARD, '
-                    'Drive.BACKWARD or Drive.EITHER'
-                )
-            if not (isinstance(edge.max_rotation_speed, Real) and edge.max_rotation_speed > 0):
-                raise RoadmapError(
-                    f'edge {self.edge_name(n)} has max_rotation_speed '
-                    f'{edge.max_rotation_speed!r}; a speed must be above zero'
-                )
+                choices = 'Drive.FORWARD, Drive.BACKWARD or Drive.EITHER'
+                raise self._bad_edge(n, f' has drive {edge.drive!r}; choose {choices}')
+            if not (isinstance(rate := edge.max_rotation_speed, Real) and rate > 0):
+                cause = f' has max_rotation_speed {rate!r}; a speed must be above zero'
+                raise self._bad_edge(n, cause)
 
         def column(name: str, dtype: type) -> 'npt.NDArray[Any]':
             values: npt.NDArray[Any] = np.full(self.edge_count, getattr(Edge, name), dtype)
@@ -236,7 +233,7 @@ class Roadmap:
                 try:
                     shape = make_shape(*ends, edge.radius, edge.curve)
                 except (ShapeError, TypeError) as error:
-                    raise RoadmapError(f'edge {self.edge_name(n)}: {error}') from None
+                    raise self._bad_edge(n, f': {error}') from None
                 if shape.length >= ZERO_LENGTH:
                     self.curves[n], lengths[n] = shape, shape.length
                     headings[n], end_headings[n] = shape.start_heading, shape.end_heading
@@ -244,6 +241,9 @@ class Roadmap:
         # Directions of travel, at each end of an edge.
         self.headings: Floats = _frozen(headings, float)
         self.end_headings: Floats = _frozen(end_headings, float) if self.curves else self.headings
+
+    def _bad_edge(self, edge: int, cause: str) -> RoadmapError:
+        return RoadmapError(f'edge {printable(self.edge_name(edge))}{cause}')
 
     def _check_stations(self) -> None:
         for name, vertex_ids in self.stations.items():

@@ -3,7 +3,8 @@
 import argparse
 
 from ..common.console import report
-from ..common.phrases import counted, describe_turn, printable
+from ..common.phrases import counted, describe_turn
+from ..errors import printable
 from ..formats.from_flags import read_roadmap
 from ..route import Route, Run
 from .options import add_roadmap_arguments, add_route_arguments, plan_route, writing

@@ -13,7 +13,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..common.console import CommandError, report
-from ..common.phrases import counted, printable
+from ..common.phrases import counted
+from ..errors import printable
 from ..formats.from_flags import read_roadmap
 from ..study.cases import FULL_INSTANCES, Protocol
 from ..study.metric import sample_pairs

@@ -3,6 +3,8 @@
 import json
 import sys
 
+from ..errors import printable
+
 
 class CommandError(Exception):
     """A command cannot do what was asked. The message is all that the user sees."""
@@ -10,7 +12,7 @@ class CommandError(Exception):
 
 def report(severity: str, message: str) -> None:
     """Print an error or a warning on stderr."""
-    print(f'{severity}: {message}', file=sys.stderr)
+    print(*map(printable, f'{severity}: {message}'.split('\n')), sep='\n', file=sys.stderr)
 
 
 def print_json(document: dict[str, object]) -> None:

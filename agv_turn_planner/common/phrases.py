@@ -12,11 +12,6 @@ def counted(count: int, noun: str, plural: str = '') -> str:
     return f'{count:,} {noun if count == 1 else plural or noun + "s"}'
 
 
-def printable(text: str) -> str:
-    """Spell out line breaks and other control characters, which an id may hold."""
-    return ''.join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
 def describe_turn(angle: float) -> str:
     """Write a turn's size and direction.
 

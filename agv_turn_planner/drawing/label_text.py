@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
 
-from ..common.phrases import printable
+from ..errors import printable
 
 _FAMILY = ['DejaVu Sans', 'sans-serif']  # matplotlib brings the first along
 

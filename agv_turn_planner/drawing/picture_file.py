@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from pathlib import Path
 
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ..common.whole_file import draft_of, expand_home
 from ..errors import SettingError
 
 POINTS_PER_INCH = 72
@@ -23,7 +23,7 @@ _LARGE = 1200.0  # points; a figure this large gets fewer pixels to the inch
 @contextmanager
 def picture_file(path: str | os.PathLike[str]) -> Iterator[tuple[Figure, str]]:
     """Give an empty figure and the file's format, and save the figure once it is drawn."""
-    path = Path(os.path.expanduser(path))  # noqa: PTH111, as Path's raises on '~site.png'
+    path = expand_home(path)
     file_format = path.suffix.lower().removeprefix('.')
     if file_format not in ('png', 'svg'):
         raise SettingError(f'{path}: the name of a picture must end in .png or .svg')
@@ -41,4 +41,5 @@ def picture_file(path: str | os.PathLike[str]) -> Iterator[tuple[Figure, str]]:
             pad_inches=0.2,
             metadata={'Date': None} if file_format == 'svg' else None,
         )
-    path.write_bytes(content.getvalue())
+    with draft_of(path) as draft:
+        draft.write_bytes(content.getvalue())

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from ..common.whole_file import expand_home
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from . import detection, other_files, yaml_prescan
@@ -14,7 +15,7 @@ from .entry import Entry
 from .nav2_shortcuts import without_drawing
 from .roadmap_builder import Selection
 from .syntax import json_tree, xml_tree, yaml_tree
-from .syntax.encoding import expand_home, read_text
+from .syntax.encoding import read_text
 from .syntax.report import Report
 
 _LOGGER = logging.getLogger('agv_turn_planner')
@@ -53,7 +54,7 @@ def load_roadmap(
         )
         del builder  # or the collector's first pass would visit all of it
     for warning in roadmap.warnings:
-        _LOGGER.warning('%s: %s', name, warning)
+        _LOGGER.warning('%s: %s', report.file_name, warning)
     return roadmap
 
 

@@ -1,18 +1,16 @@
 """From a Roadmap to a file, which is written whole or not at all."""
 
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import RoadmapError
+from ..common.whole_file import draft_of, expand_home
+from ..errors import RoadmapError, printable
 from ..roadmap import Roadmap
 from . import native_writer, nav2_writer
-from .syntax.encoding import expand_home
 from .syntax.limits import MAX_FILE_BYTES, MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
 from .syntax.report import quote
 
@@ -41,10 +39,9 @@ def save_roadmap(
         _check_limits(roadmap)
         lines, losses = _WRITERS[_format(target, file_format)](roadmap)
         _write(lines, Path(os.path.realpath(target)), overwrite)
-    except OSError as error:
-        raise RoadmapError(f'{name}: cannot write the file: {error.strerror}') from None
-    except (RoadmapError, ValueError) as error:
-        raise RoadmapError(f'{name}: {error}') from None
+    except (OSError, RoadmapError, ValueError) as error:
+        cause = f'cannot write the file: {error.strerror}' if isinstance(error, OSError) else error
+        raise RoadmapError(printable(f'{name}: {cause}')) from None
     return losses
 
 
@@ -70,19 +67,12 @@ def _check_limits(roadmap: Roadmap) -> None:
 
 def _write(lines: Iterable[str], target: Path, overwrite: bool) -> None:
     _check_target(target, overwrite)
-    # A folder of our own, since a temporary file would keep its private permissions.
-    with tempfile.TemporaryDirectory(prefix='.saving-', dir=target.parent) as folder:
-        temporary = Path(folder, target.name)
-        with temporary.open('w', encoding='utf-8', newline='\n') as file:
+    with draft_of(target) as draft:
+        with draft.open('w', encoding='utf-8', newline='\n') as file:
             file.writelines(f'{line}\n' for line in lines)
-            file.flush()
-            os.fsync(file.fileno())
-        if temporary.stat().st_size > MAX_FILE_BYTES:
+        if draft.stat().st_size > MAX_FILE_BYTES:
             raise RoadmapError(f'would be past the size limit of {MAX_FILE_BYTES // 10**6} MB')
         _check_target(target, overwrite)  # again, since writing may have taken a while
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
 
 
 def _check_target(target: Path, overwrite: bool) -> None:

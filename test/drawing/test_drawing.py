@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import resource
 from xml.etree import ElementTree
 
 import matplotlib
@@ -154,3 +155,16 @@ def test_another_extension_is_refused(tmp_path):
     with pytest.raises(SettingError, match=r'\.png or \.svg'):
         draw(CORNER, tmp_path / 'site.yaml')
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_picture_that_cannot_be_written_whole_leaves_the_old_one(tmp_path):
+    roadmap, picture = Roadmap([Vertex('a', 0, 0)], []), tmp_path / 'site.svg'
+    picture.write_text('the old picture')
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))  # as on a disk that fills up
+    try:
+        with pytest.raises(OSError, match='too large'):
+            draw(roadmap, picture)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ['the old picture']

@@ -1,12 +1,12 @@
 """The one place where a file's bytes become text."""
 
 import codecs
-import os
 import re
 import stat
 from pathlib import Path
 from unicodedata import normalize
 
+from ...errors import printable
 from .limits import MAX_FILE_BYTES
 from .report import Report
 
@@ -36,11 +36,6 @@ _PASTED_SPACE = re.compile(r'(?<!\w)\xa0|\xa0(?!\w)')
 _IDLE_TABS = re.compile(r'^ *\t[ \t]*(?=#|$)', re.MULTILINE)
 _NOT_TEXT = 'this is not a text file, or it is damaged; a roadmap is YAML, JSON or XML'
 _XML_ENCODING = re.compile(rb"""\s*<\?xml\s[^<>]*?encoding\s*=\s*["'](?!(?i:utf))([\w.-]{1,40})""")
-
-
-def expand_home(name: str) -> Path:
-    """Return the path with '~' expanded. Path.expanduser would raise on a name like '~site'."""
-    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def read_text(path: Path, report: Report) -> str:
@@ -82,7 +77,7 @@ def _read_bytes(path: Path, report: Report) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         looked_in = '' if path.is_absolute() else f' (looked for {path.absolute()})'
-        report.refuse(f'no such file{looked_in}')
+        report.refuse(f'no such file{printable(looked_in)}')
     except OSError as error:
         report.refuse(f'cannot read the file: {error.strerror}')
     except ValueError as error:

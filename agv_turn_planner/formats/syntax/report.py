@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple, NoReturn, TypeAlias
 
-from ...errors import RoadmapError, did_you_mean
+from ...errors import RoadmapError, did_you_mean, printable
 from .limits import MAX_PROBLEMS
 
 KeyPath: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
@@ -48,7 +48,7 @@ class Report:
 
     def __init__(self, file_name: str) -> None:
         self.find_lines: Callable[[Collection[KeyPath]], Lines] = lambda places: {}
-        self.file_name = file_name
+        self.file_name = printable(file_name)
         self.problem_count = 0  # also of those that are not listed
         self.note_count = 0  # of problems and warnings together
         self._caveats = ''

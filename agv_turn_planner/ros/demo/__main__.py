@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from ...common.console import CommandError, report
-from ...common.phrases import counted, printable
-from ...errors import PlanningError, RoadmapError
+from ...common.phrases import counted
+from ...errors import PlanningError, RoadmapError, printable
 from ...formats.from_flags import read_roadmap
 from ...formats.saving import save_roadmap
 from ...planner import Planner

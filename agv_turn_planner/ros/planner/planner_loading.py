@@ -7,9 +7,9 @@ delay an acknowledgement, the work goes to another process.
 from typing import NamedTuple
 
 from ...checks import check_roadmap
+from ...common.whole_file import expand_home
 from ...errors import RoadmapError
 from ...formats import load_roadmap
-from ...formats.syntax.encoding import expand_home
 from ...planner import Planner
 from ...roadmap import Roadmap
 from ..pose.frame_names import plain_frame

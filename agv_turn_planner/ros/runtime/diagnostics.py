@@ -6,6 +6,8 @@ from typing import NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from ...errors import printable
+
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -38,7 +40,7 @@ class Diagnostics:
         return DiagnosticStatus(
             level=health.level,
             name=f'{self._name}: {name}',
-            message=health.message,
+            message=printable(health.message),
             hardware_id=self._name,
-            values=[KeyValue(key=key, value=str(value)) for key, value in health.values],
+            values=[KeyValue(key=key, value=printable(str(value))) for key, value in health.values],
         )

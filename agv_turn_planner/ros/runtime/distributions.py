@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import nav2_msgs.action
 import nav2_msgs.srv
 
+from ...errors import printable
+
 try:
     from rclpy.event_handler import PublisherEventCallbacks
 except ImportError:  # Humble
@@ -41,7 +43,7 @@ def set_error(result: Any, code_name: str, message: str) -> None:
     if hasattr(result, 'error_code'):
         result.error_code = getattr(result, code_name)
     if hasattr(result, 'error_msg'):
-        result.error_msg = message
+        result.error_msg = printable(message)
 
 
 class Tracking(NamedTuple):

@@ -5,6 +5,8 @@ from time import monotonic
 
 from rclpy.logging import LoggingSeverity, get_logger
 
+from ...errors import printable
+
 _BURST = 100  # complaints in a row
 _RATE = 1.0  # complaints a second after that; Nav2 replans no faster
 _LONGEST = 2000  # characters; messages quote names that a client chose
@@ -21,17 +23,17 @@ class Log:
 
     def info(self, message: str) -> None:
         """Write a line."""
-        self._logger.log(message[:_LONGEST], LoggingSeverity.INFO)
+        self._logger.log(printable(message[:_LONGEST]), LoggingSeverity.INFO)
 
     def warning(self, message: str) -> None:
         """Write a warning, unless there have been too many."""
         if line := self._rationed(message):
-            self._logger.log(line, LoggingSeverity.WARN)
+            self._logger.log(printable(line), LoggingSeverity.WARN)
 
     def error(self, message: str) -> None:
-        """Write an error, unless there have been too many."""
+        """Write an error, which may have several lines, unless there have been too many."""
         if line := self._rationed(message):
-            self._logger.log(line, LoggingSeverity.ERROR)
+            self._logger.log('\n'.join(map(printable, line.split('\n'))), LoggingSeverity.ERROR)
 
     def fault(self, error: BaseException) -> None:
         """Report an exception that nothing expected, with the end of its traceback."""
