@@ -11,7 +11,6 @@ from ...control.errors import FollowingError
 from ...control.settings import check_drivable
 from ...errors import SettingError
 from ..pose.pose_listener import PoseListener
-from ..runtime.costmap_service import serve_clearing
 from ..runtime.executor import EventLoop
 from ..runtime.managed_node import ManagedNode
 from .action_server import FollowPathServer
@@ -39,7 +38,7 @@ class FollowerNode(ManagedNode[Settings]):
 
     def serve(self) -> None:
         self._server.serve()
-        serve_clearing(self, 'local_costmap')
+        self.serve_clearing('local_costmap')
         self.create_service(Trigger, '~/reset', self._reset)
 
     async def on_transition(self, transition: str) -> bool:

@@ -3,19 +3,19 @@
 import math
 
 import numpy as np
+from visualization_msgs.msg import Marker
 
 from ...common.geometry import Ints
 from ...roadmap import Drive, Roadmap
 from . import symbols
 from .label_placement import LANE_COST, TEXT_COST, Obstacles, text_half_size
 from .lane_geometry import lane_arrows, lane_lines, lane_poses, ways_back
-from .marker_shapes import ArrayMarker
 from .roadmap_part import MOST_ARROWS, MOST_LABELS, MOST_LANES, RoadmapPart
 
 _LIMIT_TEXT_SIZE = 12
 
 
-def lane_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
+def lane_markers(part: RoadmapPart, obstacles: Obstacles) -> list[Marker]:
     """Return the lanes, with marks for one way, backward, and either end first."""
     roadmap, pixel = part.roadmap, part.pixel
     is_one_way = ways_back(roadmap) < 0
@@ -37,7 +37,7 @@ def lane_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     ]
 
 
-def limit_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
+def limit_markers(part: RoadmapPart, obstacles: Obstacles) -> list[Marker]:
     """Return a band under each lane with a limit, and the limit itself where there is room.
 
     An arrowhead marks a limit that the way back does not share.

@@ -9,12 +9,12 @@ from typing import TypeAlias
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from ..runtime.log import Log
-from .marker_shapes import ArrayMarker, serialized
+from .marker_shapes import serialized
 
-Picture: TypeAlias = Callable[[], Sequence[ArrayMarker]]
+Picture: TypeAlias = Callable[[], Sequence[Marker]]
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _UPDATE_PERIOD = 0.2  # s; routes and closures may come much faster than anyone can watch

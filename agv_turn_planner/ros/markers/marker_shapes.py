@@ -1,7 +1,6 @@
-"""Markers whose points are arrays, so that thousands of points need no Python object each."""
+"""Markers, from arrays of points and sizes in pixels."""
 
 import re
-import struct
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -15,16 +14,9 @@ from ...common.geometry import Floats, Point
 
 Colour: TypeAlias = tuple[float, float, float]
 
-_PLACEHOLDER = (-1.25e300, 2.5e300, -5e300)  # farther out than any roadmap
+_MADE_OF_POINTS = Marker.LINE_LIST, Marker.SPHERE_LIST
 _FAR = 10_000.0  # m; RViz has single precision, so points beyond this are sent relative to a pose
 _SPACE_WIDTH = 0.6  # RViz takes scale.x for twice the width of a space
-
-
-class ArrayMarker(NamedTuple):
-    """A marker, and the (x, y) rows of its points if it has any."""
-
-    marker: Marker
-    points: 'Floats | None' = None
 
 
 class Layer(NamedTuple):
@@ -45,28 +37,29 @@ class Layer(NamedTuple):
         at: Point = (0.0, 0.0),
         points: 'Floats | None' = None,
         text: str = '',
-    ) -> ArrayMarker:
+    ) -> Marker:
         """Return a marker. Its stamp is zero, so RViz places it by the latest transform."""
+        marker = Marker(ns=self.namespace, id=number, type=kind, text=text)
         if points is not None and len(points):
             origin = _FAR * np.trunc(points[0] / _FAR)
-            at, points = (at[0] + origin[0], at[1] + origin[1]), points - origin
-        marker = Marker(ns=self.namespace, id=number, type=kind, text=text)
+            at = at[0] + origin[0], at[1] + origin[1]
+            marker.points = [PointMessage(x=x, y=y) for x, y in (points - origin).tolist()]
         marker.header.frame_id = self.frame
         position, scale, color = marker.pose.position, marker.scale, marker.color
         position.x, position.y, position.z = float(at[0]), float(at[1]), self.height
         scale.x = scale.y = scale.z = size * self.unit
         color.r, color.g, color.b, color.a = *colour, 1.0
-        return ArrayMarker(marker, points)
+        return marker
 
-    def lines(self, width: float, colour: Colour, *pairs: Floats) -> ArrayMarker:
+    def lines(self, width: float, colour: Colour, *pairs: Floats) -> Marker:
         """Return one marker with a line for each pair of points."""
         return self.shape(Marker.LINE_LIST, width, colour, points=np.vstack(pairs))
 
-    def text(self, text: str, size: float, colour: Colour, number: int, at: Point) -> ArrayMarker:
+    def text(self, text: str, size: float, colour: Colour, number: int, at: Point) -> Marker:
         """Return text that is centred on a point."""
         kind = Marker.TEXT_VIEW_FACING
         shape = self.shape(kind, size, colour, number=number, at=at, text=text)
-        shape.marker.scale.x *= _SPACE_WIDTH
+        shape.scale.x *= _SPACE_WIDTH
         return shape
 
 
@@ -76,22 +69,7 @@ def printable(text: str) -> str:
     return re.sub('[^ -~]', '?', ''.join(c for c in letters if not unicodedata.combining(c)))
 
 
-def serialized(shapes: Sequence[ArrayMarker]) -> bytes:
-    """Return the MarkerArray that clears a display and draws the shapes, as it goes on the wire.
-
-    A marker is serialized with one placeholder for its points, which they then replace. A point
-    is three doubles, so all that follows stays aligned.
-    """
-    shapes = [shape for shape in shapes if shape.points is None or len(shape.points)]
-    placeholder = PointMessage(**dict(zip('xyz', _PLACEHOLDER, strict=True)))
-    flat_points = []
-    for marker, points in shapes:
-        if points is not None:
-            marker.points = [placeholder]
-            flat_points.append(points)
-    array = MarkerArray(markers=[Marker(action=Marker.DELETEALL), *(s.marker for s in shapes)])
-    first, *others = serialize_message(array).split(struct.pack('=I3d', 1, *_PLACEHOLDER))
-    parts = [first]
-    for points, following in zip(flat_points, others, strict=True):
-        parts += [struct.pack('=I', len(points)), np.pad(points, [(0, 0), (0, 1)]).data, following]
-    return b''.join(parts)
+def serialized(shapes: Sequence[Marker]) -> bytes:
+    """Return the MarkerArray that clears a display and draws the shapes, ready to send again."""
+    drawn = [shape for shape in shapes if shape.points or shape.type not in _MADE_OF_POINTS]
+    return bytes(serialize_message(MarkerArray(markers=[Marker(action=Marker.DELETEALL), *drawn])))

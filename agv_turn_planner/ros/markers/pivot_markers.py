@@ -11,7 +11,7 @@ from ...roadmap import Roadmap
 from ...route import Route, Waypoint
 from . import symbols
 from .label_placement import ROUTE_COST, STOP_LABEL_COST, Obstacles
-from .marker_shapes import ArrayMarker, Colour, Layer
+from .marker_shapes import Colour, Layer
 from .roadmap_markers import roadmap_obstacles
 from .roadmap_part import detail_layer, usual_lane_length
 
@@ -19,7 +19,7 @@ _LABEL_SIZES = (14, 11, 8, 5)  # pixels; a label with no room is smaller
 _LABEL_GAPS = (3, 12, 22, 34)  # pixels outside the arc
 
 
-def pivot_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
+def pivot_markers(route: Route, roadmap: Roadmap) -> list[Marker]:
     """Return what `pivot_markers` carries, with arcs in proportion to the roadmap's lanes."""
     diameter = float(np.clip(usual_lane_length(roadmap) / 2, 0.5, 2.5))
     return turn_markers(route, roadmap, diameter, roadmap_obstacles(roadmap))
@@ -27,7 +27,7 @@ def pivot_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
 
 def turn_markers(
     route: Route, roadmap: Roadmap, diameter: float, obstacles: Obstacles
-) -> list[ArrayMarker]:
+) -> list[Marker]:
     """Return one marker in `pivots` for each vertex passed, and a label for each stop."""
     at_vertices = Layer(roadmap.frame_id, 'pivots', 0.1, diameter)
     elsewhere = at_vertices._replace(namespace='pivots_between_vertices')
@@ -38,7 +38,7 @@ def turn_markers(
     gaps = [diameter / 2 + gap * pixel for gap in _LABEL_GAPS]
     heights = [size * pixel for size in _LABEL_SIZES]
 
-    def label(layer: Layer, text: str, colour: Colour, number: int) -> ArrayMarker:
+    def label(layer: Layer, text: str, colour: Colour, number: int) -> Marker:
         point, lines = route.waypoints[number], text.replace(' ', '\n')
         middle = point.heading - point.turn / 2
         height, spot = obstacles.fit_text(lines, heights, (point.x, point.y), gaps, middle)

@@ -13,7 +13,7 @@ from ...route import Route, Run
 from . import symbols
 from .label_placement import ROUTE_COST, TEXT_COST, Obstacles, text_half_size
 from .lane_geometry import CURVE_TOLERANCE
-from .marker_shapes import ArrayMarker, Colour, Layer, printable
+from .marker_shapes import Colour, Layer, printable
 from .opening_view import View, opening_view
 from .pivot_markers import turn_markers
 from .roadmap_markers import roadmap_obstacles
@@ -30,7 +30,7 @@ _PIVOT_DIAMETER = 30
 _VIEW_OF_NO_ROADMAP = View((0.0, 0.0), 1 / 16)
 
 
-def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
+def route_markers(route: Route, roadmap: Roadmap) -> list[Marker]:
     """Return the route's line and turns, and its goal with the heading, the time and the length."""
     obstacles, goal = roadmap_obstacles(roadmap), route.waypoints[-1]
     line = detail_layer(roadmap, 'route', 0.04)
@@ -53,9 +53,7 @@ def route_markers(route: Route, roadmap: Roadmap) -> list[ArrayMarker]:
     ]
 
 
-def failure_markers(
-    reason: str, goal: PoseStamped | None, roadmap: Roadmap | None
-) -> list[ArrayMarker]:
+def failure_markers(reason: str, goal: PoseStamped | None, roadmap: Roadmap | None) -> list[Marker]:
     """Return a cross at the goal with the reason beside it, or else the reason in mid-roadmap.
 
     They stay in the goal's own frame: for a click that is the one frame that RViz surely knows.
@@ -90,7 +88,7 @@ def _place(goal: PoseStamped) -> tuple[str, Point] | None:
 
 def _caption(
     near: Layer, namespace: str, text: str, colour: Colour, point: Point, obstacles: Obstacles
-) -> list[ArrayMarker]:
+) -> list[Marker]:
     """White text on a coloured ground, which reads over lanes, names and any map."""
     pixel = near.unit
     gaps = [gap * pixel for gap in _CAPTION_GAPS]
@@ -98,6 +96,6 @@ def _caption(
     spot = obstacles.find_spot(half_size * pixel, point, gaps)
     ground = Layer(near.frame, f'{namespace}_ground', 0.4 + 5 * pixel, pixel)
     box = ground.shape(Marker.CUBE, 2 * half_width, colour, at=spot.centre)
-    box.marker.scale.y, box.marker.scale.z = 2 * half_height * pixel, 0.001
+    box.scale.y, box.scale.z = 2 * half_height * pixel, 0.001
     over = ground._replace(namespace=namespace, height=ground.height + 0.1)
     return [box, over.text(text, _CAPTION_SIZE, _WHITE, 0, spot.centre)]

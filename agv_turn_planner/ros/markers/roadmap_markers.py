@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from visualization_msgs.msg import Marker
 
 from ...common.geometry import Point
 from ...planner import Planner
@@ -13,7 +14,7 @@ from . import symbols
 from .label_placement import VERTEX_COST, Obstacles
 from .lane_geometry import lane_arrows, lane_lines
 from .lane_markers import lane_markers, limit_markers
-from .marker_shapes import ArrayMarker, Layer
+from .marker_shapes import Layer
 from .opening_view import opening_view
 from .roadmap_part import RoadmapPart, detail_layer, detail_pixel, is_drawn_whole
 from .vertex_markers import name_markers, vertex_markers
@@ -25,11 +26,11 @@ _MARKER_BYTES, _POINT_BYTES = 300, 24
 
 
 class _Drawing(NamedTuple):
-    shapes: list[ArrayMarker]
+    shapes: list[Marker]
     obstacles: Obstacles
 
 
-def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[ArrayMarker]:
+def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[Marker]:
     """Return the lanes and vertices nearest the focus, and all closed and slowed edges."""
     roadmap = planner.roadmap
     shapes = list(_drawing(roadmap, None if is_drawn_whole(roadmap) else focus).shapes)
@@ -65,14 +66,14 @@ def _drawing(roadmap: Roadmap, focus: Point | None) -> _Drawing:
         shapes = [shape for step in steps for shape in step(part, obstacles)]
         if is_drawn_whole(roadmap):
             return _Drawing(shapes, obstacles)
-        points = sum(len(shape.points) for shape in shapes if shape.points is not None)
+        points = sum(len(shape.points) for shape in shapes)
         size = _MARKER_BYTES * len(shapes) + _POINT_BYTES * points
         if size <= _MOST_BYTES:
             return _Drawing([*shapes, _outline(roadmap)], obstacles)
         share *= 0.9 * _MOST_BYTES / size
 
 
-def _outline(roadmap: Roadmap) -> ArrayMarker:
+def _outline(roadmap: Roadmap) -> Marker:
     """Shows how far a roadmap reaches beyond the part that is drawn."""
     view = opening_view(roadmap)
     corners = np.where(symbols.SQUARE < 0, roadmap.positions.min(0), roadmap.positions.max(0))

@@ -7,7 +7,7 @@ from ...roadmap import Pivot
 from . import symbols
 from .label_placement import BESIDE_VERTEX_COST, TEXT_COST, VERTEX_COST, Obstacles
 from .lane_geometry import lane_poses
-from .marker_shapes import ArrayMarker, printable
+from .marker_shapes import printable
 from .roadmap_part import MOST_ARROWS, MOST_DOTS, MOST_LABELS, RoadmapPart
 
 _RULES = {
@@ -19,7 +19,7 @@ _END_RULE_INSET = 16
 _NAME_SIZES = (14, 12, 8, 5, 3)  # a name with no room is smaller, to be read by zooming in
 
 
-def vertex_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
+def vertex_markers(part: RoadmapPart, obstacles: Obstacles) -> list[Marker]:
     """Return the dots, the rules, and an arrow for each vertex that has a yaw."""
     roadmap = part.roadmap
     dots = roadmap.positions[part.vertices(MOST_DOTS)]
@@ -38,7 +38,7 @@ def vertex_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]
     ]
 
 
-def name_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
+def name_markers(part: RoadmapPart, obstacles: Obstacles) -> list[Marker]:
     """Return the ids, each as large as fits beside its vertex."""
     roadmap, pixel, layer = part.roadmap, part.pixel, part.layer('vertex_names', 0.2)
     heights, shapes = [size * pixel for size in _NAME_SIZES], []
@@ -51,7 +51,7 @@ def name_markers(part: RoadmapPart, obstacles: Obstacles) -> list[ArrayMarker]:
     return shapes
 
 
-def _rule_marker(part: RoadmapPart, rule: Pivot) -> ArrayMarker:
+def _rule_marker(part: RoadmapPart, rule: Pivot) -> Marker:
     """A vertex's rule is drawn on it. The rule at one end of an edge is smaller, on the edge."""
     roadmap, (namespace, figure) = part.roadmap, _RULES[rule]
     vertices = part.vertices(MOST_DOTS, roadmap.pivots == rule)

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from ...errors import RoadmapError, SettingError
 from ...planner import Planner
+from ...roadmap import Roadmap
 from ...route import Route
 from ...search.heuristics import check_heuristic
 from ...traffic import Traffic
-from ..runtime.executor import EventLoop
-from ..runtime.log import Log
-from ..runtime.parameters import Parameters
+from ..runtime.managed_node import ManagedNode
 from .closed_edges import Restriction, adjusted, edges_named, has_edge, restrictions
 from .planner_loading import load_planner, prepare_planner
 from .settings import Options, Settings
@@ -30,20 +29,24 @@ class Snapshot(NamedTuple):
 class ActiveRoadmap:
     """Keeps the planner in step with the parameters. `on_change` is told of anything to redraw."""
 
-    def __init__(self, parameters: Parameters[Settings], loop: EventLoop, log: Log) -> None:
+    def __init__(self, node: ManagedNode[Settings]) -> None:
+        self._parameters, self._loop, self._log = node.parameters, node.loop, node.log
         self.on_change: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
-        self.traffic = Traffic(parameters.settings.options.closed_edges)
+        self.traffic = Traffic(node.settings.options.closed_edges)
         self.file = ''  # of the roadmap in use
         self.load_error: str | None = None  # why the last load failed, if it did
-        self._parameters = parameters
-        self._loop = loop
-        self._log = log
         self._is_preparing = False
         self._level = ''  # of the roadmap in use
         self._logged: frozenset[str] = frozenset()  # the closures that the log has told of
         self._dormant: list[Restriction] = []  # on lanes that a later roadmap may bring back
-        self._unplaced = parameters.settings.options.closed_edges  # listed with no roadmap in use
+        self._unplaced = node.settings.options.closed_edges  # listed with no roadmap in use
+
+    @property
+    def roadmap(self) -> Roadmap | None:
+        """The one in use."""
+        planner = self.planner  # read once, since any thread may ask
+        return planner.roadmap if planner else None
 
     async def load(self) -> None:
         """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
@@ -67,7 +70,7 @@ class ActiveRoadmap:
         self._dormant, self.planner = self._restrictions(), None
         self.on_change()
 
-    async def snapshot(self, check: Callable[[], None] = lambda: None) -> Snapshot | None:
+    async def snapshot(self, check: Callable[[], object] = bool) -> Snapshot | None:
         """Return the state, once every accepted parameter is part of it; None with no roadmap.
 
         `check` is called while waiting, and may raise to give up.
@@ -91,7 +94,7 @@ class ActiveRoadmap:
     def still_allows(self, route: Route, planned_on: Snapshot) -> bool:
         """Say whether a route has escaped every reload and closure since it was asked for."""
         roadmap = planned_on.planner.roadmap
-        if not self.planner or self.planner.roadmap is not roadmap:
+        if self.roadmap is not roadmap:
             return False
         newly_closed = edges_named(roadmap, {*self.traffic.closed} - {*planned_on.traffic.closed})
         return newly_closed.isdisjoint(waypoint.edge for waypoint in route.waypoints)
@@ -100,9 +103,8 @@ class ActiveRoadmap:
         self, close: Sequence[str], reopen: Sequence[str], times: Mapping[str, float]
     ) -> None:
         """Close, open and slow edges, all or none. Raises a PlanningError."""
-        if not self.planner:
+        if not (roadmap := self.roadmap):
             raise SettingError('no roadmap is loaded; configure the node first')
-        roadmap = self.planner.roadmap
         timed = edges_named(roadmap, times)
         closed = self._parameters.settings.options.closed_edges
         closed = adjusted(roadmap, closed, close, reopen)
@@ -156,9 +158,8 @@ class ActiveRoadmap:
         return planner
 
     def _restrictions(self) -> list[Restriction]:
-        if not self.planner:
+        if not (roadmap := self.roadmap):
             return self._dormant
-        roadmap = self.planner.roadmap
         return self._dormant + restrictions(roadmap, self.traffic, self.file, self._level)
 
     def _swap(self, planner: Planner, options: Options) -> None:

@@ -10,7 +10,7 @@ from ...errors import (
     UnknownPlaceError,
 )
 from ..pose.pose_error import PoseError
-from .requests import Request
+from .requests import ClientRequest
 
 
 class UnknownPlannerError(PlanningError):
@@ -47,7 +47,12 @@ _ROUTE_CODES: dict[type, str] = {
 }
 
 
-def code_name(error: Exception, request: Request) -> str:
+def code_name(error: Exception, request: ClientRequest) -> str:
     """Return the name of the error code that a failure has in the request's action."""
     codes = _ROUTE_CODES if request.wants_ids else _PATH_CODES
     return next((name for kind, name in codes.items() if isinstance(error, kind)), 'UNKNOWN')
+
+
+def explain(error: Exception) -> str:
+    """Return the message for a client."""
+    return str(error) if isinstance(error, PlanningError) else f'internal error: {error!r}'

@@ -5,17 +5,20 @@ from collections.abc import Collection
 from typing import Any
 
 from ...errors import RoadmapError
+from ..pose.pose_health import odometry_health, transform_health
 from ..pose.pose_listener import PoseListener
+from ..runtime.diagnostics import WARN, Health
 from ..runtime.executor import EventLoop
 from ..runtime.managed_node import ManagedNode
 from .action_servers import ActionServers
 from .active_roadmap import ActiveRoadmap
-from .health import PlannerHealth
+from .display import Display
+from .health import closures_health, roadmap_health
 from .request_handler import RequestHandler
 from .result_publisher import ResultPublisher
-from .roadmap_publisher import RoadmapView
 from .services import Services
 from .settings import Settings
+from .speed_limit_publisher import SpeedLimitPublisher
 
 
 class PlannerNode(ManagedNode[Settings]):
@@ -25,16 +28,18 @@ class PlannerNode(ManagedNode[Settings]):
         super().__init__('agv_turn_planner', Settings(), loop, **node_options)
         # A roadmap's warnings are logged through ROS; Python would print them a second time.
         logging.getLogger('agv_turn_planner').addHandler(logging.NullHandler())
-        log = self.log
-        poses = PoseListener(self, lambda: self.settings.pose)
-        self._active = active = ActiveRoadmap(self.parameters, loop, log)
-        view = RoadmapView(self, active, poses, log)
-        self._results = results = ResultPublisher(self, poses, view.results)
-        handler = RequestHandler(active, poses, loop, self.get_clock())
-        self._actions = ActionServers(self.lifecycle, handler, results, loop)
-        self._own_services = Services(active, poses, loop, log)
-        self.diagnostics.checks = PlannerHealth(self.lifecycle, active, poses, results).checks()
-        self.each_second.append(view.follow_agv)
+        self._poses = poses = PoseListener(self, lambda: self.settings.pose)
+        self._active = active = ActiveRoadmap(self)
+        self._display = Display(self, active, poses)
+        self._speed_limit = SpeedLimitPublisher(self, poses)
+        self._results = ResultPublisher(self, self._display, self._speed_limit)
+        self.diagnostics.checks = {
+            'roadmap': lambda: roadmap_health(active, self.lifecycle.state),
+            'odometry': lambda: odometry_health(poses, self._frame()),
+            'transform': self._transform_health,
+            'closures': lambda: closures_health(active),
+            'last result': lambda: self._results.last,
+        }
         self.parameters.on_change = self._apply
 
     def serve(self) -> None:
@@ -43,8 +48,8 @@ class PlannerNode(ManagedNode[Settings]):
                 'max_acceleration is not set, so times will be too short and a route may not be '
                 "the fastest; set it and max_rotation_acceleration to your AGV's"
             )
-        self._actions.serve(self)
-        self._own_services.serve(self, self.transitions)
+        ActionServers(self, RequestHandler(self, self._active, self._poses), self._results)
+        Services(self, self._active, self._poses)
 
     async def on_transition(self, transition: str) -> bool:
         if transition == 'configure':
@@ -54,8 +59,8 @@ class PlannerNode(ManagedNode[Settings]):
                 self.log.error(str(error))
                 return False
         if transition in ('deactivate', 'shutdown'):
-            self._actions.withdraw_all('the planner was deactivated')
-            self._results.clear()
+            self._display.clear()
+            self._speed_limit.clear()
         if transition in ('cleanup', 'shutdown'):
             self._active.unload()
         return True
@@ -63,4 +68,12 @@ class PlannerNode(ManagedNode[Settings]):
     def _apply(self, settings: Settings, names: Collection[str]) -> None:
         self._active.apply(settings, names)
         if not settings.options.publish_speed_limit:
-            self._results.speed_limit.clear()
+            self._speed_limit.clear()
+
+    def _frame(self) -> str | None:
+        return self._active.roadmap.frame_id if self._active.roadmap else None
+
+    def _transform_health(self) -> Health:
+        if (frame := self._frame()) is None:
+            return Health(WARN, 'unknown without a roadmap')
+        return transform_health(self._poses, frame)

@@ -1,94 +1,105 @@
 """One request from end to end: its poses into the roadmap's frame, and a route that still holds."""
 
 import time
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
+from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from ...errors import InvalidRequestError, NoRouteError, PlanningTimeoutError
 from ...planner import MAX_VIA_POINTS
+from ...roadmap import Roadmap
+from ...route import Route
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
-from ..runtime.executor import EventLoop
+from ..runtime.managed_node import ManagedNode
 from .active_roadmap import ActiveRoadmap, Snapshot
 from .error_codes import NoGoalsError, UnknownPlannerError
-from .goal_queue import QueuedGoal
+from .path_message import path_message
 from .request_poses import RequestPoses
-from .requests import Ids, Request
-from .route_search import Answer, RouteSearch, Trip
-from .settings import DEFAULT_PLANNER_ID, Options
+from .requests import ClientRequest
+from .route_message import route_message, vertex_with_number
+from .settings import DEFAULT_PLANNER_ID, Options, Settings
 
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
+_LONG_SEARCH = 0.02  # s
+_NAP = 20e-6  # s
+
+
+class Answer(NamedTuple):
+    """A route, ready to send."""
+
+    route: Route
+    roadmap: Roadmap
+    path: Path
+    numbered: Any  # a nav2_msgs/Route, if the request wants one
+    seconds: float = 0.0  # of real time that it took
 
 
 class RequestHandler:
     """Answers requests on the roadmap as it is."""
 
     def __init__(
-        self, active: ActiveRoadmap, poses: PoseListener, loop: EventLoop, clock: Any
+        self, node: ManagedNode[Settings], active: ActiveRoadmap, poses: PoseListener
     ) -> None:
-        self._active = active
-        self._poses = poses
-        self._request_poses = RequestPoses(poses)
-        self._loop = loop
-        self._clock = clock
+        self._active, self._poses, self._request_poses = active, poses, RequestPoses(poses)
+        self._loop, self._clock = node.loop, node.get_clock()
 
-    async def answer(self, request: Request, queued: QueuedGoal) -> Answer:
-        """Return a route that holds at this moment. Raises a PlanningError."""
+    async def answer(self, request: ClientRequest, check: Callable[[], None]) -> Answer:
+        """Return a route that holds at this moment. Raises a PlanningError, as `check` may."""
         began = time.monotonic()
         while True:
-            snapshot = await self._active.snapshot(queued.check)
-            queued.check()
-            assert snapshot, 'a node that gives up its roadmap first withdraws its requests'
-            _check(request, snapshot.options)
-            options = snapshot.options
+            snapshot = await self._active.snapshot(check)
+            check()
+            assert snapshot, 'an active node has a roadmap'
+            options, attempt = snapshot.options, partial(self._attempt, request, snapshot, check)
+            _check_names(request, options)
             rule = options.route_goal_orientation if request.wants_ids else 'required'
             with_heading = options.use_goal_orientation and rule != 'ignored' and not request.ids
             try:
-                answer = await self._search(request, snapshot, queued, with_heading)
+                answer = await attempt(with_heading)
             except (NoRouteError, InvalidRequestError):
                 if not (with_heading and rule == 'preferred'):
                     raise
-                answer = await self._search(request, snapshot, queued, with_heading=False)
+                answer = await attempt(with_heading=False)
             seconds = time.monotonic() - began
             if self._active.still_allows(answer.route, snapshot):
                 return answer._replace(seconds=seconds)
-            if seconds > snapshot.options.planning_time_limit:
+            if seconds > options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
 
-    async def _search(
-        self, request: Request, snapshot: Snapshot, queued: QueuedGoal, with_heading: bool
+    async def _attempt(
+        self, request: ClientRequest, on: Snapshot, check: Callable[[], None], with_heading: bool
     ) -> Answer:
-        trip = await self._trip(request, snapshot, queued, with_heading)
-        frame = snapshot.planner.roadmap.frame_id
+        frame = on.planner.roadmap.frame_id
+        trip = {} if request.ids else await self._trip(request, frame, check, with_heading)
         header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
-        search = RouteSearch(snapshot, trip, header, request.wants_ids)
         try:
-            return await self._loop.in_background(search.run, queued.is_withdrawn)
+            return await self._loop.in_background(_search, request, on, trip, header, check)
         finally:
-            queued.check()  # which knows why, as the search does not
+            check()
 
     async def _trip(
-        self, request: Request, snapshot: Snapshot, queued: QueuedGoal, with_heading: bool
-    ) -> Trip | Ids:
-        if request.ids:
-            return request.ids
-        frame = snapshot.planner.roadmap.frame_id
+        self, request: ClientRequest, frame: str, check: Callable[[], None], with_heading: bool
+    ) -> dict[str, Any]:
+        """Return the arguments of Planner.plan that come from poses."""
         place = self._request_poses.goal
         goal = place(request.poses[-1], frame, 'the goal', with_heading=with_heading)
         # One more than the most is enough for the planner to refuse them.
-        via = [
+        via = tuple(
             place(pose, frame, f'via point {number}', with_heading=False).point
             for number, pose in enumerate(request.poses[:-1][: MAX_VIA_POINTS + 1], 1)
-        ]
-        goal_yaw = goal.yaw('the goal')
+        )
+        trip = {'goal': goal.point, 'via': via, 'goal_yaw': goal.yaw('the goal')}
         if request.start is not None:
             start = self._request_poses.start(request.start, frame)
-            return Trip(start.point, goal.point, via, start.yaw('the start'), goal_yaw)
-        agv = await self._agv(frame, queued)
-        return Trip(agv.point, goal.point, via, agv.yaw, goal_yaw, agv.twist.speed)
+            return {**trip, 'start': start.point, 'start_yaw': start.yaw('the start')}
+        agv = await self._agv(frame, check)
+        return {**trip, 'start': agv.point, 'start_yaw': agv.yaw, 'start_speed': agv.twist.speed}
 
-    async def _agv(self, frame: str, queued: QueuedGoal) -> RobotPose:
+    async def _agv(self, frame: str, check: Callable[[], None]) -> RobotPose:
         deadline = time.monotonic() + _POSE_WAIT
         while True:
             try:
@@ -97,10 +108,38 @@ class RequestHandler:
                 if time.monotonic() > deadline:
                     raise
             await self._loop.pause()
-            queued.check()
+            check()
 
 
-def _check(request: Request, options: Options) -> None:
+def _search(
+    request: ClientRequest,
+    snapshot: Snapshot,
+    trip: dict[str, Any],
+    header: Header,
+    check: Callable[[], None],
+) -> Answer:
+    """The part of a request that is not for the ROS thread."""
+    (planner, traffic, options), long_from = snapshot, time.monotonic() + _LONG_SEARCH
+    roadmap, limit = planner.roadmap, options.planning_time_limit
+
+    def cancelled() -> bool:
+        # The ROS thread gets the interpreter much sooner when it is given than when it asks.
+        if time.monotonic() > long_from:
+            time.sleep(_NAP)
+        check()
+        return False
+
+    for role, number in zip(('start', 'goal'), request.ids or (), strict=False):
+        trip[role] = vertex_with_number(roadmap, number, f'{role}_id')
+    try:
+        route = planner.plan(**trip, traffic=traffic, time_limit=limit, cancelled=cancelled)
+    except PlanningTimeoutError as error:
+        raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
+    numbered = route_message(route, roadmap, header) if request.wants_ids else None
+    return Answer(route, roadmap, path_message(route.poses(options.path_spacing), header), numbered)
+
+
+def _check_names(request: ClientRequest, options: Options) -> None:
     known = dict.fromkeys([DEFAULT_PLANNER_ID, *options.planner_plugins])
     if request.planner_id and request.planner_id not in known:
         raise UnknownPlannerError(

@@ -3,23 +3,17 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ...common.geometry import format_point
 from ..runtime import distributions
 
 
-class Ids(NamedTuple):
-    """The numbers of two vertices."""
-
-    start: int
-    goal: int
-
-
-class Request(NamedTuple):
-    """A trip, with its poses as PoseStamped messages."""
+class ClientRequest(NamedTuple):
+    """A request as it came, with its poses as PoseStamped messages."""
 
     poses: Sequence[Any]  # the via points, and then the goal
     start: Any = None  # None for where the AGV is
     planner_id: str = ''
-    ids: Ids | None = None  # in place of poses
+    ids: tuple[int, int] | None = None  # the numbers of two vertices, in place of poses
     wants_ids: bool = False  # of the vertices and edges on the route
 
     @property
@@ -27,23 +21,35 @@ class Request(NamedTuple):
         """Whether the trip is from where the AGV is."""
         return self.start is None and self.ids is None
 
+    def __str__(self) -> str:
+        if self.ids:
+            return 'from id {} to id {}'.format(*self.ids)
+        if not self.poses:
+            return 'with no goal'
+        start = 'the AGV' if self.start is None else _where(self.start)
+        return f'from {start} to {_where(self.poses[-1])}'
 
-def path_to_pose(goal: Any) -> Request:
+
+def path_to_pose(goal: Any) -> ClientRequest:
     """Read a ComputePathToPose goal."""
-    return Request(distributions.poses_to_pose(goal), _start(goal), goal.planner_id)
+    return ClientRequest(distributions.poses_to_pose(goal), _start(goal), goal.planner_id)
 
 
-def path_through_poses(goal: Any) -> Request:
+def path_through_poses(goal: Any) -> ClientRequest:
     """Read a ComputePathThroughPoses goal."""
-    return Request(distributions.poses_through(goal), _start(goal), goal.planner_id)
+    return ClientRequest(distributions.poses_through(goal), _start(goal), goal.planner_id)
 
 
-def route(goal: Any) -> Request:
+def route(goal: Any) -> ClientRequest:
     """Read a ComputeRoute goal. As in Nav2, use_start has no bearing on ids."""
     if goal.use_poses:
-        return Request([goal.goal], _start(goal), wants_ids=True)
-    return Request([], ids=Ids(goal.start_id, goal.goal_id), wants_ids=True)
+        return ClientRequest([goal.goal], _start(goal), wants_ids=True)
+    return ClientRequest([], ids=(goal.start_id, goal.goal_id), wants_ids=True)
 
 
 def _start(goal: Any) -> Any:
     return goal.start if goal.use_start else None
+
+
+def _where(stamped: Any) -> str:
+    return format_point((stamped.pose.position.x, stamped.pose.position.y))

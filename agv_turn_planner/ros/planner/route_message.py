@@ -1,5 +1,6 @@
 """Routes by the numbers of their vertices and edges, as Nav2's route server gives them."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -13,6 +14,7 @@ from ...errors import UnknownPlaceError
 from ...formats import nav2_ids
 from ...roadmap import Roadmap
 from ...route import Route
+from .closed_edges import has_edge
 from .error_codes import IdTooLargeError
 
 _LARGEST_ID = 2**16 - 1  # the messages hold a uint16
@@ -42,10 +44,15 @@ def vertex_with_number(roadmap: Roadmap, number: int, field: str) -> str:
     return roadmap.ids[index]
 
 
-def edge_with_number(roadmap: Roadmap, number: int) -> str:
-    """Return a name for the edge with this number, or else the number as text."""
-    index = _numbers(roadmap).edge_indices.get(number)
-    return str(number) if index is None else roadmap.edge_ids[index] or roadmap.edge_name(index)
+def edges_with_numbers(roadmap: Roadmap, numbers: Iterable[int]) -> dict[int, str]:
+    """Return a name for the edge with each number, or else the number as text."""
+    names = {number: str(number) for number in numbers}
+    for number, name in names.items():
+        if not has_edge(roadmap, name):
+            edge = _numbers(roadmap).edge_indices.get(number)
+            if edge is not None:
+                names[number] = roadmap.edge_ids[edge] or roadmap.edge_name(edge)
+    return names
 
 
 def route_message(route: Route, roadmap: Roadmap, header: Header) -> Any:

@@ -4,51 +4,36 @@ from typing import Any
 
 import numpy as np
 from nav2_msgs.srv import IsPathValid
-from rclpy.callback_groups import CallbackGroup, MutuallyExclusiveCallbackGroup
-from rclpy.node import Node
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from std_srvs.srv import Trigger
 
 from ...common.geometry import Floats, Point
 from ...errors import PlanningError, RoadmapError
 from ...planner import Planner
-from ...roadmap import Roadmap
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener
 from ..runtime import distributions
-from ..runtime.costmap_service import serve_clearing
-from ..runtime.executor import EventLoop
-from ..runtime.log import Log
+from ..runtime.managed_node import ManagedNode
 from .active_roadmap import ActiveRoadmap
-from .closed_edges import has_edge
 from .path_message import path_rows
-from .route_message import edge_with_number
+from .route_message import edges_with_numbers
+from .settings import Settings
 
 
 class Services:
     """Converts each call, and hands it to the roadmap."""
 
     def __init__(
-        self, active: ActiveRoadmap, poses: PoseListener, loop: EventLoop, log: Log
+        self, node: ManagedNode[Settings], active: ActiveRoadmap, poses: PoseListener
     ) -> None:
-        self._active = active
-        self._poses = poses
-        self._loop = loop
-        self._log = log
-
-    def serve(self, node: Node, loading: CallbackGroup) -> None:
-        """Offer the services. `loading` is the group of all that may replace the roadmap."""
+        self._active, self._poses, self._loop, self._log = active, poses, node.loop, node.log
         serve = node.create_service
         serve(IsPathValid, 'is_path_valid', self._is_path_valid)
-        serve_clearing(node, 'global_costmap')
-        serve(Trigger, '~/reload_roadmap', self._reload, callback_group=loading)
-        if distributions.DYNAMIC_EDGES:
+        node.serve_clearing('global_costmap')
+        serve(Trigger, '~/reload_roadmap', self._reload, callback_group=node.transitions)
+        if kind := distributions.DYNAMIC_EDGES:
             in_order = MutuallyExclusiveCallbackGroup()  # and holding up nothing else
-            serve(
-                distributions.DYNAMIC_EDGES,
-                '~/adjust_edges',
-                self._adjust_edges,
-                callback_group=in_order,
-            )
+            serve(kind, '~/adjust_edges', self._adjust_edges, callback_group=in_order)
         else:
             self._log.info('this nav2_msgs has no DynamicEdges, so close edges with closed_edges')
 
@@ -68,7 +53,9 @@ class Services:
 
     def _invalid_poses(self, planner: Planner, request: Any) -> list[int]:
         frame = planner.roadmap.frame_id
-        poses = self._poses_of(request.path, frame)
+        if not (source := request.path.header.frame_id or request.path.poses[0].header.frame_id):
+            raise PoseError(f"the path has an empty frame_id; the roadmap's frame is {frame!r}")
+        poses = path_rows(request.path, self._poses.transform(frame, source))
         try:
             position = self._poses.pose(frame).point
         except PoseError:
@@ -78,12 +65,6 @@ class Services:
         if invalid and lookahead:
             invalid = _within(lookahead, invalid, poses[:, :2], position)
         return invalid[:1] if first_only else invalid
-
-    def _poses_of(self, path: Any, frame: str) -> Floats:
-        source = path.header.frame_id or path.poses[0].header.frame_id
-        if not source:
-            raise PoseError(f"the path has an empty frame_id; the roadmap's frame is {frame!r}")
-        return path_rows(path, self._poses.transform(frame, source))
 
     async def _reload(self, _: Any, response: Any) -> Any:
         if not self._active.planner:
@@ -100,9 +81,11 @@ class Services:
 
     async def _adjust_edges(self, request: Any, response: Any) -> Any:
         costs = {edge.edgeid: edge.cost for edge in request.adjust_edges}
-        names = {n: str(n) for n in (*request.closed_edges, *request.opened_edges, *costs)}
-        if planner := self._active.planner:
-            names |= await self._names_by_number(planner.roadmap, names)
+        numbers = *request.closed_edges, *request.opened_edges, *costs
+        names, named_on = {number: str(number) for number in numbers}, None
+        while (roadmap := self._active.roadmap) and roadmap is not named_on:  # a reload may pass
+            names = await self._loop.in_background(edges_with_numbers, roadmap, numbers)
+            named_on = roadmap
         try:
             self._active.adjust(
                 close=[names[number] for number in request.closed_edges],
@@ -114,15 +97,6 @@ class Services:
         else:
             response.success = True
         return response
-
-    async def _names_by_number(self, roadmap: Roadmap, ids: dict[int, str]) -> dict[int, str]:
-        """An edge with no number for its id has the one that compute_route gives it."""
-        others = [number for number, name in ids.items() if not has_edge(roadmap, name)]
-        if not others:
-            return {}
-        return await self._loop.in_background(
-            lambda: {number: edge_with_number(roadmap, number) for number in others}
-        )
 
 
 def _within(

@@ -29,9 +29,7 @@ class Diagnostics:
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 1)
 
     def publish(self) -> None:
-        """Send one report, if anyone listens."""
-        if not self._publisher.get_subscription_count():
-            return
+        """Send one report."""
         report = DiagnosticArray(status=[self._status(n, c()) for n, c in self.checks.items()])
         report.header.stamp = self._clock.now().to_msg()
         self._publisher.publish(report)

@@ -23,24 +23,24 @@ class Log:
 
     def info(self, message: str) -> None:
         """Write a line."""
-        self._logger.log(printable(message[:_LONGEST]), LoggingSeverity.INFO)
+        self._logger.log(_safe(message), LoggingSeverity.INFO)
 
     def warning(self, message: str) -> None:
         """Write a warning, unless there have been too many."""
         if line := self._rationed(message):
-            self._logger.log(printable(line), LoggingSeverity.WARN)
+            self._logger.log(line, LoggingSeverity.WARN)
 
-    def error(self, message: str) -> None:
-        """Write an error, which may have several lines, unless there have been too many."""
-        if line := self._rationed(message):
-            self._logger.log('\n'.join(map(printable, line.split('\n'))), LoggingSeverity.ERROR)
+    def error(self, *lines: str) -> None:
+        """Write an error, unless there have been too many."""
+        if text := self._rationed(*lines):
+            self._logger.log(text, LoggingSeverity.ERROR)
 
     def fault(self, error: BaseException) -> None:
         """Report an exception that nothing expected, with the end of its traceback."""
         details = ''.join(traceback.format_exception(error, limit=-4))
-        self.error(f'carrying on after an unexpected error:\n{details}')
+        self.error('carrying on after an unexpected error:', *details.splitlines())
 
-    def _rationed(self, message: str) -> str | None:
+    def _rationed(self, *lines: str) -> str | None:
         now = monotonic()
         self._allowance = min(_BURST, self._allowance + (now - self._counted_at) * _RATE)
         self._counted_at = now
@@ -50,4 +50,9 @@ class Log:
         self._allowance -= 1
         left_out, self._left_out = self._left_out, 0
         note = f' ({left_out} earlier warnings were left out)' if left_out else ''
-        return message[:_LONGEST] + note
+        return _safe(*lines) + note
+
+
+def _safe(*lines: str) -> str:
+    """No name in a message may pass for an entry of its own, or command the terminal."""
+    return '\n  '.join(printable(line[:_LONGEST]) for line in lines)[:_LONGEST]

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from nav2_msgs.srv import ClearEntireCostmap
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from .bond import Heartbeat
 from .diagnostics import Diagnostics
-from .distributions import no_publisher_events
+from .distributions import no_publisher_events, set_success
 from .executor import EventLoop
 from .lifecycle import Lifecycle
 from .log import Log
@@ -80,6 +81,15 @@ class ManagedNode(Node, Generic[_Settings]):
             lambda: send(*sent), srv_name, self.loop, self.log
         )
         return service
+
+    def serve_clearing(self, costmap: str) -> None:
+        """Nav2's stock trees need this service. It changes nothing, so opens no closed aisle."""
+
+        def succeed(_: Any, response: Any) -> Any:
+            set_success(response, True)
+            return response
+
+        self.create_service(ClearEntireCostmap, f'{costmap}/clear_entirely_{costmap}', succeed)
 
     def _tick(self) -> None:
         for task in self.each_second:

@@ -16,7 +16,7 @@ from agv_turn_planner.ros.planner.node import PlannerNode
 from agv_turn_planner.ros.runtime import action_server, log
 from agv_turn_planner.ros.runtime.executor import EventLoop
 
-PER_GOAL = ('ServerGoalHandle', 'QueuedGoal', 'Answer', 'NoRouteError', 'Search')
+PER_GOAL = ('ServerGoalHandle', 'Answer', 'NoRouteError', 'Search')
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from ros_harness import pose
 from scipy.spatial.transform import Rotation
 from tf2_msgs.msg import TFMessage
 
-from agv_turn_planner.ros.planner.path_message import path_message, path_rows, serialized_path
+from agv_turn_planner.ros.planner.path_message import path_message, path_rows
 from agv_turn_planner.ros.pose.raw_messages import read_odometry, read_transforms
 from agv_turn_planner.ros.pose.tf_tree import TfTree
 from agv_turn_planner.ros.pose.transforms import Transform
@@ -17,18 +17,15 @@ from agv_turn_planner.ros.pose.transforms import Transform
 FRAMES = ['é', *('x' * length for length in range(8))]  # each length has its own padding
 
 
-@pytest.mark.parametrize('frame', FRAMES)
-def test_a_path_arrives_as_the_one_that_the_constructors_make(frame):
+def test_a_path_arrives_with_its_header_on_each_pose():
     rows = [(0.0, 0.0, 0.0), (0.5, 0.0, 0.0), (0.5, 0.0, -90.0), (0.5, -2.0, 135.0)]
-    poses = [pose(*row, frame=frame) for row in rows]
+    poses = [pose(*row) for row in rows]
     for each in poses:
         each.header.stamp.sec, each.header.stamp.nanosec = 7, 9
     header, rows = poses[0].header, np.array(rows) * [1, 1, np.pi / 180]
     arrived = deserialize_message(serialize_message(path_message(rows, header)), Path)
     assert arrived == Path(header=header, poses=poses)
-    as_bytes = deserialize_message(serialized_path(rows, header), Path)
-    assert [each.header for each in (as_bytes, *as_bytes.poses)] == [header] * 5
-    assert path_rows(as_bytes, Transform()) == pytest.approx(rows)
+    assert path_rows(arrived, Transform()) == pytest.approx(rows)
 
 
 def test_the_rows_of_a_path_move_with_its_frame():

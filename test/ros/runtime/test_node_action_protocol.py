@@ -58,3 +58,15 @@ def test_a_goal_id_is_taken_once_and_its_result_as_often_as_asked(planner):
     assert planner.outcome(handle).rows == planner.outcome(handle).rows
     service, name = ComputePathToPose.Impl.SendGoalService, 'compute_path_to_pose/_action/send_goal'
     assert not planner.call(service, name, goal_id=handle.goal_id, goal=goal).accepted
+
+
+def test_in_a_flood_of_goals_only_results_that_were_sent_make_room(planner):
+    goal = to_pose((1, 0), (0, 0, 0))
+    sent = planner.send(goal)
+    assert planner.outcome(sent).succeeded
+    unsent = planner.send(goal)
+    planner.until(lambda: unsent.status == GoalStatus.STATUS_SUCCEEDED)
+    for _ in range(20):
+        planner.ask(goal)
+    assert planner.outcome(unsent).succeeded
+    assert planner.outcome(sent).status == GoalStatus.STATUS_UNKNOWN
