@@ -70,6 +70,10 @@ class Progress(NamedTuple):
         n = bisect_right(route.distances, self.distance, route.stops[self.index].waypoint + 1, last)
         return n, self.distance - route.distances[n - 1]
 
+    def gap(self, point: Point) -> float:
+        """Return how far a point is from here."""
+        return math.dist(point, self.pose[:2])
+
     def along(self, point: Point) -> 'Progress':
         """Return the place beside a point, on the same drive or straight on past either end."""
         if not self.drive:
@@ -120,10 +124,12 @@ def locate(
     return found and found._replace(farthest=max(farthest, found.distance))
 
 
-def passes(route: Route, point: Point, reach: float) -> Iterator[Progress]:
+def passes(
+    route: Route, point: Point, reach: float, among: slice = slice(None)
+) -> Iterator[Progress]:
     """Yield in order each stop within reach of a point, and each pass of a drive."""
-    for index, stop in enumerate(route.stops):
-        if math.dist(point, stop[:2]) <= reach:
+    for index in range(len(route.stops))[among]:
+        if math.dist(point, route.stops[index][:2]) <= reach:
             yield Progress(route, index)
         if index < len(route.drives):
             yield from (

@@ -65,6 +65,10 @@ class Vehicle:
         up = self.max_acceleration or _AT_ONCE
         return Ramps(up, self.max_deceleration or up)
 
+    def top_speed(self, backward: bool) -> float:
+        """Return the highest speed with the one end leading, or with the other."""
+        return min(self.max_speed, self.max_reverse_speed) if backward else self.max_speed
+
     def is_pivot(self, angle: float) -> bool:
         """Say whether the AGV must stop to turn by this angle."""
         size = abs(angle)

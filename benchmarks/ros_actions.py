@@ -17,7 +17,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from agv_turn_planner import Planner
 from agv_turn_planner.planner import MAX_VIA_POINTS
-from agv_turn_planner.ros.planner.trajectory_message import TRAJECTORY_QOS
+from agv_turn_planner.ros.planner.route_topics import ROUTE_QOS
 from agv_turn_planner.ros.pose.raw_messages import PolledSubscription
 from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
 from agv_turn_planner.study.layouts import rectangular
@@ -78,7 +78,7 @@ def round_trips(poses: int, samples: int = 200) -> Row:
         running_planner(folder, roadmap, path_spacing=spacing) as planner,
         running_server(_BARE, folder) as peer,
     ):
-        PolledSubscription(planner.node, MultiDOFJointTrajectory, 'trajectory', TRAJECTORY_QOS)
+        PolledSubscription(planner.node, MultiDOFJointTrajectory, 'trajectory', ROUTE_QOS)
         for goal in islice(goals, _WARM_UP + samples):
             size, milliseconds = planner.round_trip(goal)
             ours.append(milliseconds)

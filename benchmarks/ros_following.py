@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 from agv_turn_planner import Edge, Planner, Roadmap, Vertex
 from agv_turn_planner.control.kinematics import Pose, Velocity
 from agv_turn_planner.ros.planner.path_message import path_message
-from agv_turn_planner.ros.planner.trajectory_publisher import TrajectoryPublisher
+from agv_turn_planner.ros.planner.route_topics import RouteTopics
 from agv_turn_planner.simulation.simulated_base import SimulatedBase
 
 from .following import VEHICLE
@@ -48,7 +48,7 @@ class _Navigator:
         self.base = SimulatedBase(VEHICLE, Pose(0.0, 0.0, 0.0))
         self._client, node = client, client.node
         self._planner = Planner(_LANE, VEHICLE)
-        self._trajectories = TrajectoryPublisher(node)
+        self._routes = RouteTopics(node)
         self._action = ActionClient(node, FollowPath, 'follow_path')
         node.create_subscription(DiagnosticArray, '/diagnostics', lambda _: None, 1)
         node.create_subscription(Twist, 'cmd_vel', self._hear, 10)
@@ -65,7 +65,7 @@ class _Navigator:
             start, speed = (self.base.pose.x, 0.0), self.base.velocity.speed
             route = self._planner.plan(start, 'b', start_yaw=0.0, start_speed=speed)
             header = Header(frame_id='map', stamp=self._client.node.get_clock().now().to_msg())
-            self._trajectories.publish(route, _LANE, header)
+            self._routes.publish(route, header)
             sent = self._action.send_goal_async(
                 FollowPath.Goal(path=path_message(route.poses(), header))
             )

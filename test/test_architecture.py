@@ -58,7 +58,7 @@ MAY_USE = {
     'ros.watchdog': {'ros.runtime', 'ros.pose'},
     'ros.markers': {*PUBLIC, 'ros.bringup', 'ros.runtime', 'yaml'},
     'ros.planner': {*PUBLIC, *NODE, 'search', 'control', 'checks', 'formats.syntax', 'ros.markers'},
-    'ros.follower': {*NODE, 'vehicle', 'control', 'ros.planner'},
+    'ros.follower': {*NODE, 'vehicle', 'route', 'scipy', 'control', 'ros.planner'},
     'ros.demo': {*PUBLIC, *NODE, *DRIVING, 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')

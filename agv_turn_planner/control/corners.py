@@ -1,16 +1,32 @@
-"""Reads another planner's path, which has no timing: its corners, and where it backs up."""
+"""Reads the shape of a path: its corners, and where it backs up."""
 
 import math
 
 import numpy as np
 
-from ..common.geometry import Floats, Ints, wrap
+from ..common.geometry import ZERO_LENGTH, Floats, Ints, wrap
 
 _ROUGHNESS = 0.04  # m; a grid planner's path zigzags by less, and means no corner by it
 _REACH = 0.12  # m to either side, over which a turn is measured
 _SHARP = 0.75  # of the turn over twice that reach; on a smooth curve it is a half
 _DENSE = 0.25  # m between points, at most, on a path that a planner has sampled
 _ALIGNED = 0.5  # rad between a pose's heading and its line, on a path that has headings
+
+
+def offsets_of(points: Floats) -> Floats:
+    """Return the metres from the first point to each."""
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
+def distinct(points: Floats) -> Ints:
+    """Return the indices of the points, and of those that repeat only the last."""
+    return np.flatnonzero(np.append(np.diff(offsets_of(points)) >= ZERO_LENGTH, True))
+
+
+def bends(points: Floats) -> Ints:
+    """Return the indices of the two ends, and of each point at which the direction changes."""
+    turns = wrap(np.diff(np.angle(np.diff(points, axis=0) @ (1, 1j))))
+    return np.unique([0, *(np.flatnonzero(np.abs(turns) > 1e-7) + 1), len(points) - 1])
 
 
 def backward_lines(points: Floats, yaws: Floats) -> Floats:
@@ -30,7 +46,7 @@ def backward_lines(points: Floats, yaws: Floats) -> Floats:
 
 def find_corners(points: Floats, min_angle: float) -> Ints:
     """Return the indices of the points at which the path turns sharply by so much or more."""
-    offsets = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    offsets = offsets_of(points)
     track = points[:, 0] + 1j * points[:, 1]
     candidates = _outline(track)
 
@@ -49,7 +65,7 @@ def find_corners(points: Floats, min_angle: float) -> Ints:
 
 def smoothed(points: Floats) -> Floats:
     """Return the points between two corners, without the zigzag of a grid."""
-    offsets = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    offsets = offsets_of(points)
     reaches = np.minimum(_REACH, np.minimum(offsets, offsets[-1] - offsets))
     around = offsets[:, np.newaxis] + reaches[:, np.newaxis] * np.linspace(-1, 1, 7)
     return np.column_stack([np.interp(around, offsets, each).mean(axis=1) for each in points.T])

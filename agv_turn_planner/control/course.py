@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..common.geometry import wrap
 from ..motion.drives import RouteDrive
+from ..route import Route
 
 Run = RouteDrive
 
@@ -33,3 +34,9 @@ class Course(NamedTuple):
     def length_from(self, index: int) -> float:
         """Return the metres from this turn to the goal."""
         return sum(run.length for run in self.runs[index:])
+
+
+def course_of(route: Route) -> Course:
+    """Return a route's stops and drives."""
+    turns = [Turn(*stop[:4]) for stop in route.stops]
+    return Course(turns, list(route.drives), route.stops[-1].room.is_free)

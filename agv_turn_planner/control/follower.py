@@ -6,9 +6,10 @@ from enum import Enum, auto
 import numpy as np
 
 from ..common.geometry import format_point, wrap
+from ..route import Route
 from ..vehicle import Vehicle
 from .base_model import BaseModel
-from .course import Course, Run, Turn
+from .course import Run, Turn, course_of
 from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
 from .joining import Progress, after_run, join
@@ -91,12 +92,13 @@ class Follower:
         """The seconds by which a command has lately been late, at most."""
         return self._motors.pause
 
-    def follow(self, course: Course, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
+    def follow(self, route: Route, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
         """Take a course in place of the last. Raises a FollowingError if it will not.
 
         A course that comes while the AGV stops for a fault ends with that fault.
         `velocity` is odometry's, and only counts when the follower takes over a moving AGV.
         """
+        course = course_of(route)
         if self.is_busy:
             self.observe(fix)
         else:

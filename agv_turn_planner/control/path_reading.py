@@ -1,44 +1,86 @@
-"""From the poses of a path, and its timing if it has one, to a course."""
+"""The follower's door: from a goal's path to the route that it names."""
 
-import math
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import tee
+from typing import Any
 
 import numpy as np
 
-from ..common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, format_point, wrap
+from ..common.geometry import MAX_COORDINATE, Floats
+from ..errors import InvalidRequestError
+from ..route import Route
 from ..vehicle import Vehicle
-from .corners import backward_lines, find_corners, smoothed
-from .course import Course, Run, Turn
+from .corners import bends, distinct, find_corners, offsets_of
 from .errors import InvalidPathError, MissingTimingError
-from .timing import PathTiming, Timing, lay_timing
+from .route_making import Trajectory, route_of_path, route_of_trajectory, route_through
+from .route_matching import NEAR_ROUTE, ON_ROUTE, distances_along, laid, part_of
 
 
-def read_path(
-    poses: Floats, vehicle: Vehicle, timings: Iterable[Timing] = (), *, needs_timing: bool = False
-) -> Course:
-    """Return the course along rows of (x, y, yaw). Raises a FollowingError.
+def route_to_drive(
+    poses: Floats,
+    vehicle: Vehicle,
+    routes: Sequence[str] = (),
+    trajectories: Iterable[Trajectory] = (),
+    *,
+    require_route: bool = False,
+    is_ours: bool = False,
+) -> Route:
+    """Return the route along rows of (x, y, yaw), within the vehicle's limits.
 
-    Of the `timings`, the first that fits best gives the limits. If none fits, the path is driven
-    within the vehicle's limits, with a pivot at each corner.
+    The path is looked for in the `routes`, which are JSON, and then in the `trajectories`. Of
+    those that fit, the first wins. A path that fits none is another planner's, unless it is marked
+    as ours. Raises a FollowingError.
     """
     _check(poses)
-    lasts = np.flatnonzero(np.append(np.hypot(*np.diff(poses[:, :2], axis=0).T) >= ZERO_LENGTH, 1))
-    points, yaws = poses[lasts, :2], poses[lasts, 2]
-    fits = [fit for timing in timings if (fit := lay_timing(timing, points))]
-    if fits:
-        timing = min(fits, key=lambda fit: round(fit.misfit, 3))
-        course = _timed_course(points, yaws, np.diff(lasts, prepend=-1), timing, vehicle)
-    elif needs_timing:
-        raise MissingTimingError('the path is a route of ours, but its limits have not come')
-    else:
-        course = _plain_course(points, yaws, vehicle)
-    for turn, run in zip(course.turns, course.runs, strict=False):
-        if run.is_backward and not vehicle.max_reverse_speed:
-            raise InvalidPathError(
-                f'the path backs up from {format_point(turn[:2])}, and max_reverse_speed is 0'
-            )
-    return course
+    faults: list[str] = []
+    if route := _named_by(poses, vehicle, _readable(_parsed, routes, faults)):
+        return route
+    if not require_route:
+        able = replace(vehicle, max_reverse_speed=vehicle.max_speed)  # the path need not back up
+        made = _readable(lambda each: route_of_trajectory(each, able), trajectories, faults)
+        if route := _named_by(poses, vehicle, made):
+            return route
+    cause = f'; one could not be read, since {faults[0]}' if faults else ''
+    if require_route:
+        raise MissingTimingError(f'require_route is set, and no route fits the path{cause}')
+    if is_ours:
+        raise MissingTimingError(
+            f'the path is a route of ours, but its limits have not come{cause}'
+        )
+    lasts = distinct(poses[:, :2])
+    return route_of_path(poses[lasts, :2], poses[lasts, 2], vehicle)
+
+
+def _named_by(poses: Floats, vehicle: Vehicle, routes: Iterable[Route]) -> Route | None:
+    """Return the part of a route that the path lies on, or else the path as moved off one."""
+    lasts, goal_yaw = distinct(poses[:, :2]), float(poses[-1, 2])
+    points = poses[lasts, :2]
+    kept = bends(points)
+    routes, again = tee(routes)
+    for route in routes:
+        if (distances := distances_along(route, points[kept], ON_ROUTE)) is not None:
+            return part_of(route, distances[0], distances[-1], goal_yaw, vehicle)
+    for route in again:
+        if (distances := distances_along(route, points[kept], NEAR_ROUTE)) is not None:
+            pairs = np.flatnonzero(np.diff(lasts, prepend=-1) > 1)
+            corners = offsets_of(points)[[*pairs, *find_corners(points, vehicle.min_pivot_angle)]]
+            return route_through(laid(route, points[kept], distances, corners), goal_yaw, vehicle)
+    return None
+
+
+def _readable(
+    read: Callable[[Any], Route], items: Iterable[Any], faults: list[str]
+) -> Iterator[Route]:
+    for item in items:
+        try:
+            yield read(item)
+        except (InvalidRequestError, InvalidPathError) as error:
+            faults.append(str(error))
+
+
+_parsed = lru_cache(maxsize=32)(Route.from_json)  # a moved path is held against each recent route
 
 
 def _check(poses: Floats) -> None:
@@ -52,40 +94,3 @@ def _check(poses: Floats) -> None:
             f'pose {index} of the path is not finite, or out of range: '
             f'x {x:g}, y {y:g}, yaw {yaw:g}'
         )
-
-
-def _timed_course(
-    points: Floats, yaws: Floats, pose_counts: Ints, timing: PathTiming, vehicle: Vehicle
-) -> Course:
-    signs = np.where(timing.limits[:-1] < 0, -1.0, 1.0)
-    is_stop = pose_counts > 1
-    is_stop[1:-1] |= np.diff(signs) != 0
-    is_stop[[0, -1]] = True
-    stops = np.flatnonzero(is_stop).tolist()
-    angles = np.where(np.abs(timing.angles) >= vehicle.min_pivot_angle - 1e-6, timing.angles, 0.0)
-    runs = [
-        _run(points[first : last + 1], np.abs(timing.limits[first:last]), signs[first], vehicle)
-        for first, last in pairwise(stops)
-    ]
-    turns = [Turn(*map(float, (*points[stop], yaws[stop], angles[stop]))) for stop in stops]
-    return Course(turns, runs, timing.may_turn_at_goal)
-
-
-def _plain_course(points: Floats, yaws: Floats, vehicle: Vehicle) -> Course:
-    runs = []
-    if len(points) > 1:
-        signs = backward_lines(points, yaws)
-        cusps = np.flatnonzero(np.diff(signs)) + 1
-        corners = find_corners(points, vehicle.min_pivot_angle)
-        for first, last in pairwise(sorted({0, *cusps, *corners, len(points) - 1})):
-            stretch = points[first : last + 1]
-            if math.dist(stretch[0], stretch[-1]) >= ZERO_LENGTH or last - first > 2:
-                limits = np.full(last - first, math.inf)
-                runs.append(_run(smoothed(stretch), limits, signs[first], vehicle))
-    turns = [Turn(*run.pose_at(0.0)) for run in runs]
-    return Course([*turns, Turn(*map(float, (*points[-1], wrap(yaws[-1]))))], runs)
-
-
-def _run(points: Floats, limits: Floats, sign: float, vehicle: Vehicle) -> Run:
-    top = min(vehicle.max_speed, vehicle.max_reverse_speed if sign < 0 else math.inf)
-    return Run(points, np.minimum(limits, top), bool(sign < 0))

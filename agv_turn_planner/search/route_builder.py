@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ..motion.room import Room
 from ..motion.route_timing import with_inertia
 from ..route import Route, Segment, Waypoint
 from .network import Network
@@ -19,7 +20,8 @@ def build_route(network: Network, last: State, expansions: int) -> Route:
     if network.ramps and (momentum := states[0].momentum):
         speed = -momentum.speed if momentum.backward else momentum.speed
         waypoints, segments = with_inertia(waypoints, segments, network.ramps, speed)
-    return Route(tuple(waypoints), last.time, expansions, tuple(segments), network.vehicle)
+    rooms = tuple(Room.of(state.pivot) for state in states[:-1])
+    return Route(tuple(waypoints), last.time, expansions, tuple(segments), network.vehicle, rooms)
 
 
 def rests_of(network: Network, route: Route) -> dict[int, float]:

@@ -5,12 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.geometry import Floats
-from ..control.course import Course
 from ..control.follower import Follower
 from ..control.kinematics import Velocity
 from ..control.localisation import Fix
-from ..control.path_reading import read_path
-from ..control.timing import timing_of
+from ..control.path_reading import route_to_drive
 from ..planner import Planner
 from ..route import Route
 from ..snapping import Place
@@ -43,10 +41,10 @@ class ClosedLoop:
         """Rows of time, x, y, yaw, speed and rate of turn, as the base really moved."""
         return np.array(self._rows)
 
-    def follow(self, course: Course) -> None:
+    def follow(self, route: Route) -> None:
         """Give the follower a new goal."""
         base = self.base
-        self.follower.follow(course, self.sense(), base.time, base.velocity)
+        self.follower.follow(route, self.sense(), base.time, base.velocity)
 
     def run(self, seconds: float) -> None:
         """Let so much time pass, or less if the follower is done."""
@@ -69,22 +67,22 @@ class ClosedLoop:
         """Drive to a goal as under Nav2, which plans again each second from where the AGV is."""
         base, deadline = self.base, self.base.time + seconds
 
-        def plan() -> Course:
+        def plan() -> Route:
             x, y, yaw = self.sense().pose
             route = planner.plan(
                 (x, y), goal, start_yaw=yaw, goal_yaw=goal_yaw, start_speed=base.velocity.speed
             )
             self.routes.append((base.time, route))
-            timing = timing_of(route, planner.roadmap)
-            return read_path(route.poses(), self.follower.vehicle, [timing], needs_timing=True)
+            vehicle, known = self.follower.vehicle, [route.to_json()]
+            return route_to_drive(route.poses(), vehicle, known, require_route=True)
 
-        course = plan()
+        route = plan()
         while True:
-            self.follow(course)
+            self.follow(route)
             self.run(_REPLAN_PERIOD - _PLANNING_TIME)
             if not self.follower.is_busy or base.time > deadline:
                 return
-            course = plan()
+            route = plan()
             self.run(_PLANNING_TIME)
             if not self.follower.is_busy:
                 return

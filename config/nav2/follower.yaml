@@ -20,10 +20,12 @@
 planner_server:
   ros__parameters:
     # Any other parameter of the planner may go here; see docs/node.md.
+    path_spacing: 0.5                       # m; the follower takes the shapes from the route
     drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
 
 controller_server:                          # the follower; see docs/follower.md
   ros__parameters:
+    require_route: true                     # it drives no path whose limits it lacks
     command_delay: 0.1                      # ROBOT, s from a command to the wheels' response
     movement_time_allowance: 60.0           # s of waiting at an obstacle; each new try creeps nearer
 

@@ -9,9 +9,8 @@ import pytest
 from agv_turn_planner import Planner, Vehicle
 from agv_turn_planner.control.follower import Follower
 from agv_turn_planner.control.kinematics import STOP, Pose
-from agv_turn_planner.control.path_reading import read_path
+from agv_turn_planner.control.path_reading import route_to_drive
 from agv_turn_planner.control.settings import Following
-from agv_turn_planner.control.timing import timing_of
 from agv_turn_planner.simulation.accuracy import measure
 from agv_turn_planner.simulation.closed_loop import ClosedLoop
 from agv_turn_planner.simulation.simulated_base import Imperfections, SimulatedBase
@@ -34,11 +33,10 @@ class Rig(ClosedLoop):
         return route
 
     def send(self, route, poses=slice(None)):
-        timing = timing_of(route, self.planner.roadmap)
-        self.follow(read_path(route.poses()[poses], self.follower.vehicle, [timing]))
+        self.follow(route_to_drive(route.poses()[poses], self.follower.vehicle, [route.to_json()]))
 
     def send_points(self, rows):
-        self.follow(read_path(np.array(rows, float), self.follower.vehicle))
+        self.follow(route_to_drive(np.array(rows, float), self.follower.vehicle))
 
     def replan(self, goal, **options):
         x, y, yaw = self.base.measure()

@@ -5,12 +5,9 @@ import math
 import numpy as np
 import pytest
 from control_rig import HEAVY, REVERSING, Rig
-from sketches import corner
 
-from agv_turn_planner import Planner
-from agv_turn_planner.control.errors import InvalidPathError, MissingTimingError
-from agv_turn_planner.control.path_reading import read_path
-from agv_turn_planner.control.timing import Timing
+from agv_turn_planner.control.errors import InvalidPathError
+from agv_turn_planner.control.path_reading import route_to_drive
 
 TYPED = [(0, 0), (1, 0), (1, 1), (0, 1), (-1, 1)]
 
@@ -63,7 +60,7 @@ def test_it_backs_up_where_the_headings_say_so():
     assert np.ptp(rig.track[:, 3]) < 0.01
     assert rig.track[:, 2].max() == pytest.approx(2, abs=0.01)
     with pytest.raises(InvalidPathError, match=r'backs up from \(0, 2\), and max_reverse_speed'):
-        read_path(np.array(rows, float), HEAVY)
+        route_to_drive(np.array(rows, float), HEAVY)
 
 
 def test_one_pose_is_a_turn_on_the_spot():
@@ -84,11 +81,4 @@ def test_one_pose_is_a_turn_on_the_spot():
 )
 def test_a_malformed_path_is_refused(rows, words):
     with pytest.raises(InvalidPathError, match=words):
-        read_path(np.array(rows, float), HEAVY)
-
-
-def test_the_timing_of_another_route_does_not_pass_for_a_paths_own():
-    planner = Planner(corner(), HEAVY)
-    ours, other = planner.plan('A', 'B'), planner.plan('B', 'C')
-    with pytest.raises(MissingTimingError):
-        read_path(ours.poses(), HEAVY, [Timing(other.key_points())], needs_timing=True)
+        route_to_drive(np.array(rows, float), HEAVY)

@@ -140,7 +140,7 @@ class FollowPathServer:
                 f'use {" or ".join(map(repr, known))}, or add the name to controller_plugins'
             )
         self._warn_of_checkers(request)
-        path, course = request.path, None
+        path, route = request.path, None
         if len(path.poses) > self._too_long:
             raise LongPathError(f'it has {len(path.poses)} poses')
         rows = poses_of(path)
@@ -150,9 +150,9 @@ class FollowPathServer:
             if goal.handle.is_cancel_requested or not node.lifecycle.is_active:
                 raise FollowingError('the follower was deactivated')
             try:
-                course = course or self._intake.course(path, rows, node.settings.vehicle)
+                route = route or self._intake.route(path, rows, node.settings)
                 goal.along = np.cumsum([0.0, *np.hypot(*np.diff(rows[:, :2], axis=0).T)])
-                return self._control.follow(course, path.header.frame_id)
+                return self._control.follow(route, path.header.frame_id)
             except (MissingTimingError, PoseError) as error:
                 self.withdraw(ReplacedError('a newer goal came, which has to wait'))
                 self._waiting_since = self._waiting_since or time.monotonic()

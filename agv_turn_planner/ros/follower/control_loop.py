@@ -7,11 +7,11 @@ from collections.abc import Callable
 from nav2_msgs.msg import SpeedLimit
 from rclpy.clock import Clock, ClockType
 
-from ...control.course import Course
 from ...control.errors import FollowingError, InvalidPathError
 from ...control.follower import Follower, State
 from ...control.kinematics import STOP, Pose, Velocity
 from ...control.localisation import Fix, Localisation
+from ...route import Route
 from ..pose.frame_names import plain_frame
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
@@ -63,8 +63,8 @@ class ControlLoop:
         """Whether the AGV is on its way, or is braking."""
         return self.follower is not None and self.follower.is_busy
 
-    def follow(self, course: Course, frame: str) -> None:
-        """Drive a course in place of the last. Raises a FollowingError or PoseError."""
+    def follow(self, route: Route, frame: str) -> None:
+        """Drive a route in place of the last. Raises a FollowingError or PoseError."""
         settings, frame = self._node.settings, plain_frame(frame)
         if not frame:
             raise PoseError('the path has an empty frame_id')
@@ -79,7 +79,7 @@ class ControlLoop:
         if not follower or (follower.vehicle, follower.following) != wanted or frame != self.frame:
             follower = Follower(*wanted, self.localisation)
         velocity = self._wheels.sent if was_driving else Velocity(*agv.twist)
-        follower.follow(course, _fix(agv), self._poses.clock.now(), velocity)
+        follower.follow(route, _fix(agv), self._poses.clock.now(), velocity)
         self.follower, self.frame = follower, frame
         if not was_driving:
             self._clock_jumps = self._poses.clock.jumps

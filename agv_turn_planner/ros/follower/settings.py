@@ -18,6 +18,7 @@ class Options:
 
     enable_stamped_cmd_vel: bool = STAMPS_CMD_VEL
     controller_plugins: tuple[str, ...] = (DEFAULT_CONTROLLER_ID,)
+    require_route: bool = False
     odom_topic: str = 'odom'
     speed_limit_topic: str = 'speed_limit'
 
@@ -28,6 +29,7 @@ class Settings(NodeSettings):
 
     DESCRIPTIONS: ClassVar = {
         'enable_stamped_cmd_vel': 'Publish TwistStamped on cmd_vel, and not Twist; read at start',
+        'require_route': 'Drive no path whose route has not come on the topic `route`',
         'odom_topic': 'Topic of the odometry; read at start',
         'speed_limit_topic': 'Topic of the limit from outside; read at start',
         'controller_plugins': (

@@ -12,9 +12,9 @@ from .display import Display
 from .error_codes import code_name, explain
 from .request_handler import Answer
 from .requests import ClientRequest
+from .route_topics import RouteTopics
 from .settings import Settings
 from .speed_limit_publisher import SpeedLimitPublisher
-from .trajectory_publisher import TrajectoryPublisher
 
 
 class ResultPublisher:
@@ -28,7 +28,7 @@ class ResultPublisher:
         # With a limit of their own, or a flood of bad requests would hide every other complaint.
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
-        self._trajectories = TrajectoryPublisher(node)
+        self._routes = RouteTopics(node)
 
     def report(self, request: ClientRequest, outcome: Answer | Exception) -> None:
         """Tell of a request that has ended."""
@@ -52,7 +52,7 @@ class ResultPublisher:
 
     def _publish(self, request: ClientRequest, answer: Answer) -> None:
         route, roadmap, header = answer.route, answer.roadmap, answer.path.header
-        self._trajectories.publish(route, roadmap, header)  # first: the follower needs both
+        self._routes.publish(route, header)  # first: the follower needs both
         if self._plans.get_subscription_count():
             self._plans.publish(answer.path)
         if request.starts_at_agv and self._node.settings.options.publish_speed_limit:

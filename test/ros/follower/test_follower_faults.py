@@ -59,7 +59,8 @@ def test_a_bad_goal_is_aborted_and_the_agv_does_not_move(world, path, fields, co
 def test_a_route_of_ours_is_never_driven_without_its_limits(world):
     world.put_at(30, 0, 0)
     path = world.route((34, 0))
-    path.header.stamp.sec += 1000
+    for each in path.poses:
+        each.pose.position.y += 0.4
     world.send(FollowPath.Goal(path=path))
     world.follow(path)
     world.assert_ended('ABORTED', 'PATIENCE_EXCEEDED', 'its limits have not come', '/trajectory')
