@@ -2,7 +2,7 @@
 
 import math
 from enum import IntFlag
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .common.keyword_tuple import KeywordFields
 from .motion.nurbs import Nurbs
@@ -116,18 +116,16 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
 
         Each pivot rule stays at its vertex.
         """
-        return self._replace(
-            source=self.target,
-            target=self.source,
-            start_pivot=self.end_pivot,
-            end_pivot=self.start_pivot,
-            radius=-self.radius,
-            curve=self.curve and reversed_curve(self.curve),
-        )
+        source, target, max_speed, travel_time, name, start_pivot, end_pivot, factor = self
+        back = Edge(target, source, max_speed, travel_time, name, end_pivot, start_pivot, factor)
+        if not self.keywords:
+            return back
+        shape = {'radius': -self.radius, 'curve': self.curve and reversed_curve(self.curve)}
+        return back._replace(**{**self.keywords, **shape})
 
 
 def _frozen(curve: Curve | None) -> Curve | None:
     if isinstance(curve, Nurbs):
-        points = tuple((x, y) for x, y in curve.points)
+        points: Any = tuple(map(tuple, curve.points))  # which shares those that are tuples
         return Nurbs(points, curve.degree, tuple(curve.knots), tuple(curve.weights))
     return None if curve is None else tuple((x, y) for x, y in curve) or None

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -227,11 +227,12 @@ class Roadmap:
         dx, dy = (self.positions[self.targets] - self.positions[self.sources]).T
         lengths, headings, end_headings = np.hypot(dx, dy), np.arctan2(dy, dx), np.arctan2(dy, dx)
         self.curves: dict[int, Shape] = {}
+        shape_of = lru_cache(make_shape)  # repeated edges share theirs
         for n, edge in special.items():
             if edge.radius or edge.curve:
                 ends = self.position(self.sources[n]), self.position(self.targets[n])
                 try:
-                    shape = make_shape(*ends, edge.radius, edge.curve)
+                    shape = shape_of(*ends, edge.radius, edge.curve)
                 except (ShapeError, TypeError) as error:
                     raise self._bad_edge(n, f': {error}') from None
                 if shape.length >= ZERO_LENGTH:

@@ -42,10 +42,10 @@ def as_points(positions: Floats) -> tuple[Point, ...]:
     return tuple(zip(*positions.T.tolist(), strict=True))
 
 
-def at_vertices(roadmap: Roadmap, kind: str, message: str, vertices: Ints) -> Finding:
-    """Return a warning about the vertices with these indices."""
+def at_vertices(roadmap: Roadmap, kind: str, message: str, vertices: Ints, *edges: int) -> Finding:
+    """Return a warning about the vertices, and any edges, with these indices."""
     ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
-    return Finding('warning', kind, message, as_points(roadmap.positions[vertices]), ids)
+    return Finding('warning', kind, message, as_points(roadmap.positions[vertices]), ids, edges)
 
 
 def at_edges(roadmap: Roadmap, kind: str, message: str, edges: Ints, share: float) -> Finding:

@@ -12,7 +12,7 @@ from ..search.lane_table import LaneTable
 from ..vehicle import Vehicle
 from .arc_lists import linked_vertices
 from .complex_points import Complexes, least_of_each
-from .finding import Finding, as_points, first_few
+from .finding import Finding, at_vertices, first_few
 from .lane_geometry import lane_numbers
 from .transitions import drivable
 
@@ -76,6 +76,5 @@ def _finding(roadmap: Roadmap, kinks: list[tuple[int, int, float]]) -> Finding:
         'min_pivot_angle'
     )
     vertices = np.unique(roadmap.targets[[before for before, _, _ in kinks]])
-    ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
-    edges = tuple(sorted({edge for before, after, _ in kinks for edge in (before, after)}))
-    return Finding('warning', 'kink', message, as_points(roadmap.positions[vertices]), ids, edges)
+    edges = sorted({edge for before, after, _ in kinks for edge in (before, after)})
+    return at_vertices(roadmap, 'kink', message, vertices, *edges)

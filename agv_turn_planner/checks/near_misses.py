@@ -13,7 +13,7 @@ from ..snapping import EXACT
 from .complex_points import least_of_each, marked
 from .contacts import NEAR, Contacts
 from .coordinates import CLOSE
-from .finding import Finding, as_points, first_few, incomplete
+from .finding import Finding, at_vertices, first_few, incomplete
 
 
 def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
@@ -51,10 +51,8 @@ def find_near_misses(roadmap: Roadmap, contacts: Contacts) -> Iterator[Finding]:
         f'{first_few(range(count), describe)}; if they are meant to meet, join them at '
         'one vertex'
     )
-    ids = tuple(roadmap.ids[vertex] for vertex in vertices.tolist())
-    edges = tuple(np.union1d(ending, passing).tolist())
-    yield Finding(
-        'warning', 'near_miss', message, as_points(roadmap.positions[vertices]), ids, edges
+    yield at_vertices(
+        roadmap, 'near_miss', message, vertices, *np.union1d(ending, passing).tolist()
     )
 
 

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from ..common.console import CommandError, report
+from ..common.console import CommandError, OneValue, report
 from ..errors import PlanningError, RoadmapError
 
 COMMANDS = ('plan', 'check', 'draw', 'convert', 'study')
@@ -79,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
             description=module.__doc__,
             allow_abbrev=False,
         )
+        command.register('action', None, OneValue)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser

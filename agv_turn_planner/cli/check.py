@@ -4,13 +4,14 @@ Exits with 1 on an error, and under --strict on a warning too.
 """
 
 import argparse
+import json
 from collections import Counter
 
 import numpy as np
 
 from ..checks import Finding, check_roadmap
 from ..checks.arc_lists import one_way_edges
-from ..common.console import CommandError, print_json
+from ..common.console import CommandError
 from ..common.phrases import counted
 from ..errors import RoadmapError
 from ..formats.from_flags import read_roadmap
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     except RoadmapError as error:
         if arguments.json:
             unreadable = _as_json(Finding('error', 'unreadable', str(error)), None)
-            print_json({'ok': False, 'counts': None, 'findings': [unreadable]})
+            print(json.dumps({'ok': False, 'counts': None, 'findings': [unreadable]}))
         raise
     findings = [Finding('warning', 'file', warning) for warning in roadmap.warnings]
     findings += check_roadmap(roadmap, vehicle)
@@ -44,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     if arguments.json:
         listed = [_as_json(finding, roadmap) for finding in findings]
-        print_json({'ok': ok, 'counts': _counts(roadmap), 'findings': listed})
+        print(json.dumps({'ok': ok, 'counts': _counts(roadmap), 'findings': listed}))
     else:
         print(f'{arguments.roadmap}: {_summary(roadmap)}')
         for finding in findings:

@@ -3,6 +3,8 @@
 import math
 import re
 from argparse import ArgumentTypeError
+from collections.abc import Callable
+from functools import partial
 
 from ..common.console import report
 
@@ -28,15 +30,7 @@ def _angle(text: str) -> float:
         raise ArgumentTypeError(f'{text!r} is not an angle, such as 1.57 or 90deg') from None
 
 
-def _turning_speed(text: str) -> float:
-    return _angular_rate(text, '/s$', 'a turning speed', '90deg/s')
-
-
-def _turning_acceleration(text: str) -> float:
-    return _angular_rate(text, r'/s(²|\^?2|/s)$', 'a turning acceleration', '90deg/s^2')
-
-
-def _angular_rate(text: str, per_time: str, what: str, example: str) -> float:
+def _rate(per_time: str, what: str, example: str, text: str) -> float:
     angle = re.sub(per_time, '', text.lower())
     try:
         return _warn_if_degrees(_angle(angle), angle, what)
@@ -51,4 +45,8 @@ def _warn_if_degrees(angle: float, text: str, what: str) -> float:
     return angle
 
 
-ANGULAR_READERS = {'rad': _angle, 'rad/s': _turning_speed, 'rad/s²': _turning_acceleration}
+ANGULAR_READERS: dict[str, Callable[[str], float]] = {
+    'rad': _angle,
+    'rad/s': partial(_rate, '/s$', 'a turning speed', '90deg/s'),
+    'rad/s²': partial(_rate, r'/s(²|\^?2|/s)$', 'a turning acceleration', '90deg/s^2'),
+}

@@ -10,9 +10,7 @@ from ..checks.complex_points import as_rows
 from ..common.geometry import Floats
 from .page import Page
 
-_ARROWHEAD = np.array(
-    [0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j]
-)  # as complex numbers, pointing at +x
+_ARROWHEAD = np.array([0.55, -0.5 + 0.42j, -0.28, -0.5 - 0.42j])  # pointing at +x
 
 
 def draw_arrowheads(

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from ..common.geometry import MAX_COORDINATE
-from .key_spelling import KeyIndex, index_keys, unknown_keys, unknown_rules
+from .key_spelling import KeyIndex, index_keys, speaks_of_a_door, unknown_keys, unknown_rules
 from .syntax.limits import MAX_ID_CHARACTERS
 from .syntax.report import OTHER_NAMES, KeyPath, Report, quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
@@ -15,7 +15,6 @@ from .syntax.tree import DECIMAL_COMMA, REPEATED
 _Choice = TypeVar('_Choice')
 
 FULL_TURN = math.tau + 0.02  # rad, with room for rounding; a larger angle is likely in degrees
-TOO_FAR = f'is past the limit of ±{MAX_COORDINATE:g} m for coordinates'
 
 _NOT_SET = (None, '', '~', 'null', 'Null', 'NULL', 'None')
 _EMPTY: tuple[object, ...] = (*_NOT_SET, [], {})
@@ -89,10 +88,27 @@ class Entry:
         self.report.add_warning(message, self.place, detail)
 
     def warn_of(self, unused: Mapping[str, str]) -> None:
-        """Give the warning for each of these fields that holds something."""
+        """Give the warning for each of these fields that holds something: once for each thing."""
         for name in self.present(tuple(unused)):
-            if self[name].is_set and self[name].value:
-                self[name].warn(unused[name])
+            if (field := self[name]).is_set and field.value:
+                are_things = isinstance(field.value, list) and isinstance(field.value[0], dict)
+                for _ in field.value if are_things else [field]:
+                    field.warn(unused[name])
+
+    def warn_of_doors(self, known: tuple[str, ...] = ()) -> None:
+        """Warn of each unknown key here that speaks of a door or a lift."""
+        keys = unknown_keys(tuple(self.value), known, False) if self._is_mapping() else ()
+        for key in filter(speaks_of_a_door, keys):
+            self[key].warn_if_door(key)
+
+    def warn_if_door(self, name: str) -> None:
+        """Warn if the value's name speaks of a door or a lift, and the value does not deny it."""
+        if (
+            speaks_of_a_door(name)
+            and self.value not in _EMPTY
+            and _FLAGS.get(str(self.value).lower(), True)
+        ):
+            self.warn(f'{quote(name)} is not used: no door or lift is worked, or waited for')
 
     def expect(self, wanted: str) -> None:
         """Report that the value is not what it should be."""
@@ -133,10 +149,9 @@ class Entry:
 
     def check_edge_keys(self, known: tuple[str, ...], advice: str) -> None:
         """Warn of the unknown keys that may bear on routes, in a format that allows any key."""
-        if not self._is_mapping():
+        if not (self._is_mapping() and unknown_keys(tuple(self.value), known, False)):
             return
-        if not unknown_keys(tuple(self.value), known, False):
-            return
+        self.warn_of_doors(known)
         self.check_keys(known, typos_only=True)
         for key in unknown_rules(tuple(self.value), known):
             if self[key].is_set and self[key].value not in ([], {}):
@@ -195,7 +210,7 @@ class Entry:
         """Return a position along one axis, in metres."""
         number = self.number() / per_metre
         if abs(number) > MAX_COORDINATE:
-            self.problem(f'{number:g} {TOO_FAR}')
+            self.problem(f'{number:g} is past the limit of ±{MAX_COORDINATE:g} m for coordinates')
         return number
 
     def whole_number(self) -> int:

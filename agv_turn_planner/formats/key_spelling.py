@@ -18,6 +18,7 @@ _RULE_WORDS = {
     *('turn', 'turns', 'turning', 'heading', 'directed', 'undirected', 'bidir', 'curve', 'curved'),
     *('closed', 'blocked', 'disabled', 'enabled', 'loaded', 'unloaded'),
 }
+_DOOR_WORD = re.compile('(is|has)?(door|lift|elevator)')
 
 
 @lru_cache(maxsize=1024)
@@ -73,5 +74,14 @@ def unknown_rules(keys: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
 
 
 def _sounds_like_a_rule(key: str) -> bool:
-    words = map(str.lower, re.findall('[A-Z]?[a-z]+|[A-Z]+(?![a-z])', key))
-    return bool(_RULE_STEMS.search(fold_key(key))) or not _RULE_WORDS.isdisjoint(words)
+    return bool(_RULE_STEMS.search(fold_key(key))) or not _RULE_WORDS.isdisjoint(_words(key))
+
+
+@lru_cache(maxsize=1024)
+def speaks_of_a_door(key: str) -> bool:
+    """Tell whether a key is about a door or a lift, at which an AGV would have to wait."""
+    return any(map(_DOOR_WORD.match, _words(key))) and not key.startswith('x-')
+
+
+def _words(key: str) -> list[str]:
+    return [word.lower() for word in re.findall('[A-Z]?[a-z]+|[A-Z]+(?![a-z])', key)]

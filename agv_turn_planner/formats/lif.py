@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from . import lif_edges
 from .entry import FULL_TURN, Entry
+from .headings import drop_uniform_yaws, warn_of_passed_yaws
 from .lif_levels import select_level
 from .roadmap_builder import RoadmapBuilder, Selection, choose
 from .syntax.report import quote
@@ -12,7 +13,6 @@ from .syntax.report import quote
 _NODE_RULES = 'vehicleTypeNodeProperties'
 _EDGE_RULES = 'vehicleTypeEdgeProperties'
 _RULES_MISSPELT = re.compile('(?i)type|propert')
-_UNUSED_NODE_RULES = {'actions': lif_edges.ACTIONS}
 
 
 class _VehicleRules:
@@ -82,18 +82,27 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     builder = RoadmapBuilder()
     for node in _each('nodes', layouts):  # ids are unique over the whole file
         builder.declare(node['nodeId'].text(), node['nodeId'])
-    _read_nodes(level, vehicle, builder)
+    thetas, turning = _read_nodes(level, vehicle, builder), {}
     usable = set(builder.vertices)
     on_level = {node['nodeId'].text() for node in _each('nodes', level)}
     for edge in _each('edges', layouts):
         if rules := vehicle.of_edge(edge):
             start, end = (builder.find_vertex(edge[key]) for key in ('startNodeId', 'endNodeId'))
             if start in usable and end in usable:
-                builder.edges += lif_edges.read(edge, rules, start, end, builder)
+                for part in lif_edges.read(edge, rules, start, end, builder):
+                    if (
+                        part.rotation_allowed
+                        and rules['rotationAllowed'].is_set
+                        and builder.is_link(part)
+                    ):
+                        turning[len(builder.edges)] = edge
+                    builder.edges.append(part)
             elif start in on_level and end in on_level:
                 edge.warn('left out edges at a node that is closed to this vehicle type')
             elif start in on_level or end in on_level:
                 edge.warn('left out edges between this level and another')
+    lif_edges.allow_turns(turning, builder.edges)
+    warn_of_passed_yaws(thetas, builder)
     _read_stations(layouts, usable, on_level, builder)
     if not usable:
         root.report.raise_problems()
@@ -127,25 +136,30 @@ def _lack_rules(entries: Iterable[Entry]) -> bool:
     )
 
 
-def _read_nodes(level: list[Entry], vehicle: _VehicleRules, builder: RoadmapBuilder) -> None:
-    first_map, thetas = None, []
+def _read_nodes(
+    level: list[Entry], vehicle: _VehicleRules, builder: RoadmapBuilder
+) -> dict[str, Entry]:
+    """Return the `theta` of each node that has one."""
+    first_map, thetas = None, {}
     for node in _each('nodes', level):
         if rules := vehicle.of_node(node):
             position, theta = node['nodePosition'], rules['theta']
             yaw = theta.number() if theta.is_number_set else None
             builder.add_vertex(node['nodeId'].text(), position['x'], position['y'], yaw=yaw)
             if yaw is not None:
-                thetas.append(theta)
-            rules.warn_of(_UNUSED_NODE_RULES)
+                thetas[node['nodeId'].text()] = theta
+            rules.warn_of({'actions': lif_edges.ACTIONS})
+            node.warn_of_doors()
+            rules.warn_of_doors()
             if node['mapId'].is_set:
                 first_map = first_map or node['mapId'].text()
                 if node['mapId'].text() != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
-    if too_large := [theta for theta in thetas if abs(theta.number()) > FULL_TURN]:
+    if too_large := [theta for theta in thetas.values() if abs(theta.number()) > FULL_TURN]:
         too_large[0].warn("a 'theta' looks like degrees, not radians, so headings are left free")
         builder.drop_yaws()
-    elif thetas:
-        builder.drop_uniform_yaws(thetas[0])
+    drop_uniform_yaws(thetas, builder)
+    return thetas
 
 
 def _read_stations(

@@ -1,20 +1,21 @@
 """A LIF edge: its shape, which way the AGV faces on it, and its rules."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 
-from ..common.geometry import ZERO_LENGTH, Point, wrap
+from ..common.geometry import Point
 from ..motion.nurbs import MAX_DEGREE, Nurbs
 from ..roadmap import Drive, Edge, Pivot
 from .corners import evenly_spaced, is_straight
 from .curved_edges import LINE_TOLERANCE, follow_curve
 from .entry import FULL_TURN, Entry
+from .headings import IS_GLOBAL, drive_for
 from .roadmap_builder import RoadmapBuilder, read_speed
 
 ACTIONS = "'actions' are not run, and their time is not counted"
 
-_ANGLE_TOLERANCE = 0.02  # rad; files round pi, and the positions that a heading was taken from
 _ROTATIONS = {'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW, 'both': Pivot.ANY}
-_IS_GLOBAL = {'tangential': False, 'global': True}
 _UNUSED_RULES = {
     'minHeight': "'minHeight' is not checked; close the edges that the AGV must not use",
     'maxHeight': "'maxHeight' is not checked; close the edges that the AGV must not use",
@@ -87,9 +88,38 @@ def read(
     if not rules['reentryAllowed'].flag(default=True):
         rules['reentryAllowed'].warn("'reentryAllowed' is not used; a route may start on any edge")
     rules.warn_of(_UNUSED_RULES)
+    if edge.rotation_allowed:
+        builder.warn_of_link(edge, rules['maxRotationSpeed'])
     if curve and builder.knows_ends(edge):
         return follow_curve(edge, curve, rules['trajectory'], builder)
     return [edge]
+
+
+def allow_turns(links: Mapping[int, Entry], edges: list[Edge]) -> None:
+    """Let the AGV turn on these edges of no length, by index, whatever the rules at their nodes.
+
+    The planner makes that turn at the far node. So the start rule of the edges that leave it
+    moves to the ends of the other edges that arrive there.
+    """
+    arriving, leaving = defaultdict(list), defaultdict(list)
+    for index, edge in enumerate(edges if links else ()):
+        arriving[edge.target].append(index)
+        leaving[edge.source].append(index)
+    for node, entry in {edges[link].target: entry for link, entry in links.items()}.items():
+        starts = {edges[n].start_pivot for n in leaving[node]} or {Pivot.ANY}
+        ends = {
+            n: {Pivot.ANY} if n in links else {edges[n].end_pivot & start for start in starts}
+            for n in arriving[node]
+        }
+        if any(len(rules) > 1 for rules in ends.values()):
+            entry.warn(
+                "a turn on an edge of no length is held to its end node's rules, as they differ"
+            )
+            continue
+        for n, [rule] in ends.items():
+            edges[n] = edges[n]._replace(end_pivot=rule)
+        for n in leaving[node]:
+            edges[n] = edges[n]._replace(start_pivot=Pivot.ANY)
 
 
 def _check_load(load: Entry) -> None:
@@ -110,21 +140,17 @@ def _rotation(rule: Entry) -> Pivot:
 
 
 def _drive(rules: Entry, begin: Point, end: Point, curve: Nurbs | None) -> Drive:
-    is_global = rules['orientationType'].choice(_IS_GLOBAL, False)
+    is_global = rules['orientationType'].choice(IS_GLOBAL, False)
     orientation = rules['vehicleOrientation']
     if not orientation.is_set:
         return Drive.EITHER
     angle = orientation.number()
-    if math.dist(begin, end) < ZERO_LENGTH and not curve:  # nothing is driven, in any direction
-        return Drive.EITHER
-    if abs(angle) > FULL_TURN:
+    drive = drive_for(angle, is_global, (begin, end), bool(curve))
+    if abs(angle) > FULL_TURN and drive != Drive.EITHER:
         raise _UndrivableError("have a 'vehicleOrientation' that looks like degrees, not radians")
-    if is_global:
-        angle -= math.atan2(end[1] - begin[1], end[0] - begin[0])
-    off_forward = abs(wrap(angle))
-    if _ANGLE_TOLERANCE < off_forward < math.pi - _ANGLE_TOLERANCE or (is_global and curve):
+    if not drive:
         raise _UndrivableError('must be driven sideways')
-    return Drive.FORWARD if off_forward <= _ANGLE_TOLERANCE else Drive.BACKWARD
+    return drive
 
 
 def _curve(trajectory: Entry, begin: Point, end: Point) -> Nurbs | None:

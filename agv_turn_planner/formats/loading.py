@@ -4,18 +4,19 @@ import gc
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from ..common.whole_file import expand_home
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import detection, other_files, yaml_prescan
+from . import detection, other_files
 from .entry import Entry
 from .nav2_shortcuts import without_drawing
 from .roadmap_builder import Selection
 from .syntax import json_tree, xml_tree, yaml_tree
 from .syntax.encoding import read_text
+from .syntax.limits import MAX_BRACKETS
 from .syntax.report import Report
 
 _LOGGER = logging.getLogger('agv_turn_planner')
@@ -36,34 +37,39 @@ def load_roadmap(
     if not name:
         raise RoadmapError('no roadmap file was given')
     report = Report(name)
-    selection = Selection(_as_name(level), _as_name(vehicle_type))
-    with _garbage_collection_paused():
-        text = read_text(expand_home(name), report)
-        builder = detection.read(_parse(text, report), selection)
-        report.raise_problems()
-        if not builder.vertices:
-            report.refuse('the roadmap has no vertices')
-        if not builder.edges:
-            report.add_warning('the roadmap has no edges to drive on')
-        roadmap = Roadmap(
-            builder.vertices.values(),
-            builder.edges,
-            frame_id=builder.frame_id,
-            stations=builder.stations,
-            warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
-        )
-        del builder  # or the collector's first pass would visit all of it
+    selection = Selection(
+        *(None if each in (None, '') else str(each) for each in (level, vehicle_type))
+    )
+    roadmap = None
+    with _garbage_collection_paused(), suppress(MemoryError):
+        roadmap = _read(read_text(expand_home(name), report), selection, report)
+    if roadmap is None:  # only here has the memory been freed
+        report.refuse('there is not enough memory to read this file')
     for warning in roadmap.warnings:
         _LOGGER.warning('%s: %s', report.file_name, warning)
     return roadmap
 
 
-def _as_name(choice: object) -> str | None:
-    return None if choice in (None, '') else str(choice)
+def _read(text: str, selection: Selection, report: Report) -> Roadmap:
+    builder = detection.read(_parse(text, report), selection)
+    report.raise_problems()
+    if not builder.vertices:
+        report.refuse('the roadmap has no vertices')
+    if not builder.edges:
+        report.add_warning('the roadmap has no edges to drive on')
+    return Roadmap(
+        builder.vertices.values(),
+        builder.edges,
+        frame_id=builder.frame_id,
+        stations=builder.stations,
+        warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
+    )
 
 
 def _parse(text: str, report: Report) -> Entry:
     other_files.refuse_by_start(text, report)
+    if sum(map(text.count, '[{<')) > MAX_BRACKETS:
+        report.refuse(f'the file is past the limit of {MAX_BRACKETS:,} lists, mappings and tags')
     if json_tree.is_json(text):
         tree, text = json_tree.parse(text, report, without_drawing)
         report.find_lines = partial(json_tree.find_lines, text)
@@ -71,7 +77,6 @@ def _parse(text: str, report: Report) -> Entry:
         tree = xml_tree.parse(text, report)
         report.find_lines = partial(xml_tree.find_lines, text)
     else:
-        yaml_prescan.check_limits(text, report)
         tree = yaml_tree.parse(text, report)
         report.find_lines = partial(yaml_tree.find_lines, text)
     return Entry(tree, report)

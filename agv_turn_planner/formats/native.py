@@ -4,8 +4,8 @@ import re
 
 from ..roadmap import Drive, Edge, Pivot
 from .entry import FULL_TURN, Entry
-from .native_curves import check_shape, read_curve, read_radius
-from .roadmap_builder import RoadmapBuilder, read_duration, read_speed, reverse_edge
+from .native_curves import CurveReader, read_radius
+from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, UnquotedWithColon
 
@@ -45,8 +45,9 @@ def read(root: Entry) -> RoadmapBuilder:
         root['vertices'].problem('the roadmap has no vertices; list them here, indented')
     if not any(builder.vertices):
         root.report.raise_problems()  # or every edge would be reported too
+    curves = CurveReader(builder)
     for edge in root['edges'].items():
-        _read_edge(edge, version, builder)
+        _read_edge(edge, version, curves, builder)
     for name, members in root['stations'].members():
         _read_station(name, members, builder)
     return builder
@@ -107,7 +108,9 @@ def _warn_of_version(field: Entry) -> None:
     field.warn(f"ignored {quote(str(field.key))}, which needs 'version: 2' at the top of the file")
 
 
-def _read_edge(entry: Entry, version: float | None, builder: RoadmapBuilder) -> None:
+def _read_edge(
+    entry: Entry, version: float | None, curves: CurveReader, builder: RoadmapBuilder
+) -> None:
     if isinstance(entry.value, list) and len(entry.value) == 2:
         source, target = entry.items(keep_empty=True)
         builder.edges.append(Edge(builder.find_vertex(source), builder.find_vertex(target)))
@@ -133,27 +136,30 @@ def _read_edge(entry: Entry, version: float | None, builder: RoadmapBuilder) -> 
             for key in new_keys:
                 _warn_of_version(entry[key])
         else:
-            edge = _with_version_2_keys(edge, entry, builder)
+            edge = _with_version_2_keys(edge, entry, curves, builder)
     builder.edges.append(edge)
     two_way = entry['bidirectional']
     if two_way.flag():
-        builder.edges.append(reverse_edge(edge))
+        builder.edges.append(edge.reversed())
     elif two_way.value is None and entry.has('bidirectional'):
         two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
 
 
-def _with_version_2_keys(edge: Edge, entry: Entry, builder: RoadmapBuilder) -> Edge:
+def _with_version_2_keys(
+    edge: Edge, entry: Entry, curves: CurveReader, builder: RoadmapBuilder
+) -> Edge:
     problem_count = entry.report.problem_count
     edge = edge._replace(
         drive=entry['drive'].choice(DRIVES, Drive.FORWARD),
         radius=read_radius(entry['radius']),
-        curve=read_curve(entry['curve']),
+        curve=curves.read(entry['curve']),
         max_rotation_speed=read_speed(entry['max_rotation_speed']),
         rotation_allowed=entry['rotation_allowed'].flag(default=True),
     )
     is_read = entry.report.problem_count == problem_count
     if (edge.radius or edge.curve) and is_read and builder.knows_ends(edge):
-        check_shape(entry, edge, *builder.ends(edge))
+        curves.check(entry, edge)
+    builder.warn_of_link(edge, entry['max_rotation_speed'])
     return edge
 
 

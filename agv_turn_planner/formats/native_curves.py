@@ -1,11 +1,14 @@
 """An edge's `radius` and `curve` in our YAML."""
 
+from functools import lru_cache
+
 from ..common.geometry import Point, format_point
 from ..motion.nurbs import MAX_DEGREE, Nurbs, ShapeError
-from ..motion.shapes import Curve, make_shape
+from ..motion.shapes import Curve
 from ..roadmap import Edge
 from .corners import evenly_spaced, split_at_corners
 from .entry import Entry
+from .roadmap_builder import RoadmapBuilder
 from .syntax.tree import DECIMAL_COMMA
 
 _NURBS_KEYS = ('degree', 'points', 'knots', 'weights')
@@ -19,8 +22,36 @@ def read_radius(entry: Entry) -> float:
     return radius
 
 
-def read_curve(entry: Entry) -> Curve | None:
-    """Return the inner control points of a Bézier curve, or a whole NURBS, or None."""
+class CurveReader:
+    """Reads and cuts each curve once, since an alias may put one on any number of edges."""
+
+    def __init__(self, builder: RoadmapBuilder) -> None:
+        self._builder = builder
+        self._read: dict[int, Curve | None] = {}
+        self._split = lru_cache(split_at_corners)
+
+    def read(self, entry: Entry) -> Curve | None:
+        """Return the inner control points of a Bézier curve, or a whole NURBS, or None."""
+        if id(entry.value) not in self._read:
+            self._read[id(entry.value)] = _read_curve(entry)
+        return self._read[id(entry.value)]
+
+    def check(self, entry: Entry, edge: Edge) -> None:
+        """Report a radius or a curve that cannot be driven between the edge's ends."""
+        field = entry['curve' if edge.curve else 'radius']
+        try:
+            self._builder.shape(edge)
+        except ShapeError as error:
+            field.problem(str(error))
+            return
+        if isinstance(edge.curve, Nurbs) and len(parts := self._split(edge.curve)) > 1:
+            field.warn(
+                'a curve has a corner, which slows its whole edge; put a vertex there',
+                f'near {format_point(parts[0].points[-1])}',
+            )
+
+
+def _read_curve(entry: Entry) -> Curve | None:
     if not isinstance(entry.value, dict):
         return _points(entry) or None
     entry.check_keys(_NURBS_KEYS)
@@ -32,21 +63,6 @@ def read_curve(entry: Entry) -> Curve | None:
         return None
     knots = entry['knots'].numbers() or evenly_spaced(points, degree).knots
     return Nurbs(points, degree, knots, entry['weights'].numbers())
-
-
-def check_shape(entry: Entry, edge: Edge, begin: Point, end: Point) -> None:
-    """Report a radius or a curve that cannot be driven between these ends."""
-    field = entry['curve' if edge.curve else 'radius']
-    try:
-        make_shape(begin, end, edge.radius, edge.curve)
-    except ShapeError as error:
-        field.problem(str(error))
-        return
-    if isinstance(edge.curve, Nurbs) and len(parts := split_at_corners(edge.curve)) > 1:
-        field.warn(
-            'a curve has a corner, which slows its whole edge; put a vertex there',
-            f'near {format_point(parts[0].points[-1])}',
-        )
 
 
 def _points(listed: Entry) -> tuple[Point, ...]:

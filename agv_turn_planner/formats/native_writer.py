@@ -11,7 +11,6 @@ from ..common.geometry import wrap
 from ..motion.nurbs import Nurbs
 from ..roadmap import Edge, Pivot, Roadmap, Vertex
 from .native import DRIVES, PIVOTS
-from .roadmap_builder import reverse_edge
 
 _PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
 _DRIVE_NAMES = {drive: name for name, drive in DRIVES.items()}
@@ -46,7 +45,7 @@ def _lanes(edges: Iterable[Edge]) -> Iterator[tuple[Edge, bool]]:
     """Join an edge to its way back where that comes next, which keeps the edges' order."""
     waiting = None
     for edge in edges:
-        two_way = waiting is not None and edge == reverse_edge(waiting)
+        two_way = waiting is not None and edge == waiting.reversed()
         if waiting:
             yield waiting, two_way
         waiting = None if two_way else edge

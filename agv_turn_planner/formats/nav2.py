@@ -2,9 +2,9 @@
 
 import math
 
-from ..roadmap import Edge, Vertex
+from ..roadmap import Edge
 from .entry import Entry
-from .nav2_shortcuts import plain_position, plain_shape, point_pattern, read_lines
+from .nav2_shortcuts import read_lines
 from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
@@ -41,35 +41,23 @@ def read(root: Entry) -> RoadmapBuilder:
 def _read_points(points: list[Entry], builder: RoadmapBuilder) -> None:
     builder.frame_id = _frame(points[0]['properties'])
     is_flat = any(_is_pair(point['geometry']['coordinates']) for point in points)
-    report, names, sound = points[0].report, [], set()
+    names = []
     for point in points:
         properties = point['properties']
-        id_field = properties['id']
-        vertex_id = builder.declare(_id(id_field), id_field)
-        if position := plain_position(point.value):
-            builder.vertices[vertex_id] = Vertex(vertex_id, *position)
-        else:
-            _read_position(vertex_id, point['geometry']['coordinates'], builder, is_flat)
-        pattern = point_pattern(properties.value)
-        if pattern is None or pattern not in sound:
-            notes = report.note_count
-            _check_point(properties, points[0], builder.frame_id)
-            if report.note_count == notes:
-                sound.add(pattern)
+        vertex_id = builder.declare(_id(properties['id']), properties['id'])
+        _read_position(vertex_id, point['geometry']['coordinates'], builder, is_flat)
+        if _frame(properties) != builder.frame_id:
+            properties['frame'].problem(
+                f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
+                f'and {quote(builder.frame_id)} is used at',
+                points[0],
+            )
+        for mapping in (point, properties, _metadata(properties)):
+            mapping.warn_of_doors()
         if properties.present(_NAME_KEYS):
             names += [(name, vertex_id) for name in _names(properties)]
     for name, vertex_id in names:
         builder.add_station(name, [vertex_id])
-
-
-def _check_point(properties: Entry, first: Entry, frame_id: str) -> None:
-    if _frame(properties) != frame_id:
-        properties['frame'].problem(
-            f'all vertices must be in one frame, but this is in {quote(_frame(properties))}, '
-            f'and {quote(frame_id)} is used at',
-            first,
-        )
-    _metadata(properties)
 
 
 def _names(properties: Entry) -> list[Entry]:
@@ -85,8 +73,7 @@ def _names(properties: Entry) -> list[Entry]:
 def _points_and_lines(features: Entry) -> tuple[list[Entry], list[Entry]]:
     points, lines = [], []
     for feature in features.items():
-        shape = plain_shape(feature.value)
-        shape = shape or (feature['geometry']['type'].optional_text() or '').strip().lower()
+        shape = (feature['geometry']['type'].optional_text() or '').strip().lower()
         if shape == 'point':
             points.append(feature)
         elif shape in _LINES:

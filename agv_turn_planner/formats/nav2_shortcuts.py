@@ -1,25 +1,21 @@
-"""Quick ways through a large Nav2 graph, whose features differ only in ids and positions.
+"""Quick ways through a large Nav2 graph, whose lines differ only in their ids.
 
-Nothing is judged here. A feature takes a shortcut only if it is spelt exactly as Nav2 writes it,
+Nothing is judged here. A line takes a shortcut only if it is spelt exactly as Nav2 writes it,
 and is otherwise like one in which the full reading found no problem and nothing to warn of.
 """
 
 from collections.abc import Callable, Container, Hashable
 from typing import Any
 
-from ..common.geometry import MAX_COORDINATE, Point
 from ..roadmap import Edge, Pivot
 from .entry import Entry
 
 _FEATURE_KEYS = {'type', 'properties', 'geometry', 'id', 'bbox'}
-_GEOMETRY_KEYS = {'type', 'coordinates', 'bbox'}
-_SHAPES = {name: name.lower() for name in ('Point', 'LineString', 'MultiLineString')}
 _BARE_LINES = {name: {'type': name} for name in ('LineString', 'MultiLineString')}
 _IDS = dict.fromkeys(('id', 'startid', 'endid'))
 _ANY = Pivot.ANY
 _MOST_PATTERNS = 1000  # past this, edges hardly repeat
 _MOST_DIGITS = 20
-_NOT_PLAIN = (AttributeError, KeyError, TypeError, ValueError)
 
 
 def without_drawing(mapping: dict[str, Any]) -> dict[str, Any]:
@@ -30,38 +26,6 @@ def without_drawing(mapping: dict[str, Any]) -> dict[str, Any]:
     if 'coordinates' in mapping and len(mapping) == 2 and type(shape := mapping.get('type')) is str:
         return _BARE_LINES.get(shape, mapping)
     return mapping
-
-
-def plain_shape(feature: Any) -> str | None:
-    """Return the type of a feature's geometry in lower case, or None."""
-    try:
-        geometry = feature['geometry']
-        is_plain = _FEATURE_KEYS.issuperset(feature) and _GEOMETRY_KEYS.issuperset(geometry)
-        return _SHAPES[geometry['type']] if is_plain else None
-    except _NOT_PLAIN:
-        return None
-
-
-def plain_position(feature: Any) -> Point | None:
-    """Return a point's position if it is two numbers within the limit, or None."""
-    try:
-        x, y = position = feature['geometry']['coordinates']
-        if type(position) is list and type(x) is type(y) is str:
-            x, y = float(x), float(y)
-            return (x, y) if abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE else None
-    except _NOT_PLAIN:
-        pass
-    return None
-
-
-def point_pattern(properties: Any) -> Hashable:
-    """Return what a point's properties hold besides its id and names, or None."""
-    try:
-        pattern = _pattern({**properties, 'id': None, 'name': None})
-        hash(pattern)
-    except _NOT_PLAIN:
-        return None
-    return pattern
 
 
 def read_lines(
@@ -79,7 +43,7 @@ def read_lines(
             if has_ends and _is_plain_number(name) and _FEATURE_KEYS.issuperset(line.value):
                 pattern = () if len(properties) == len(_IDS) else _pattern(properties | _IDS)
                 known = limits.get(pattern)
-        except _NOT_PLAIN:
+        except (AttributeError, KeyError, TypeError):
             pattern = None
         if known:
             max_speed, travel_time, factor = known

@@ -3,38 +3,19 @@
 import math
 import re
 
-from ..roadmap import Drive, Edge
-from .curved_edges import follow_curve
 from .entry import Entry
-from .opentcs_drawing import MM_PER_METRE, Drawing, position_fields
-from .roadmap_builder import RoadmapBuilder, reverse_edge
-from .syntax.limits import MIN_SPEED
+from .headings import drop_uniform_yaws, warn_of_passed_yaws
+from .opentcs_drawing import MM_PER_METRE, Drawing, position_fields, properties_of
+from .opentcs_paths import read_path
+from .roadmap_builder import RoadmapBuilder
 from .syntax.report import quote
 
 _OLDEST, _NEWEST_MAJOR = (0, 0, 2), 7
 _VERSION = re.compile(r'\s*(\d{1,9})(?:\.(\d{1,9}))?(?:\.(\d{1,9}))?\s*')
 _ONE_FLOOR = 1.0  # m between the lowest point and the highest
-_LENGTH_RATIO = 1.25  # between a path's stated length and its shape's, either way
-_LENGTH_SLACK = 0.1  # m
-
 _MODEL_KEYS = ('point', 'path', 'location', 'locationType', 'visualLayout', 'block')
-_POINT_KEYS = ('vehicleOrientationAngle',)
-_UNUSED_IN_MODEL = {
-    'block': "a 'block' is not kept to; leave traffic between AGVs to the fleet manager"
-}
-_UNUSED_IN_PATH = {
-    'peripheralOperation': "a 'peripheralOperation' is not run, and its time is not counted",
-    **{
-        key: f"{key!r} is not used; a path's own speeds and lock hold for every vehicle"
-        for key in ('typeMaxVelocity', 'typeMaxReverseVelocity', 'typeLock')
-    },
-}
-_PATH_KEYS = (
-    *_UNUSED_IN_PATH,
-    *('maxVelocity', 'maxReverseVelocity', 'locked', 'length', 'routingCost', 'pathLayout'),
-)
-_ADVICE = "a path's rules are 'maxVelocity', 'maxReverseVelocity' (mm/s) and 'locked'"
-_COST = 'a routing cost is not in seconds, so it is not used'
+_BLOCKS = {'block': "a 'block' is not kept to; leave traffic between AGVs to the fleet manager"}
+_ENVELOPES = {'vehicleEnvelope': "a 'vehicleEnvelope' is not used; no AGV's size is checked"}
 
 
 def read(model: Entry) -> RoadmapBuilder:
@@ -46,15 +27,18 @@ def read(model: Entry) -> RoadmapBuilder:
         model.problem("has no 'point' elements, so this is not an openTCS plant model with lanes")
     model.report.raise_problems()
     builder = RoadmapBuilder()
-    for point in points:
-        _read_point(point, builder)
-    builder.drop_uniform_yaws(points[0]['vehicleOrientationAngle'])
+    angles = {_read_point(point, builder): point['vehicleOrientationAngle'] for point in points}
+    drop_uniform_yaws(angles, builder)
     _check_positions(points, builder)
     drawing = Drawing(model, builder.vertices)
     for path in model['path'].items(keep_empty=True):
-        builder.edges += _read_path(path, drawing, builder)
+        builder.edges += read_path(path, drawing, builder)
+    warn_of_passed_yaws(angles, builder)
     _read_locations(model['location'], builder)
-    model.warn_of(_UNUSED_IN_MODEL)
+    for tag in ('point', 'path', 'location'):
+        for element in model[tag].items():
+            _warn_of_unused(element)
+    model.warn_of(_BLOCKS)
     return builder
 
 
@@ -68,14 +52,16 @@ def _check_version(version: Entry) -> None:
         )
 
 
-def _read_point(point: Entry, builder: RoadmapBuilder) -> None:
-    point.check_keys(_POINT_KEYS, typos_only=True)
+def _read_point(point: Entry, builder: RoadmapBuilder) -> str:
+    point.check_keys(('vehicleOrientationAngle',), typos_only=True)
+    point.warn_of_doors()
     angle = point['vehicleOrientationAngle']
     yaw = math.radians(math.fmod(angle.number(), 360)) if angle.is_number_set else None
     name = builder.declare(point['name'].text(), point['name'])
     builder.add_vertex(name, *position_fields(point), yaw=yaw, per_metre=MM_PER_METRE)
     if point['type'].value == 'REPORT_POSITION':
         point.warn('a REPORT_POSITION is an ordinary vertex, so a route may stop there to pivot')
+    return name
 
 
 def _check_positions(points: list[Entry], builder: RoadmapBuilder) -> None:
@@ -93,51 +79,15 @@ def _check_positions(points: list[Entry], builder: RoadmapBuilder) -> None:
         points[heights.index(max(heights))].warn('points at other heights are taken as one floor')
 
 
-def _read_path(path: Entry, drawing: Drawing, builder: RoadmapBuilder) -> list[Edge]:
-    path.check_edge_keys(_PATH_KEYS, _ADVICE)
-    ends = (builder.find_vertex(path[key]) for key in ('sourcePoint', 'destinationPoint'))
-    edge = Edge(next(ends), next(ends), id=path['name'].optional_text())
-    forward, backward = _speed(path['maxVelocity']), _speed(path['maxReverseVelocity'])
-    if path['locked'].flag():
-        path.warn('left out locked paths')
-        return []
-    if not (forward or backward):
-        path.warn("left out paths whose 'maxVelocity' and 'maxReverseVelocity' are both zero")
-        return []
-    parts = [edge]
-    if builder.knows_ends(edge):
-        if curve := drawing.curve(path, edge):
-            parts = follow_curve(edge, curve, path, builder)
-        _check_length(path['length'], sum(map(builder.length, parts)))
-    _warn_of_unused(path)
-    there = [part._replace(max_speed=forward) for part in parts]
-    back = [reverse_edge(part)._replace(max_speed=backward, drive=Drive.BACKWARD) for part in parts]
-    return there * bool(forward) + back[::-1] * bool(backward)
-
-
-def _speed(entry: Entry) -> float:
-    """Return m/s. As in openTCS, zero or no value means that the path is closed that way."""
-    speed = entry.number(0.0) / MM_PER_METRE
-    if speed and speed < MIN_SPEED:
-        entry.expect('a speed in mm/s, or 0 where the path cannot be driven that way')
-    return speed
-
-
-def _check_length(stated: Entry, drawn: float) -> None:
-    shorter, longer = sorted([stated.number(0.0) / MM_PER_METRE, drawn])
-    if shorter > 0 and longer > shorter * _LENGTH_RATIO + _LENGTH_SLACK:
-        stated.warn(
-            "a path's stated 'length' is far from that of its shape, which is used instead",
-            f'{stated.number() / MM_PER_METRE:g} m against {drawn:.2f} m',
-        )
-
-
-def _warn_of_unused(path: Entry) -> None:
-    path.warn_of(_UNUSED_IN_PATH)
-    names = (each['name'].value for each in path['property'].items())
-    has_cost = any(isinstance(name, str) and name.startswith('tcs:routingCost') for name in names)
-    if has_cost or path['routingCost'].number(1.0) != 1:
-        path.warn(_COST)
+def _warn_of_unused(element: Entry) -> None:
+    element.warn_of(_ENVELOPES)
+    actions = {}  # an action's details have longer names
+    for name, value in properties_of(element).items():
+        value.warn_if_door(name)
+        if name.startswith('vda5050:action.'):
+            actions[name.split('.')[1]] = value
+    for action in actions.values():
+        action.warn("a 'vda5050:action' is not run, and its time is not counted")
 
 
 def _read_locations(listed: Entry, builder: RoadmapBuilder) -> None:

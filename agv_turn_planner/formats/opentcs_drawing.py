@@ -31,6 +31,11 @@ def position_fields(element: Entry) -> tuple[Entry, Entry]:
     return element['positionX'], element['positionY']
 
 
+def properties_of(element: Entry) -> dict[str, Entry]:
+    """Return the value of each `property` of an element, by its name."""
+    return {str(each['name'].value): each['value'] for each in element['property'].items()}
+
+
 class Drawing:
     """A model's `visualLayout`, with the `pointLayout` and `pathLayout` of later versions."""
 
@@ -77,6 +82,10 @@ class Drawing:
             kind, listed = self._properties(path, 'CONN_TYPE', 'CONTROL_POINTS')
             pairs = _split_pairs(listed) if kind.choice(_DEGREES, 0) else []
         degree = kind.choice(_DEGREES, 0)
+        if listed.is_set and not kind.is_set:
+            listed.warn(
+                "control points with no 'connectionType' are not used; the path is straight"
+            )
         if not degree:
             return 0, []
         scale_x, scale_y = self._scale
@@ -119,8 +128,7 @@ class Drawing:
     def _properties(self, element: Entry, first: str, second: str) -> tuple[Entry, Entry]:
         """Return two of the values that version 0.0.2 keeps for an element in `visualLayout`."""
         missing = Entry(None, element.report, element)
-        listed = self._elements.get(element['name'].optional_text(), missing)['property'].items()
-        values = {each['name'].optional_text(): each['value'] for each in listed}
+        values = properties_of(self._elements.get(element['name'].optional_text(), missing))
         return values.get(first, missing), values.get(second, missing)
 
 

@@ -29,6 +29,8 @@ _BY_KEYS = {
     ('normalPosList',): _SEER,
     ('nodes', 'pointset'): _TMAP.format('tmap2'),
     ('nodes', 'metric_map'): _TMAP.format('tmap2'),
+    ('orderId', 'nodes'): "a VDA 5050 order, which holds one trip; export the site's layout as LIF",
+    ('headerId', 'serialNumber'): "a VDA 5050 message; export the site's layout as LIF",
     ('rmf_fleet',): "an Open-RMF fleet adapter's configuration; give the fleet's nav graph",
 }
 _BY_ROOT_ELEMENT = {

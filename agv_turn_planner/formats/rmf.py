@@ -98,6 +98,7 @@ def _read_vertices(listed: Entry, builder: RoadmapBuilder) -> list[str]:
         builder.add_vertex(builder.declare(vertex_id, options['name']), x, y)
         ids.append(vertex_id)
         options.warn_of(_UNUSED_VERTEX_OPTIONS)
+        options.warn_of_doors(tuple(_UNUSED_VERTEX_OPTIONS))
     return ids
 
 

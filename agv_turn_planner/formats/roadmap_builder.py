@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ..common.geometry import Point
-from ..motion.shapes import make_shape
+from ..common.geometry import ZERO_LENGTH, Point
+from ..motion.shapes import Shape, make_shape
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
 from .syntax.encoding import spellings
@@ -38,6 +39,7 @@ class RoadmapBuilder:
         self._declared_stations: dict[str, Entry] = {}
         self._corner_numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
         self._corners: dict[tuple[frozenset[str], Point, Pivot], str] = {}
+        self._make_shape = lru_cache(make_shape)  # an alias may put one curve on many edges
 
     def declare(self, vertex_id: str, entry: Entry) -> str:
         """Return the id, which `entry` gives to a vertex, after checking that it is new."""
@@ -88,13 +90,6 @@ class RoadmapBuilder:
         """Leave the heading free at every vertex."""
         self.vertices = {name: each._replace(yaw=None) for name, each in self.vertices.items()}
 
-    def drop_uniform_yaws(self, first: Entry) -> None:
-        """Drop a heading that every vertex has, since that is only an editor's default."""
-        yaws = {vertex.yaw for vertex in self.vertices.values()}
-        if len(self.vertices) > 1 and len(yaws) == 1 and None not in yaws:
-            first.warn(f'every vertex has one {quote(str(first.key))}, so headings are left free')
-            self.drop_yaws()
-
     def knows_ends(self, edge: Edge) -> bool:
         """Tell whether the edge joins two vertices whose positions could be read."""
         ends = {edge.source, edge.target}
@@ -109,9 +104,20 @@ class RoadmapBuilder:
         """Return the positions of an edge's vertices."""
         return self.position(edge.source), self.position(edge.target)
 
-    def length(self, edge: Edge) -> float:
-        """Return the length of an edge whose shape is sound."""
-        return make_shape(*self.ends(edge), edge.radius, edge.curve).length
+    def shape(self, edge: Edge) -> Shape:
+        """Return the line that an edge follows. Raises ShapeError."""
+        return self._make_shape(*self.ends(edge), edge.radius, edge.curve)
+
+    def warn_of_link(self, edge: Edge, rate: Entry) -> None:
+        """Warn if the edge has no length and limits turning, since a pivot belongs to a vertex."""
+        if edge.max_rotation_speed < math.inf and self.is_link(edge):
+            rate.warn(f'{rate.key!r} on an edge of no length does not slow the pivot there')
+
+    def is_link(self, edge: Edge) -> bool:
+        """Tell whether the edge joins two vertices on one spot."""
+        return (
+            self.knows_ends(edge) and not edge.curve and math.dist(*self.ends(edge)) < ZERO_LENGTH
+        )
 
     def add_station(self, name: Entry, vertex_ids: list[str]) -> None:
         """Let these vertices serve the station, once all vertices have been declared."""
@@ -130,13 +136,6 @@ class RoadmapBuilder:
         hint = entry.report.suggest(vertex_id, self._declared)
         entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
-
-
-def reverse_edge(edge: Edge) -> Edge:
-    """Return the second edge of a two-way lane. This is `edge.reversed()`, but faster."""
-    source, target, max_speed, travel_time, edge_id, start_pivot, end_pivot, factor = edge
-    fields = target, source, max_speed, travel_time, edge_id, end_pivot, start_pivot, factor
-    return edge.reversed() if edge.keywords else Edge(*fields)
 
 
 def read_speed(entry: Entry, *, zero_means: float | None = None) -> float:

@@ -370,6 +370,35 @@ def test_convert_keeps_the_travel_time_and_overwrites_when_told(run):
     assert after.plan('a', '-7').travel_time == before.plan('a', '-7').travel_time
 
 
+def test_convert_onto_its_own_input_keeps_the_original_and_says_so(run):
+    level = '{vertices: [[0, 0], [1, 0]], lanes: [[0, 1]]}'
+    original = f'# two floors\nx-note: kept\nlevels: {{L1: {level}, L2: {level}}}\n'
+    Path('floors.yaml').write_text(original)
+    Path('link.yaml').symlink_to('floors.yaml')
+    status, _, err = run('convert link.yaml --level L1 --out floors.yaml --overwrite')
+    assert status == 0
+    assert re.search(r"levels.*comments, 'x-' keys.*kept as floors.yaml.1.bak", err)
+    assert 'floors.yaml.2.bak' in run('convert floors.yaml --out floors.yaml --overwrite')[2]
+    assert Path('floors.yaml.1.bak').read_text() == original
+    assert load_roadmap('floors.yaml').edge_count == 1
+
+
+@pytest.mark.parametrize('command', ['plan site.yaml', 'draw site.yaml --out a.svg'])
+@pytest.mark.parametrize('flag', ['--from', '--to'])
+def test_a_second_start_or_goal_is_refused(run, command, flag):
+    status, out, err = run(f'{command} {flag} c --from a --to a')
+    assert (status, out) == (2, '')
+    assert f"{flag}: is given twice, as 'c' and 'a'" in err
+
+
+def test_a_setting_that_is_given_again_wins_with_a_warning(run):
+    status, out, err = run(
+        'plan site.yaml --from a --to b --to b --max-speed 5 --max-speed 1 --json'
+    )
+    assert (status, json.loads(out)['travel_time']) == (0, 10)
+    assert err == 'warning: --max-speed is given twice, and only the last counts\n'
+
+
 def test_convert_says_what_geojson_cannot_hold(run):
     Path('site.yaml').write_text(SITE.replace('[0, 0]', '{x: 0, y: 0, pivot: cw}'), 'utf-8')
     status, _, err = run('convert site.yaml --out graph --format geojson')

@@ -1,10 +1,12 @@
+from unittest.mock import patch
+
 import pytest
-import yaml
-from format_samples import SAMPLES, contents, edited
+from format_samples import SAMPLES, edited
 
 from agv_turn_planner import RoadmapError, load_roadmap
-from agv_turn_planner.formats import yaml_prescan
-from agv_turn_planner.formats.syntax import json_tree, limits, yaml_tree
+from agv_turn_planner.formats import loading, native_curves
+from agv_turn_planner.formats.syntax import json_tree, limits
+from agv_turn_planner.motion import shapes
 
 pytestmark = pytest.mark.usefixtures('either_parser')
 
@@ -70,78 +72,29 @@ def test_ids_have_a_length(refusal):
     assert 'longer than the limit of 256' in refusal(edited('site.yaml', 'charger', 'c' * 257))
 
 
-@pytest.fixture
-def parsed(monkeypatch):
-    """Treat any text as large, and collect the number of filled lines in each that is parsed."""
-    sizes, events = [], yaml_tree._events
-
-    def counting(text):
-        sizes.append(len(list(filter(None, text.splitlines()))))
-        return events(text)
-
-    monkeypatch.setattr(yaml_tree, '_events', counting)
-    monkeypatch.setattr(yaml_prescan, '_QUICKLY_PARSED', 0)
-    monkeypatch.setattr(yaml_prescan, '_LARGEST_SHARE', 1)
-    return sizes
-
-
-def long_site(vertex='  v{0}: [{0}, 0]\n', middle='', end=''):
-    half = ''.join(map(vertex.format, range(100))), ''.join(map(vertex.format, range(100, 200)))
-    edges = ''.join(f'  - {{from: v{n}, to: v{n + 1}}}  # lane\n' for n in range(199))
-    return f'vertices:\n{middle.join(half)}edges:\n{edges}{end}'
+def test_a_curve_that_an_alias_repeats_is_worked_out_once(load):
+    text = (
+        'x-bend: &bend {degree: 2, points: [[0, 0], [3, 0], [3, 4], [6, 4]]}\n'
+        'vertices: {a: [0, 0], b: [6, 4]}\nedges:\n'
+    ) + '  - {from: a, to: b, curve: *bend, bidirectional: true}\n' * 50
+    with (
+        patch.object(shapes, 'sample', wraps=shapes.sample) as sample,
+        patch.object(native_curves, '_points', wraps=native_curves._points) as read,
+        patch.object(
+            native_curves, 'split_at_corners', wraps=native_curves.split_at_corners
+        ) as cut,
+    ):
+        assert len(load(text).curves) == 100
+    # It is sampled to check it, and then for each direction.
+    assert (read.call_count, cut.call_count, sample.call_count) == (1, 1, 3)
 
 
-BLOCK_VERTEX = "- id: 'v{0}'\n  x: {0}\n  y: 0\n"
-BOMB = 'a0: &a0 [1]\n' + ''.join(f'a{n + 1}: &a{n + 1} [{f"*a{n}, " * 9}]\n' for n in range(9))
+@pytest.mark.parametrize(('start', 'item'), [('<model>', '<x/>'), ('{"a": [', '{},'), ('[', '[],')])
+def test_too_many_tags_or_brackets_are_refused_before_parsing(refusal, monkeypatch, start, item):
+    monkeypatch.setattr(loading, 'MAX_BRACKETS', 1000)
+    assert 'past the limit of 1,000 lists, mappings and tags' in refusal(start + item * 1000)
 
 
-@pytest.mark.parametrize(
-    ('text', 'message'),
-    [
-        (long_site(end='  - ' + '[' * 70 + ']' * 70), 'line 402: lists and mappings are nested'),
-        (long_site(middle='  z:\n    ' + '- ' * 70 + '1\n'), 'line 103: lists and mappings'),
-        (long_site(end=BOMB), 'line 409: aliases expand past'),
-        (long_site(middle='  z: [0, -2e8]\n'), 'line 102: -2e+08 is past the limit'),
-        (long_site(BLOCK_VERTEX, '- id: z\n  y: 0\n  x: 200000000\n'), 'line 304: 2e+08 is past'),
-    ],
-    ids=['brackets', 'dashes', 'aliases', 'pair', 'block'],
-)
-def test_a_limit_far_into_a_file_is_found_without_parsing_the_rest(refusal, parsed, text, message):
-    assert message in refusal(text)
-    assert max(parsed) < 20
-
-
-def test_a_large_file_in_the_wrong_unit_is_refused_by_its_first_coordinate(
-    refusal, parsed, monkeypatch
-):
-    monkeypatch.setattr(yaml_prescan, '_MOST_SUSPECTS', 3)
-    assert 'line 2: 1e+12 is past the limit' in refusal(long_site('  v{0}: [1e12, {0}]\n'))
-    assert max(parsed) < 20
-
-
-@pytest.mark.parametrize(
-    'end',
-    [
-        'x-note: |\n  - a\n  - b\n  - DEEP\n',
-        "x-note: '\n  - a\n  - b\n  - DEEP'\n",
-        "x-notes:\n- it's: 'a\n- b\n- DEEP'\n",
-        'x-note:\n  some words\n  - DEEP\n',
-        '  - [v0, v2]  # DEEP\n',
-        '  - {from: v0, to: v2, id: 123456789012, travel_time: 2e8}\n',
-    ],
-)
-def test_what_only_looks_past_a_limit_is_read(load, parsed, end):
-    assert load(long_site(end=end.replace('DEEP', '[' * 70))).vertex_count == 200
-    assert len(parsed) == 2
-
-
-def test_a_merged_coordinate_that_is_overridden_does_not_count(load, parsed):
-    text = long_site(middle='  z:\n    <<: {x: 2e8}\n    x: 1\n    y: 1\n')
-    assert load(text).vertex_count == 201
-
-
-@pytest.mark.parametrize('name', ['site.yaml', 'nav_graph.yaml'])
-@pytest.mark.parametrize('flow', [None, False])
-def test_the_outline_refuses_no_sound_file(load, parsed, name, flow):
-    text = yaml.safe_dump(yaml.safe_load(SAMPLES[name]), default_flow_style=flow, sort_keys=False)
-    assert contents(load(text)) == contents(load(SAMPLES[name]))
+def test_running_out_of_memory_is_one_message(refusal):
+    with patch.object(loading.xml_tree, 'parse', side_effect=MemoryError):
+        assert refusal('<model/>') == 'site.txt: there is not enough memory to read this file'

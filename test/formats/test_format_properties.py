@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from agv_turn_planner import Nurbs, RoadmapError, Vehicle, load_roadmap, save_roadmap
-from agv_turn_planner.formats.roadmap_builder import reverse_edge
 from agv_turn_planner.roadmap import Drive, Edge, Pivot, Roadmap, Vertex
 
 seeded = settings(
@@ -48,7 +47,7 @@ def roadmaps(draw):
             end_pivot=draw(pivots),
             speed_factor=draw(st.just(1.0) | st.floats(1e-6, 1)),
         )
-        edges += [edge, reverse_edge(edge)] if draw(st.booleans()) else [edge]
+        edges += [edge, edge.reversed()] if draw(st.booleans()) else [edge]
     stations = draw(st.dictionaries(ids, st.lists(st.sampled_from(names), min_size=1), max_size=2))
     return Roadmap(vertices, edges, frame_id='floor/1', stations=stations)
 
@@ -79,7 +78,7 @@ def curved_roadmaps(draw):
     yaw = draw(
         st.none() | st.floats(-math.tau, math.tau) | st.integers(-360, 360).map(math.radians)
     )
-    edges = [edge, reverse_edge(edge)] if draw(st.booleans()) else [edge]
+    edges = [edge, edge.reversed()] if draw(st.booleans()) else [edge]
     return Roadmap([Vertex('a', 0, 0, yaw=yaw), Vertex('b', 5, 0)], edges)
 
 

@@ -167,8 +167,8 @@ def test_the_two_edges_of_a_lane_share_its_corners(load):
 
 
 def test_theta_is_a_vertexs_yaw(load):
-    roadmap = load(edited(LAYOUT, '"None"', '0').replace('"None"', '"-1.57"', 1))
-    assert (roadmap.yaws, roadmap.warnings) == ({0: 0, 1: -1.57}, ())
+    roadmap = load(edited(LAYOUT, '"None"', '0').replace('"None"', '"1.57"', 1))
+    assert (roadmap.yaws, roadmap.warnings) == ({0: 0, 1: 1.57}, ())
 
 
 def test_a_goal_with_no_heading_takes_theta(load):
@@ -369,3 +369,77 @@ def test_what_could_be_misread_is_warned_of(load, old, new, edge_count, warning)
 def test_a_station_keeps_a_node_whose_id_looks_like_no_value(load):
     text = edited('layout.json', '["B", "C"]', '["B", "C", null, "None"]').replace('"B"', '"null"')
     assert load(text).stations == {'küche': ('null', 'C')}
+
+
+def corner(*more, theta=None, **turn):
+    """Return A -> B -> B2 -> C, where B and B2 share a spot and the lanes allow no rotation."""
+
+    def node(name, x, y, **rules):
+        rules = {'vehicleTypeNodeProperties': [{'vehicleTypeId': 'tug', **rules}]}
+        return {'nodeId': name, 'nodePosition': {'x': x, 'y': y}, **rules}
+
+    def edge(start, end, rules):
+        rules = {'vehicleTypeEdgeProperties': [{'vehicleTypeId': 'tug', **rules}]}
+        return {'startNodeId': start, 'endNodeId': end, **rules}
+
+    nodes = [node('A', 0, 0), node('B', 5, 0, theta=theta), node('B2', 5, 0), node('C', 5, 5)]
+    edges = [('A', 'B', NO_TURNS), ('B', 'B2', turn), ('B2', 'C', NO_TURNS), *more]
+    layout = {'nodes': [*nodes, node('D', 9, 0)], 'edges': [edge(*each) for each in edges]}
+    return json.dumps({'layouts': [layout]})
+
+
+NO_ENDS = {'rotationAtStartNodeAllowed': 'NONE', 'rotationAtEndNodeAllowed': 'NONE'}
+NO_TURNS = {'vehicleOrientation': 0, 'rotationAllowed': False, **NO_ENDS}
+SIMPLE = Vehicle(max_speed=1.0, max_rotation_speed=0.5)
+
+
+@pytest.mark.parametrize('ends', [{}, NO_ENDS])
+def test_the_agv_turns_on_an_edge_of_no_length_that_allows_it(load, ends):
+    back = ('C', 'B2', NO_TURNS), ('B2', 'B', {'rotationAllowed': True}), ('B', 'A', NO_TURNS)
+    for more, trips in (((), ['AC']), (back, ['AC', 'CA'])):
+        roadmap = load(corner(*more, rotationAllowed=True, **ends))
+        assert roadmap.warnings == ()
+        for trip in trips:
+            assert Planner(roadmap, SIMPLE).plan(*trip).travel_time == pytest.approx(10 + math.pi)
+
+
+@pytest.mark.parametrize(
+    ('text', 'start'),
+    [
+        (corner(rotationAllowed=False), 'A'),
+        (corner(), 'A'),
+        (corner(rotationAllowed=True, maxRotationSpeed=0), 'A'),
+        (corner(('D', 'B2', {}), rotationAllowed=True), 'D'),
+    ],
+    ids=['forbidden', 'not said', 'no speed', 'another way in'],
+)
+def test_no_other_turn_is_allowed_there(load, text, start):
+    with pytest.raises(NoRouteError):
+        Planner(load(text), SIMPLE).plan(start, 'C')
+
+
+@pytest.mark.parametrize(
+    ('text', 'warning'),
+    [
+        (corner(rotationAllowed=True, maxRotationSpeed=0.1), "'maxRotationSpeed' on an edge of no"),
+        (corner(('D', 'B2', {}), ('B2', 'D', {}), rotationAllowed=True), "its end node's rules"),
+    ],
+    ids=['slow', 'rules that differ'],
+)
+def test_what_such_a_turn_cannot_keep_to_is_warned_of(load, text, warning):
+    assert warning in only_warning(load(text))
+
+
+@pytest.mark.parametrize(
+    ('theta', 'is_had'), [(0, True), (1.57, True), (0.8, False), (3.14, False)]
+)
+def test_a_theta_that_a_passing_agv_would_not_have_is_warned_of(load, theta, is_had):
+    warnings = load(corner(theta=theta, rotationAllowed=True)).warnings
+    assert ["'theta' holds only at a goal" in each for each in warnings] == [True] * (not is_had)
+
+
+def test_no_agv_passes_the_end_of_a_spur(load):
+    text = corner(('C', 'B2', {})).replace(
+        '5}, "vehicleTypeNodeProperties": [{', '5}, "vehicleTypeNodeProperties": [{"theta": 0, '
+    )
+    assert (load(text).yaws, load(text).warnings) == ({3: 0}, ())

@@ -57,6 +57,8 @@ def test_one_stray_byte_does_not_spoil_the_other_names(load):
         ('name: farm\npointset: farm\nnodes: []', 'topological_navigation map (tmap2)'),
         ('nodes:\n- meta: {}\n  node: {edges: []}', 'topological_navigation map (tmap2)'),
         ('- meta: {}\n  node: {edges: []}', 'topological_navigation map (tmap)'),
+        ('{"headerId": 1, "orderId": "a", "nodes": [], "edges": []}', 'this is a VDA 5050 order'),
+        ('{"headerId": 1, "serialNumber": "7", "nodeStates": []}', 'a VDA 5050 message'),
         ('rmf_fleet: {name: tugs}', "fleet adapter's configuration"),
         ('<?xml version="1.0"?>\n<robot name="a"><link name="b"/></robot>', 'this is a URDF'),
         ('<robot><xacro:include filename="a.xacro"/></robot>', 'this is a URDF'),
@@ -135,3 +137,31 @@ def test_the_garbage_collector_is_left_as_it_was(load, refusal):
         assert not gc.isenabled()
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize(
+    ('name', 'before', 'field'),
+    [
+        ('nav_graph.yaml', 'name: dock', '{}: {}, '),
+        ('nav_graph.yaml', 'speed_limit: 0.5', '{}: {}, '),
+        ('graph.geojson', '"id": 1}', '"{}": {}, '),
+        ('graph.geojson', '"name": "küche"', '"{}": {}, '),
+        ('graph.geojson', '"startid": 1', '"{}": {}, '),
+        ('graph.geojson', '"speed_limit"', '"{}": {}, '),
+        ('layout.json', '"nodeId": "B"', '"{}": {}, '),
+        ('layout.json', '"theta"', '"{}": {}, '),
+        ('layout.json', '"edgeId": "BC"', '"{}": {}, '),
+        ('layout.json', '"maxSpeed"', '"{}": {}, '),
+        ('plant.xml', 'name="B"', '{}="{}" '),
+        ('plant.xml', 'name="bend"', '{}="{}" '),
+        ('plant.xml', '<pathLayout connectionType="DIRECT"/>', '<property name="{}" value="{}"/>'),
+    ],
+)
+def test_a_key_that_speaks_of_a_door_or_a_lift_is_warned_of(load, name, before, field):
+    def warnings(key, value='true'):
+        return load(edited(name, before, field.format(key, value) + before)).warnings
+
+    for key in ('is_door', 'isLift', 'main_door_id', 'ELEVATOR'):
+        [warning] = warnings(key)
+        assert f'{key!r} is not used: no door or lift' in warning
+    assert warnings('is_door', 'false') == warnings('outdoor') == warnings('forklift') == ()

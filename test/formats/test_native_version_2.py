@@ -170,3 +170,9 @@ def test_the_second_warehouse_is_the_first_with_curves_and_a_bay():
     for shape in second.curves.values():  # each meets its roads with no corner
         for heading in (shape.start_heading, shape.end_heading):
             assert math.sin(2 * heading) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_limit_on_turning_along_an_edge_of_no_length_is_warned_of(load):
+    text = 'vertices: {a: [0, 0], b: [0, 0]}\nedges: [{from: a, to: b, max_rotation_speed: 0.1}]'
+    [warning] = load(text).warnings
+    assert "'max_rotation_speed' on an edge of no length" in warning

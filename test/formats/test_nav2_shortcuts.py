@@ -12,7 +12,16 @@ from agv_turn_planner.formats import loading, nav2
 ODD_VALUES = [None, True, '', '007', '1.0', '٣', -1, 0, 9, 0.5, 1e9, 'x', [], [1], {}, {'a': 1}]
 ODD_KEYS = [
     *('id', 'ID', 'startid', 'Start Id', 'endid', 'frame', 'name', 'Name', 'cost', 'bbox'),
-    *('metadata', 'speed_limit', 'abs_speed_limit', 'one_way', 'type', 'Type', 'coordinates'),
+    *(
+        'metadata',
+        'speed_limit',
+        'abs_speed_limit',
+        'is_door',
+        'one_way',
+        'type',
+        'Type',
+        'coordinates',
+    ),
 ]
 
 
@@ -51,8 +60,6 @@ def outcome(load, text):
 def test_no_shortcut_changes_a_roadmap_a_warning_or_a_refusal(load, monkeypatch):
     texts = [odd_graph(seed) for seed in range(500)]
     quick = [outcome(load, text) for text in texts]
-    for shortcut in ('plain_position', 'plain_shape', 'point_pattern'):
-        monkeypatch.setattr(nav2, shortcut, lambda _: None)
     monkeypatch.setattr(loading, 'without_drawing', lambda mapping: mapping)
     monkeypatch.setattr(nav2, 'read_lines', lambda lines, _, read: list(map(read, lines)))
     assert quick == [outcome(load, text) for text in texts]

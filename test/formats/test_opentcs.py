@@ -1,9 +1,10 @@
 import math
+import re
 
 import pytest
 from format_samples import SAMPLES, contents, edited, lanes, only_warning
 
-from agv_turn_planner import Drive, Edge, Nurbs, Planner, Vehicle, Vertex
+from agv_turn_planner import Drive, Edge, NoRouteError, Nurbs, Planner, Vehicle, Vertex
 
 PLANT = 'plant.xml'
 BEND = '<controlPoint x="110" y="0"/>\n      <controlPoint x="130" y="-20"/>'
@@ -269,3 +270,88 @@ def test_control_points_that_are_no_pairs_are_refused(refusal):
 def test_a_model_with_no_positions_but_the_drawings_is_refused(refusal):
     points = ''.join(f'<point name="{name}" xPosition="0" yPosition="0"/>' for name in 'AB')
     assert 'all points have one position' in refusal(f'<model version="0.0.2">{points}</model>')
+
+
+def spur(inside='', *, speeds='maxVelocity="1000" maxReverseVelocity="200"', **properties):
+    """Return a path of 3 m from A north to B, with these properties of the VDA 5050 driver."""
+    for name, value in properties.items():
+        inside += f'<property name="vda5050:{name.replace("_", ".")}" value="{value}"/>'
+    return (
+        '<model><point name="A" positionX="0" positionY="0"/>'
+        '<point name="B" positionX="0" positionY="3000"/>'
+        f'<path name="AB" sourcePoint="A" destinationPoint="B" {speeds}>{inside}</path></model>'
+    )
+
+
+def test_the_agv_backs_along_a_path_whose_orientation_is_180(load):
+    roadmap = load(spur(orientation_forward=180))
+    route = Planner(roadmap, Vehicle(max_reverse_speed=0.3)).plan('A', 'B', start_yaw=-math.pi / 2)
+    assert (route.travel_time, route.pivots, roadmap.warnings) == (pytest.approx(10), [], ())
+
+
+@pytest.mark.parametrize(
+    ('properties', 'drives'),
+    [
+        ({'orientation_forward': '-180.0'}, [Drive.BACKWARD, Drive.BACKWARD]),
+        ({'orientation_forward': 360, 'orientation_reverse': 180}, [Drive.FORWARD, Drive.BACKWARD]),
+        ({'orientation_reverse': 0}, [Drive.FORWARD, Drive.FORWARD]),
+        ({'orientation_forward': -90, 'orientationType_forward': 'GLOBAL'}, [Drive.BACKWARD] * 2),
+        ({'orientation_reverse': -90, 'orientationType_reverse': 'GLOBAL'}, [Drive.FORWARD] * 2),
+    ],
+)
+def test_each_direction_has_its_own_orientation(load, properties, drives):
+    there, back = load(spur(**properties)).edges()
+    assert (there.max_speed, back.max_speed, [there.drive, back.drive]) == (1, 0.2, drives)
+
+
+def test_a_direction_that_is_driven_sideways_is_left_out(load):
+    roadmap = load(spur(orientation_forward=90))
+    assert (lanes(roadmap), 'sideways' in only_warning(roadmap)) == (['B->A'], True)
+
+
+@pytest.mark.parametrize(('word', 'allowed'), [('false', False), ('TRUE', True), ('yes', False)])
+def test_each_direction_has_its_own_rule_on_rotation(load, word, allowed):
+    for way, expected in (('forward', [allowed, True]), ('reverse', [True, allowed])):
+        assert load(spur(**{f'rotationAllowed_{way}': word})).rotation_allowed.tolist() == expected
+
+
+def test_that_rule_holds_at_a_corner_too(load):
+    corner = '<pathLayout connectionType="POLYPATH"><controlPoint x="60" y="0"/></pathLayout>'
+    planner = Planner(
+        load(spur(corner, rotationAllowed_forward='false')), Vehicle(max_reverse_speed=1)
+    )
+    assert len(planner.plan('B', 'A').pivots) == 1
+    with pytest.raises(NoRouteError):
+        planner.plan('A', 'B')
+
+
+ACTION = '<property name="vda5050:action.1" value="beep"/>'
+ENVELOPE = '<vehicleEnvelope key="wide"><vertex x="0" y="0"/></vehicleEnvelope>'
+OLD_BEND = old_model('0.0.2', lambda x, y, _: (x, y))
+
+
+@pytest.mark.parametrize(
+    ('text', 'warning'),
+    [
+        (
+            spur(action_1='beep', action_1_blockingType='HARD', action_2='x'),
+            r'vda5050:action.*2 times',
+        ),
+        (spur().replace('"0"/>', f'"0">{ACTION}</point>'), 'vda5050:action'),
+        (edited(PLANT, '<link point="A"/>', f'<link point="A"/>{ACTION}'), 'vda5050:action'),
+        (spur(ENVELOPE), 'vehicleEnvelope'),
+        (spur().replace('"0"/>', f'"0">{ENVELOPE}</point>'), 'vehicleEnvelope'),
+        (spur('<pathLayout><controlPoint x="9" y="9"/></pathLayout>'), "no 'connectionType'"),
+        (OLD_BEND.replace('CONN_TYPE', 'LABEL'), "no 'connectionType'"),
+        (spur(speeds='maxVelocity="1"'), 'below 10 mm/s'),
+        (spur(speeds='maxVelocity="10" maxReverseVelocity="9"'), r'below 10 mm/s.*1 time'),
+        (spur(orientation_forward='back'), 'no number of degrees'),
+        (spur(orientation_forward='inf'), 'no number of degrees'),
+        (spur().replace('</model>', '<block name="b"/>' * 12 + '</model>'), r"'block'.*12 times"),
+        (spur('<peripheralOperation name="a"/>' * 3), r'peripheralOperation.*3 times'),
+        (edited(PLANT, '"90.0"', '"0"'), "'vehicleOrientationAngle' holds only at a goal"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_nothing_that_bears_on_driving_is_dropped_in_silence(load, text, warning):
+    assert re.search(warning, only_warning(load(text)))

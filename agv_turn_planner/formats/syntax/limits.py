@@ -1,6 +1,7 @@
 """What a roadmap file may hold: more than any real site needs, less than would do harm."""
 
 MAX_FILE_BYTES = 200_000_000
+MAX_BRACKETS = 20_000_000  # of '[', '{' and '<'; each may start something that fills memory
 MAX_NESTING = 64  # lists, mappings or elements inside each other
 MAX_ALIAS_CHARACTERS = 20_000_000  # the text that all YAML aliases together stand for
 MAX_ID_CHARACTERS = 256

@@ -17,8 +17,6 @@ from .limits import MAX_ALIAS_CHARACTERS, MAX_NESTING
 from .report import KeyPath, Lines, Report, quote
 from .tree import DECIMAL_COMMA, TOO_DEEP, UnquotedWithColon, lines_to_find, make_mapping
 
-TOO_MANY_ALIASES = f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters'
-
 _STANDARD_TAG = 'tag:yaml.org,2002:'
 _HARMLESS_TAGS = {'!'} | {
     _STANDARD_TAG + name
@@ -214,7 +212,9 @@ class _TreeBuilder:
         value, size = self._anchors[alias.anchor]
         self._expanded += size
         if self._expanded > MAX_ALIAS_CHARACTERS:
-            self._refuse(TOO_MANY_ALIASES, alias)
+            self._refuse(
+                f'aliases expand past the limit of {MAX_ALIAS_CHARACTERS:,} characters', alias
+            )
         return value
 
     def _check_tag(self, event: Any) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.console import CommandError, report
+from ...common.console import CommandError, OneValue, report
 from ...common.phrases import counted
 from ...errors import PlanningError, RoadmapError, printable
 from ...formats.from_flags import read_roadmap
@@ -49,6 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog='python -m agv_turn_planner.ros.demo', description=__doc__, allow_abbrev=False
     )
+    parser.register('action', None, OneValue)
     parser.add_argument(
         'roadmap', metavar='ROADMAP', nargs='?', help='default: the example warehouse'
     )
