@@ -32,6 +32,7 @@ class ActiveRoadmap:
     def __init__(self, node: ManagedNode[Settings]) -> None:
         self._parameters, self._loop, self._log = node.parameters, node.loop, node.log
         self.on_change: Callable[[], None] = lambda: None
+        self.on_load: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
         self.traffic = Traffic(node.settings.options.closed_edges)
         self.file = ''  # of the roadmap in use
@@ -57,6 +58,7 @@ class ActiveRoadmap:
         except (RoadmapError, SettingError) as error:
             self.load_error = str(error)
             raise RoadmapError(self.load_error) from None
+        self.on_load()
         roadmap = planner.roadmap
         self._log.info(
             f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '

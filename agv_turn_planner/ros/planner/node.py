@@ -4,7 +4,11 @@ import logging
 from collections.abc import Collection
 from typing import Any
 
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from rclpy.qos import qos_profile_action_status_default
+
 from ...errors import RoadmapError
+from ...route import Route
 from ..pose.pose_health import odometry_health, transform_health
 from ..pose.pose_listener import PoseListener
 from ..runtime.diagnostics import WARN, Health
@@ -13,12 +17,15 @@ from ..runtime.managed_node import ManagedNode
 from .action_servers import ActionServers
 from .active_roadmap import ActiveRoadmap
 from .display import Display
+from .driven_route import DrivenRoute
 from .health import closures_health, roadmap_health
 from .request_handler import RequestHandler
 from .result_publisher import ResultPublisher
 from .services import Services
 from .settings import Settings
 from .speed_limit_publisher import SpeedLimitPublisher
+
+_UNDER_WAY = GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING
 
 
 class PlannerNode(ManagedNode[Settings]):
@@ -32,7 +39,9 @@ class PlannerNode(ManagedNode[Settings]):
         self._active = active = ActiveRoadmap(self)
         self._display = Display(self, active, poses)
         self._speed_limit = SpeedLimitPublisher(self, poses)
-        self._results = ResultPublisher(self, self._display, self._speed_limit)
+        self._results = ResultPublisher(self, self._display)
+        self._driven = DrivenRoute(self._limit_speed)
+        active.on_load = self._driven.forget
         self.diagnostics.checks = {
             'roadmap': lambda: roadmap_health(active, self.lifecycle.state),
             'odometry': lambda: odometry_health(poses, self._frame()),
@@ -48,7 +57,10 @@ class PlannerNode(ManagedNode[Settings]):
                 'max_acceleration is not set, so times will be too short and a route may not be '
                 "the fastest; set it and max_rotation_acceleration to your AGV's"
             )
-        ActionServers(self, RequestHandler(self, self._active, self._poses), self._results)
+        topic, qos = 'follow_path/_action/status', qos_profile_action_status_default
+        self.create_subscription(GoalStatusArray, topic, self._hear_controller, qos)
+        handler = RequestHandler(self, self._active, self._poses, self._driven)
+        ActionServers(self, handler, self._results)
         Services(self, self._active, self._poses)
 
     async def on_transition(self, transition: str) -> bool:
@@ -69,6 +81,15 @@ class PlannerNode(ManagedNode[Settings]):
         self._active.apply(settings, names)
         if not settings.options.publish_speed_limit:
             self._speed_limit.clear()
+
+    def _hear_controller(self, message: GoalStatusArray) -> None:
+        goals = (goal for goal in message.status_list if goal.status in _UNDER_WAY)
+        self._driven.note_goals({goal.goal_info.goal_id.uuid.tobytes() for goal in goals})
+
+    def _limit_speed(self, route: Route) -> None:
+        frame = self._frame()
+        if frame and self.lifecycle.is_active and self.settings.options.publish_speed_limit:
+            self._speed_limit.follow(route, frame)
 
     def _frame(self) -> str | None:
         return self._active.roadmap.frame_id if self._active.roadmap else None

@@ -1,7 +1,7 @@
 """One request from end to end: its poses into the roadmap's frame, and a route that still holds."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
 from ..runtime.managed_node import ManagedNode
 from .active_roadmap import ActiveRoadmap, Snapshot
+from .driven_route import DrivenRoute
 from .error_codes import NoGoalsError, UnknownPlannerError
 from .path_message import path_message
 from .request_poses import RequestPoses
@@ -34,6 +35,7 @@ class Answer(NamedTuple):
     route: Route
     roadmap: Roadmap
     path: Path
+    aim: Hashable  # what stays the same from one replan to the next
     numbered: Any  # a nav2_msgs/Route, if the request wants one
     seconds: float = 0.0  # of real time that it took
 
@@ -42,10 +44,14 @@ class RequestHandler:
     """Answers requests on the roadmap as it is."""
 
     def __init__(
-        self, node: ManagedNode[Settings], active: ActiveRoadmap, poses: PoseListener
+        self,
+        node: ManagedNode[Settings],
+        active: ActiveRoadmap,
+        poses: PoseListener,
+        driven: DrivenRoute,
     ) -> None:
         self._active, self._poses, self._request_poses = active, poses, RequestPoses(poses)
-        self._loop, self._clock = node.loop, node.get_clock()
+        self._driven, self._loop, self._clock = driven, node.loop, node.get_clock()
 
     async def answer(self, request: ClientRequest, check: Callable[[], None]) -> Answer:
         """Return a route that holds at this moment. Raises a PlanningError, as `check` may."""
@@ -66,6 +72,7 @@ class RequestHandler:
                 answer = await attempt(with_heading=False)
             seconds = time.monotonic() - began
             if self._active.still_allows(answer.route, snapshot):
+                self._driven.note_answer(answer.aim, answer.route, request.starts_at_agv)
                 return answer._replace(seconds=seconds)
             if seconds > options.planning_time_limit:
                 raise PlanningTimeoutError('closures or reloads kept overtaking the search')
@@ -136,7 +143,12 @@ def _search(
     except PlanningTimeoutError as error:
         raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
     numbered = route_message(route, roadmap, header) if request.wants_ids else None
-    return Answer(route, roadmap, path_message(route.poses(options.path_spacing), header), numbered)
+    path = path_message(route.poses(options.path_spacing), header)
+    return Answer(route, roadmap, path, _aim(trip), numbered)
+
+
+def _aim(trip: dict[str, Any]) -> Hashable:
+    return trip.get('goal'), trip.get('goal_yaw'), trip.get('via')
 
 
 def _check_names(request: ClientRequest, options: Options) -> None:

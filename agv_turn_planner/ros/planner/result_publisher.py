@@ -14,17 +14,14 @@ from .request_handler import Answer
 from .requests import ClientRequest
 from .route_topics import RouteTopics
 from .settings import Settings
-from .speed_limit_publisher import SpeedLimitPublisher
 
 
 class ResultPublisher:
     """Reports each request once. `last` is for the diagnostics."""
 
-    def __init__(
-        self, node: ManagedNode[Settings], display: Display, speed_limit: SpeedLimitPublisher
-    ) -> None:
+    def __init__(self, node: ManagedNode[Settings], display: Display) -> None:
         self.last = Health(OK, 'no request yet')
-        self._node, self._display, self._speed_limit = node, display, speed_limit
+        self._node, self._display = node, display
         # With a limit of their own, or a flood of bad requests would hide every other complaint.
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
@@ -40,7 +37,7 @@ class ResultPublisher:
             self.last = Health(WARN, f'{code} on the request {request}: {reason}')
             self._refusals.warning(self.last.message)
         else:
-            self._publish(request, outcome)
+            self._publish(outcome)
             self.last = Health(OK, _summary(outcome))
             self._node.log.info(self.last.message)
 
@@ -50,13 +47,11 @@ class ResultPublisher:
         self._display.show_failure(reason, click)
         self._refusals.warning(f'rejected a request: {reason}')
 
-    def _publish(self, request: ClientRequest, answer: Answer) -> None:
+    def _publish(self, answer: Answer) -> None:
         route, roadmap, header = answer.route, answer.roadmap, answer.path.header
         self._routes.publish(route, header)  # first: the follower needs both
         if self._plans.get_subscription_count():
             self._plans.publish(answer.path)
-        if request.starts_at_agv and self._node.settings.options.publish_speed_limit:
-            self._speed_limit.follow(route, header.frame_id)
         self._display.show_route(route, roadmap)
 
 
