@@ -106,7 +106,9 @@ def _walk(place: Progress, points: list[tuple[float, float]], reach: float) -> l
     for before, point in pairwise(points):
         place = (place if place.drive else place.next()).along(point)
         is_inside = place.drive and (place.offset or 0.0) < place.drive.length - reach
-        if not (is_inside and place.distance >= found[-1] and place.gap(point) <= reach):
+        if not is_inside and math.dist(point, place.stop[:2]) < _SAME:
+            place = place.next()
+        elif not (is_inside and place.distance >= found[-1] and place.gap(point) <= reach):
             expected = found[-1] + math.dist(before, point)
             ahead = passes(
                 place.route, point, reach, slice(place.index, place.index + _STOPS_AHEAD)

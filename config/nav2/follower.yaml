@@ -20,7 +20,7 @@
 planner_server:
   ros__parameters:
     # Any other parameter of the planner may go here; see docs/node.md.
-    path_spacing: 0.5                       # m; the follower takes the shapes from the route
+    path_spacing: 1.0                       # m; the follower takes the shapes from the route
     drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
 
 controller_server:                          # the follower; see docs/follower.md

@@ -68,7 +68,7 @@ def test_two_kilometres_come_each_second_in_few_poses(requiring):
     world.put_at(0, 50, 0)
     for _ in range(4):
         path = world.route((1000, 1050, 90))
-        assert len(path.poses) < 4100
+        assert len(path.poses) < 2100
         world.follow(path)
         world.run(1.0)
     assert world.planner.set(path_spacing=0.05).successful
