@@ -226,7 +226,7 @@ class Route:
 
     def _timing(self) -> RouteTiming:
         vehicle = self.vehicle
-        turning = vehicle.max_rotation_acceleration, vehicle.pivot_overhead
+        turning = vehicle.pivot_ramps, vehicle.pivot_overhead
         return RouteTiming(self.waypoints, self.segments, vehicle.ramps, *turning)
 
 

@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import numpy.typing as npt
 
 from .common.geometry import ZERO_ANGLE, Floats, Ints, wrap
 from .common.setting_fields import check_ranges, setting
-from .motion.pivots import pivot_time, pivot_times
 from .motion.room import FREE, Room
-from .motion.runs import Ramps
+from .motion.runs import AT_ONCE, Ramps
 from .roadmap import Pivot, Roadmap
 
+_Angle = TypeVar('_Angle', float, Floats)
 _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the search
-_AT_ONCE = 1e12  # m/s²; stands for no limit, and costs less than a rounding error
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,14 @@ class Vehicle:
         """The limits on speeding up and braking, or None if there are none."""
         if not (self.max_acceleration or self.max_deceleration):
             return None
-        up = self.max_acceleration or _AT_ONCE
+        up = self.max_acceleration or AT_ONCE
         return Ramps(up, self.max_deceleration or up)
+
+    @property
+    def pivot_ramps(self) -> Ramps | None:
+        """The limits on speeding up and braking a pivot, or None if there are none."""
+        most = self.max_rotation_acceleration
+        return Ramps(most, most) if most else None
 
     def top_speed(self, backward: bool) -> float:
         """Return the highest speed with the one end leading, or with the other."""
@@ -101,10 +107,8 @@ class Vehicle:
 
     def turn_time(self, angle: float) -> float:
         """Return the seconds that turning by this angle takes."""
-        size, rate = abs(angle), self.max_rotation_speed
-        if not self.is_pivot(size):
-            return size / rate
-        return pivot_time(size, rate, self.max_rotation_acceleration) + self.pivot_overhead
+        size = abs(angle)
+        return self._pivot_time(size) if self.is_pivot(size) else size / self.max_rotation_speed
 
     def turn_times(self, headings: Floats, new_headings: Floats, allowed: Ints) -> Floats:
         """Return the times of `turn` for whole arrays of turns."""
@@ -112,7 +116,7 @@ class Vehicle:
         sizes, pivots = np.abs(angles), self.are_pivots(angles)
         long_way = allowed & np.where(angles > 0, _CCW, _CW) == 0
         swept = np.where(long_way, math.tau - sizes, sizes)
-        pivoting = pivot_times(swept, rate, self.max_rotation_acceleration) + self.pivot_overhead
+        pivoting = self._pivot_time(swept)
         pivoting[allowed == 0] = math.inf
         times: Floats = np.where(pivots, pivoting, sizes / rate)
         return times
@@ -132,3 +136,7 @@ class Vehicle:
             driving = roadmap.lengths / self.speed_limits(roadmap)
         times: Floats = np.maximum(driving, roadmap.travel_times)
         return times
+
+    def _pivot_time(self, size: _Angle) -> _Angle:
+        ramps, rate = self.pivot_ramps, self.max_rotation_speed
+        return (ramps.rest_to_rest(size, rate) if ramps else size / rate) + self.pivot_overhead

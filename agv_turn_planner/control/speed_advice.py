@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ..common.geometry import Point
+from ..motion.runs import AT_ONCE, Ramps
 from ..progress import Progress, locate
 from ..route import Route
-from .speed_profile import SpeedProfile
 
 _REACTION_TIME = 0.3  # s for a limit to reach the controller, and its command the wheels
 _CREEP = 0.1  # m/s at a stop; a limit of zero would mean none, and never let the AGV arrive
@@ -26,15 +28,15 @@ class SpeedAdvice:
         if not (found := locate(route, point, reach=_OFF_ROUTE, last=self._progress)):
             return None
         self._progress = found
-        index, offset = found[1:3] if found.index or found.drive else found.next().along(point)[1:3]
-        if offset is None:
+        place = found if found.index or found.drive else found.next().along(point)
+        if not (drive := place.drive):
             self._last_limit = _CREEP
             return _CREEP
-        drive, ramps = route.drives[index], route.vehicle.ramps
-        down = ramps.down if ramps else 1e6
-        profile = SpeedProfile(drive, entry_limit=math.inf if index else self._last_limit)
-        lanes = profile.limit(offset, down, drive.limit_at(offset) * _REACTION_TIME)
-        lag = down * _REACTION_TIME
-        stop = math.sqrt(lag**2 + 2 * down * max(0.0, drive.length - offset)) - lag
-        self._last_limit = min(lanes, max(stop, _CREEP))
+        offset, ramps = place.offset or 0.0, route.vehicle.ramps or Ramps(AT_ONCE, AT_ONCE)
+        here, ahead = drive.limit_at(offset), drive.offsets[:-1] > offset
+        to_go = np.maximum(drive.offsets[:-1][ahead] - offset - here * _REACTION_TIME, 0.0)
+        lanes = ramps.braking_speed(to_go, drive.limits[ahead]).min(initial=here)
+        stop = ramps.braking_speed(max(0.0, drive.length - offset), reaction=_REACTION_TIME)
+        before = self._last_limit if offset < 0 else math.inf
+        self._last_limit = min(float(lanes), before, max(stop, _CREEP))
         return self._last_limit

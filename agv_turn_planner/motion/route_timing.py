@@ -20,7 +20,7 @@ class RouteTiming:
     waypoints: Sequence[Waypoint]
     segments: Sequence[Segment]
     ramps: Ramps | None
-    rotation_acceleration: float
+    pivot_ramps: Ramps | None
     pivot_overhead: float
 
     def runs(self) -> list[Run]:
@@ -68,16 +68,16 @@ class RouteTiming:
 
     def _turn(self, point: Waypoint) -> list[Phase]:
         overhead = self.pivot_overhead * point.is_pivot
-        acceleration = self.rotation_acceleration * point.is_pivot
+        ramps = self.pivot_ramps if point.is_pivot else None
         pose, time = _pose_before(point), point.turn_time - overhead
-        waiting = timeline.turn_phases(pose, 0.0, overhead, 0.0)
-        return waiting + timeline.turn_phases(pose, point.turn, time, acceleration)
+        waiting = timeline.turn_phases(pose, 0.0, overhead)
+        return waiting + timeline.turn_phases(pose, point.turn, time, ramps)
 
     def _drive(self, index: int) -> Iterator[Phase]:
         begin, end = self.waypoints[index - 1 : index + 1]
         segment, pose = self.segments[index], (begin.x, begin.y, begin.heading)
         if segment.length < ZERO_LENGTH:
-            yield from timeline.turn_phases(pose, 0.0, end.drive_time, 0.0)
+            yield from timeline.turn_phases(pose, 0.0, end.drive_time)
             return
         shape = segment.curve or Line((begin.x, begin.y), (end.x, end.y))
         limit = -segment.speed_limit if segment.backward else segment.speed_limit

@@ -1,19 +1,70 @@
-"""The least time of a run: the drive from one stop to the next, within the lanes' limits."""
+"""The one model of speeding up and braking: for a run between two stops, and for a pivot."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..common.geometry import Floats
 
+_Amount = TypeVar('_Amount', float, Floats)
+AT_ONCE = 1e12  # m/s²; stands for no limit, and costs less than a rounding error
+
 
 class Ramps(NamedTuple):
-    """How hard a vehicle speeds up and brakes, in m/s². Both are finite and above zero."""
+    """How hard a speed may rise and fall, in m/s²; or a rate of turn. Both are above zero.
+
+    >>> Ramps(0.5, 0.5).rest_to_rest(10.0, 2.0), Ramps(0.5, 0.5).rest_to_rest(2.0, 2.0)
+    (9.0, 4.0)
+    """
 
     up: float
     down: float
+
+    @property
+    def sluggishness(self) -> float:
+        """The seconds that starting and stopping lose, for each m/s reached."""
+        return 0.5 / self.up + 0.5 / self.down
+
+    def speed_after(self, distance: _Amount, speed: _Amount | float = 0.0) -> _Amount:
+        """Return the speed reached by speeding up over a distance."""
+        reached: _Amount = (speed * speed + 2 * self.up * distance) ** 0.5
+        return reached
+
+    def braking_speed(
+        self, distance: _Amount, end_speed: _Amount | float = 0.0, reaction: float = 0.0
+    ) -> _Amount:
+        """Return the speed that can be shed to `end_speed` in a distance, after `reaction` s."""
+        lag = self.down * reaction
+        speed: _Amount = (lag * lag + end_speed * end_speed + 2 * self.down * distance) ** 0.5 - lag
+        return speed
+
+    def braking_distance(
+        self, speed: float, end_speed: float = 0.0, reaction: float = 0.0
+    ) -> float:
+        """Return the distance that `braking_speed` needs."""
+        return abs(speed) * reaction + (speed * speed - end_speed * end_speed) / (2 * self.down)
+
+    def rest_to_rest(self, length: _Amount, limit: float) -> _Amount:
+        """Return the least time of a run, or of a pivot, that has one limit."""
+        least = np.minimum if isinstance(length, np.ndarray) else min
+        peak = least(limit, (length / self.sluggishness) ** 0.5) + 1e-300  # never 0 / 0
+        time: _Amount = length / peak + peak * self.sluggishness
+        return time
+
+    def ramp(self, speed: float, target: float, seconds: float) -> tuple[float, float]:
+        """Return the signed speed after heading for a target for so long, and the travel."""
+        if speed == target:
+            return speed, speed * seconds
+        goal = 0.0 if speed * target < 0 else target
+        rate = self.down if abs(goal) < abs(speed) else self.up
+        needed = abs(goal - speed) / rate
+        if needed > seconds:
+            reached = speed + math.copysign(rate * seconds, goal - speed)
+            return reached, (speed + reached) / 2 * seconds
+        reached, travel = self.ramp(goal, target, seconds - needed)
+        return reached, (speed + goal) / 2 * needed + travel
 
 
 class Stretch(NamedTuple):
@@ -42,11 +93,10 @@ def speeds_between(
     speeds = [start_speed]
     for length, limit in zip(lengths, limits, strict=True):
         speeds[-1] = entry = min(speeds[-1], limit)
-        speeds.append(min(limit, math.sqrt(entry * entry + 2 * ramps.up * length)))
+        speeds.append(min(limit, ramps.speed_after(length, entry)))
     speeds[-1] = 0.0
     for lane in reversed(range(len(lengths))):
-        braking_from = math.sqrt(speeds[lane + 1] ** 2 + 2 * ramps.down * lengths[lane])
-        speeds[lane] = min(speeds[lane], braking_from)
+        speeds[lane] = min(speeds[lane], ramps.braking_speed(lengths[lane], speeds[lane + 1]))
     return speeds
 
 
@@ -68,18 +118,6 @@ def stretches(
         Stretch(falling, peak, exit_speed),
     ]
     return [part for part in parts if part.length > 1e-12 * length]
-
-
-def rest_to_rest(length: float, limit: float, ramps: Ramps) -> float:
-    """Return the time of a run that has one limit.
-
-    >>> rest_to_rest(10.0, 2.0, Ramps(0.5, 0.5)), rest_to_rest(2.0, 2.0, Ramps(0.5, 0.5))
-    (9.0, 4.0)
-    """
-    sluggishness = 0.5 / ramps.up + 0.5 / ramps.down
-    if length >= limit * limit * sluggishness:
-        return length / limit + limit * sluggishness
-    return 2 * math.sqrt(length * sluggishness)
 
 
 def least_losses(lengths: Floats, limits: Floats, ramps: Ramps) -> tuple[Floats, Floats]:

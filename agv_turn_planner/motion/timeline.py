@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.geometry import Floats, wrap
-from .pivots import peak_rate
+from .runs import Ramps, stretches
 from .shapes import Shape
 
 _CURVE_STEP = 0.25  # m between the key points on a curve, at most
@@ -48,18 +48,18 @@ class Phase(NamedTuple):
 
 
 def turn_phases(
-    pose: tuple[float, float, float], angle: float, time: float, acceleration: float
+    pose: tuple[float, float, float], angle: float, time: float, ramps: Ramps | None = None
 ) -> list[Phase]:
     """Return a turn from a pose that takes this long. An angle of zero is a wait."""
     if not (angle and time > 0):
         return [Phase(time, pose, None, 0.0, 0.0, 0.0)]
-    rate = math.copysign(peak_rate(abs(angle), time, acceleration), angle)
-    ramp = abs(rate) / acceleration if acceleration else 0.0
-    return [
-        Phase(ramp, pose, None, 0.0, 0.0, rate),
-        Phase(time - 2 * ramp, pose, None, rate * ramp / 2, rate, rate),
-        Phase(ramp, pose, None, angle - rate * ramp / 2, rate, 0.0),
-    ]
+    # The rate follows from the time, since an edge may have held it below the vehicle's.
+    size, sign, turned, phases = abs(angle), math.copysign(1.0, angle), 0.0, []
+    spare = math.sqrt(max(0.0, time * time - 4 * size * (ramps.sluggishness if ramps else 0.0)))
+    for part in stretches(size, 2 * size / (time + spare), 0.0, 0.0, ramps):
+        phases.append(Phase(part.time, pose, None, turned, sign * part[1], sign * part[2]))
+        turned += sign * part.length
+    return phases
 
 
 def sampled(phases: Sequence[Phase], times: Floats) -> Floats:

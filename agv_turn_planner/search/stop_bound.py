@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from ..common.geometry import ZERO_ANGLE
 from ..motion.momentum import Momentum
-from ..motion.runs import rest_to_rest
 from .network import Network
 from .sparse_graphs import Transitions
 
@@ -60,6 +59,6 @@ def with_one_pivot(
     assert ramps
     first, top_speed = max(first, 0.0), vehicle.max_speed
     # At best, it has only just reached its speed, from rest.
-    run = rest_to_rest(first + speed * speed / (2 * ramps.up), top_speed, ramps) - speed / ramps.up
+    run = ramps.rest_to_rest(first + speed * speed / (2 * ramps.up), top_speed) - speed / ramps.up
     run = max(run, momentum.braking_loss + first / top_speed)
-    return run + vehicle.turn_time(angle) + rest_to_rest(max(second, 0.0), top_speed, ramps)
+    return run + vehicle.turn_time(angle) + ramps.rest_to_rest(max(second, 0.0), top_speed)
