@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from threading import Thread
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ..runtime.distributions import NO_EVENTS
 from ..runtime.log import Log
 from .marker_shapes import serialized
 
@@ -31,8 +33,11 @@ class MarkerPublisher:
 
     def __init__(self, node: Node, topic: str, *, repeats: bool) -> None:
         self.has_subscribers = False
-        self._node, self._topic, self._repeats = node, topic, repeats
-        self._publisher = node.create_publisher(MarkerArray, topic, _LATCHED)
+        self._node, self._repeats = node, repeats
+        self._create = partial(
+            node.create_publisher, MarkerArray, topic, _LATCHED, event_callbacks=NO_EVENTS
+        )
+        self._publisher = self._create()
         self._picture: Picture | None = None
         self._drawn: Picture | None = None
         self._message = b''  # the one that is latched
@@ -64,8 +69,7 @@ class MarkerPublisher:
 
     def _unlatch(self) -> None:
         """Or the next subscriber would get an outdated picture first. Only a new publisher can."""
-        outdated = self._publisher
-        self._publisher = self._node.create_publisher(MarkerArray, self._topic, _LATCHED)
+        outdated, self._publisher = self._publisher, self._create()
         self._node.destroy_publisher(outdated)
         self._drawn, self._message, self._repeat_at = None, b'', math.inf
 

@@ -1,6 +1,5 @@
 """The ways to ask for a route: Nav2's actions, and a click in RViz."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,10 +11,9 @@ from ...errors import PlanningCancelledError, PlanningError
 from ..runtime import distributions
 from ..runtime.action_server import ActionServer, ServerGoalHandle
 from ..runtime.managed_node import ManagedNode
-from . import requests
 from .error_codes import code_name, explain
 from .request_handler import Answer, RequestHandler
-from .requests import ClientRequest
+from .requests import ClientRequest, read_goal
 from .result_publisher import ResultPublisher
 from .settings import Settings
 
@@ -35,12 +33,10 @@ class ActionServers:
         self, node: ManagedNode[Settings], handler: RequestHandler, results: ResultPublisher
     ) -> None:
         self._node, self._handler, self._results = node, handler, results
-        self._serve(ComputePathToPose, 'compute_path_to_pose', requests.path_to_pose)
-        self._serve(
-            ComputePathThroughPoses, 'compute_path_through_poses', requests.path_through_poses
-        )
+        self._serve(ComputePathToPose, 'compute_path_to_pose')
+        self._serve(ComputePathThroughPoses, 'compute_path_through_poses')
         if distributions.COMPUTE_ROUTE:
-            self._serve(distributions.COMPUTE_ROUTE, 'compute_route', requests.route)
+            self._serve(distributions.COMPUTE_ROUTE, 'compute_route')
         clicks = _Queue()
 
         def hear_click(pose: PoseStamped) -> None:
@@ -49,11 +45,11 @@ class ActionServers:
 
         node.create_subscription(PoseStamped, 'goal_pose', hear_click, 1)
 
-    def _serve(self, action: Any, name: str, read: Callable[[Any], ClientRequest]) -> None:
+    def _serve(self, action: Any, name: str) -> None:
         queue, clock = _Queue(), self._node.get_clock()
 
         async def execute(handle: ServerGoalHandle) -> Any:
-            request, began = read(handle.request), clock.now()
+            request, began = read_goal(handle.request), clock.now()
             outcome = await self._answer(request, queue, handle)
             result = action.Result()
             if handle.is_cancel_requested:

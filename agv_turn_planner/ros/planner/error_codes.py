@@ -25,32 +25,25 @@ class IdTooLargeError(PlanningError):
     """A vertex or an edge of the route has a number that ComputeRoute's result cannot hold."""
 
 
-_PATH_CODES: dict[type, str] = {
-    UnknownPlannerError: 'INVALID_PLANNER',
-    PoseError: 'TF_ERROR',
-    StartOutsideMapError: 'START_OUTSIDE_MAP',
-    GoalOutsideMapError: 'GOAL_OUTSIDE_MAP',
-    PlanningTimeoutError: 'TIMEOUT',
-    NoRouteError: 'NO_VALID_PATH',
-    NoGoalsError: 'NO_VIAPOINTS_GIVEN',
-    PlanningCancelledError: 'NONE',  # as planner_server's; any other could start a recovery
-}
-_ROUTE_CODES: dict[type, str] = {
-    PoseError: 'TF_ERROR',
-    IdTooLargeError: 'NO_VALID_GRAPH',
-    StartOutsideMapError: 'INDETERMINANT_NODES_ON_GRAPH',
-    GoalOutsideMapError: 'INDETERMINANT_NODES_ON_GRAPH',
-    UnknownPlaceError: 'INDETERMINANT_NODES_ON_GRAPH',
-    PlanningTimeoutError: 'TIMEOUT',
-    NoRouteError: 'NO_VALID_ROUTE',
-    PlanningCancelledError: 'NONE',
+# In the path actions, and in compute_route.
+_CODES = {
+    UnknownPlannerError: ('INVALID_PLANNER', 'UNKNOWN'),
+    PoseError: ('TF_ERROR', 'TF_ERROR'),
+    IdTooLargeError: ('UNKNOWN', 'NO_VALID_GRAPH'),
+    StartOutsideMapError: ('START_OUTSIDE_MAP', 'INDETERMINANT_NODES_ON_GRAPH'),
+    GoalOutsideMapError: ('GOAL_OUTSIDE_MAP', 'INDETERMINANT_NODES_ON_GRAPH'),
+    UnknownPlaceError: ('UNKNOWN', 'INDETERMINANT_NODES_ON_GRAPH'),
+    PlanningTimeoutError: ('TIMEOUT', 'TIMEOUT'),
+    NoRouteError: ('NO_VALID_PATH', 'NO_VALID_ROUTE'),
+    NoGoalsError: ('NO_VIAPOINTS_GIVEN', 'UNKNOWN'),
+    PlanningCancelledError: ('NONE', 'NONE'),  # as planner_server's; others could start a recovery
 }
 
 
 def code_name(error: Exception, request: ClientRequest) -> str:
     """Return the name of the error code that a failure has in the request's action."""
-    codes = _ROUTE_CODES if request.wants_ids else _PATH_CODES
-    return next((name for kind, name in codes.items() if isinstance(error, kind)), 'UNKNOWN')
+    fitting = (names for kind, names in _CODES.items() if isinstance(error, kind))
+    return next((names[request.wants_ids] for names in fitting), 'UNKNOWN')
 
 
 def explain(error: Exception) -> str:

@@ -1,10 +1,8 @@
 """From the node's settings to a planner. This is slow, and never runs on the ROS thread.
 
-Parsers and scipy keep the interpreter for a time that grows with the roadmap. Where that would
-delay an acknowledgement, the work goes to another process.
+A large file is read in another process. If that runs out of memory the node serves on, and what
+the parser took is given back.
 """
-
-from typing import NamedTuple
 
 from ...checks import check_roadmap
 from ...common.whole_file import expand_home
@@ -16,14 +14,7 @@ from ..pose.frame_names import plain_frame
 from ..runtime.subprocess_runner import run_in_subprocess
 from .settings import Settings
 
-# Up to these, no step keeps the interpreter for more than a few milliseconds.
 SMALL_FILE = 250_000  # bytes
-FEW_EDGES = 10_000
-
-
-class _Version(NamedTuple):
-    size: int = 0
-    changed: int = 0
 
 
 def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
@@ -34,7 +25,7 @@ def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
     file = settings.options.roadmap
     if not file:
         raise RoadmapError('no roadmap was given; set the parameter roadmap to the path of a file')
-    if _version(file).size <= SMALL_FILE:
+    if _version(file)[0] <= SMALL_FILE:
         return _load(settings)
     try:
         return run_in_subprocess(_load, settings)
@@ -43,10 +34,9 @@ def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
 
 
 def prepare_planner(roadmap: Roadmap, settings: Settings) -> Planner:
-    """Return a planner for a roadmap that is already loaded, or for a copy of it."""
-    if roadmap.edge_count <= FEW_EDGES:
-        return _planner(roadmap, settings)
-    return run_in_subprocess(_planner, roadmap, settings)
+    """Return a planner for a roadmap that is already loaded."""
+    heuristic = settings.options.heuristic
+    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
 
 
 def _load(settings: Settings) -> tuple[Planner, list[str]]:
@@ -57,17 +47,13 @@ def _load(settings: Settings) -> tuple[Planner, list[str]]:
         raise RoadmapError(f'{options.roadmap}: the file changed while it was read; try again')
     roadmap.frame_id = plain_frame(options.roadmap_frame or roadmap.frame_id)
     findings = [finding.message for finding in check_roadmap(roadmap, settings.vehicle)]
-    return _planner(roadmap, settings), [*roadmap.warnings, *findings]
+    return prepare_planner(roadmap, settings), [*roadmap.warnings, *findings]
 
 
-def _planner(roadmap: Roadmap, settings: Settings) -> Planner:
-    heuristic = settings.options.heuristic
-    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
-
-
-def _version(file: str) -> _Version:
+def _version(file: str) -> tuple[int, int]:
+    """Return its size and the time of its last change."""
     try:
         status = expand_home(file).stat()
     except (OSError, ValueError):
-        return _Version()  # reading it will say why
-    return _Version(status.st_size, status.st_mtime_ns)
+        return 0, 0  # reading it will say why
+    return status.st_size, status.st_mtime_ns

@@ -30,25 +30,14 @@ class ClientRequest(NamedTuple):
         return f'from {start} to {_where(self.poses[-1])}'
 
 
-def path_to_pose(goal: Any) -> ClientRequest:
-    """Read a ComputePathToPose goal."""
-    return ClientRequest(distributions.poses_to_pose(goal), _start(goal), goal.planner_id)
-
-
-def path_through_poses(goal: Any) -> ClientRequest:
-    """Read a ComputePathThroughPoses goal."""
-    return ClientRequest(distributions.poses_through(goal), _start(goal), goal.planner_id)
-
-
-def route(goal: Any) -> ClientRequest:
-    """Read a ComputeRoute goal. As in Nav2, use_start has no bearing on ids."""
+def read_goal(goal: Any) -> ClientRequest:
+    """Read the goal of any of the three actions. As in Nav2, use_start has no bearing on ids."""
+    start = goal.start if goal.use_start else None
+    if not hasattr(goal, 'use_poses'):
+        return ClientRequest(distributions.goal_poses(goal), start, goal.planner_id)
     if goal.use_poses:
-        return ClientRequest([goal.goal], _start(goal), wants_ids=True)
+        return ClientRequest([goal.goal], start, wants_ids=True)
     return ClientRequest([], ids=(goal.start_id, goal.goal_id), wants_ids=True)
-
-
-def _start(goal: Any) -> Any:
-    return goal.start if goal.use_start else None
 
 
 def _where(stamped: Any) -> str:

@@ -1,9 +1,9 @@
 """Routes by the numbers of their vertices and edges, as Nav2's route server gives them."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import nav2_msgs.msg
 import numpy as np
@@ -18,40 +18,28 @@ from .closed_edges import has_edge
 from .error_codes import IdTooLargeError
 
 _LARGEST_ID = 2**16 - 1  # the messages hold a uint16
-
-
-class _Numbers:
-    """The numbers that `convert` gives a roadmap's vertices and edges, by index and back."""
-
-    def __init__(self, roadmap: Roadmap) -> None:
-        self.vertices, self.edges = nav2_ids(roadmap)
-        self.vertex_indices = {number: index for index, number in enumerate(self.vertices)}
-        self.edge_indices = {number: index for index, number in enumerate(self.edges)}
-
-
-# Made at first use, which is slow on a large roadmap, so that must not be on the ROS thread.
-_NUMBERS: WeakKeyDictionary[Roadmap, _Numbers] = WeakKeyDictionary()
+# Those that `convert` gives. That is slow on a large roadmap, so not for the ROS thread.
+_numbers = lru_cache(maxsize=1)(nav2_ids)
 
 
 def vertex_with_number(roadmap: Roadmap, number: int, field: str) -> str:
     """Return the id of the vertex that a request's field names. Raises UnknownPlaceError."""
-    index = _numbers(roadmap).vertex_indices.get(number)
-    if index is None:
+    numbers = _numbers(roadmap).vertices
+    if number not in numbers:
         raise UnknownPlaceError(
             f'{field} is {number}, and no vertex has that number; `convert` to GeoJSON shows '
             'the numbers, and use_poses takes poses instead'
         )
-    return roadmap.ids[index]
+    return roadmap.ids[numbers.index(number)]
 
 
 def edges_with_numbers(roadmap: Roadmap, numbers: Iterable[int]) -> dict[int, str]:
     """Return a name for the edge with each number, or else the number as text."""
     names = {number: str(number) for number in numbers}
     for number, name in names.items():
-        if not has_edge(roadmap, name):
-            edge = _numbers(roadmap).edge_indices.get(number)
-            if edge is not None:
-                names[number] = roadmap.edge_ids[edge] or roadmap.edge_name(edge)
+        if not has_edge(roadmap, name) and number in _numbers(roadmap).edges:
+            edge = _numbers(roadmap).edges.index(number)
+            names[number] = roadmap.edge_ids[edge] or roadmap.edge_name(edge)
     return names
 
 
@@ -85,12 +73,6 @@ def _nearest_to_goal(route: Route, roadmap: Roadmap) -> tuple[int, None, Point]:
     vertex = int(vertices[np.hypot(*(roadmap.positions[vertices] - (goal.x, goal.y)).T).argmin()])
     x, y = roadmap.position(vertex)
     return vertex, None, Point(x=x, y=y)
-
-
-def _numbers(roadmap: Roadmap) -> _Numbers:
-    if roadmap not in _NUMBERS:
-        _NUMBERS[roadmap] = _Numbers(roadmap)
-    return _NUMBERS[roadmap]
 
 
 def _checked(number: int, name: str) -> int:

@@ -4,7 +4,9 @@ It is used as rclpy's is. That one keeps every result while a simulation is paus
 a goal, and cannot send again an answer that DDS has dropped.
 """
 
+import math
 import time
+from collections import deque
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -28,21 +30,21 @@ class ServerGoalHandle:
 
     def __init__(self, server: 'ActionServer', info: GoalInfo, request: Any) -> None:
         self.info, self.request = info, request
-        self.status = GoalStatus.STATUS_EXECUTING
+        self.listing = GoalStatus(goal_info=info, status=GoalStatus.STATUS_EXECUTING)
         self.result: Any = None
         self.result_ready = server.loop.future()
-        self.ended_at, self.is_result_sent = 0.0, False
+        self.ended_at = math.inf
         self._server = server
 
     @property
     def is_active(self) -> bool:
         """Whether it has not ended."""
-        return self.status in (GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
+        return self.listing.status in (GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 
     @property
     def is_cancel_requested(self) -> bool:
         """Whether it should end as canceled."""
-        return bool(self.status == GoalStatus.STATUS_CANCELING)
+        return bool(self.listing.status == GoalStatus.STATUS_CANCELING)
 
     def publish_feedback(self, feedback: Any) -> None:
         """Tell the client how it is going."""
@@ -63,7 +65,7 @@ class ServerGoalHandle:
 
     def set_status(self, status: int) -> None:
         """Tell every client."""
-        self.status = status
+        self.listing.status = status
         self._server.publish_status()
 
 
@@ -84,7 +86,8 @@ class ActionServer:
         self._node, self._action = node, action
         self._admit, self._execute = goal_callback, execute_callback
         self._allow_cancel = cancel_callback
-        self._goals: dict[bytes, ServerGoalHandle] = {}  # oldest first
+        self._goals: dict[bytes, ServerGoalHandle] = {}
+        self._sent: deque[ServerGoalHandle] = deque()  # whose results a client has had
         node.each_second.append(self._forget_old_results)
         node.twins.actions.append(node.resolve_topic_name(name))
 
@@ -103,8 +106,7 @@ class ActionServer:
 
     def publish_status(self) -> None:
         """Send the status of every goal that is remembered."""
-        goals = [GoalStatus(goal_info=g.info, status=g.status) for g in self._goals.values()]
-        self._status.publish(GoalStatusArray(status_list=goals))
+        self._status.publish(GoalStatusArray(status_list=[g.listing for g in self._goals.values()]))
 
     def _send_goal(self, request: Any, response: Any) -> Any:
         key = request.goal_id.uuid.tobytes()
@@ -126,13 +128,17 @@ class ActionServer:
             goal.abort()
         goal.request = None  # or each FollowPath goal would hold its path while its result is kept
         goal.ended_at = time.monotonic()
-        self._forget_old_results()
         self.loop.resolve(goal.result_ready)
 
     async def _get_result(self, request: Any, response: Any) -> Any:
         if goal := self._goals.get(request.goal_id.uuid.tobytes()):
             await goal.result_ready
-            response.status, response.result, goal.is_result_sent = goal.status, goal.result, True
+        if goal and goal.result:
+            response.status, response.result = goal.listing.status, goal.result
+            if goal not in self._sent:
+                self._sent.append(goal)
+            if len(self._sent) > _KEPT_ONCE_SENT:
+                self._sent.popleft().result = None
         return response
 
     def _cancel_goal(self, request: Any, response: Any) -> Any:
@@ -142,7 +148,9 @@ class ActionServer:
             is_covered = (
                 key == _ANY_GOAL if stamp == _ANY_TIME else _seconds(goal.info.stamp) <= stamp
             )
-            is_wanted = (own == key or is_covered) and goal.status == GoalStatus.STATUS_EXECUTING
+            is_wanted = (
+                (own == key or is_covered) and goal.is_active and not goal.is_cancel_requested
+            )
             if is_wanted and self._allow_cancel(goal) == CancelResponse.ACCEPT and goal.is_active:
                 goal.set_status(GoalStatus.STATUS_CANCELING)
                 response.goals_canceling.append(goal.info)
@@ -152,9 +160,8 @@ class ActionServer:
 
     def _forget_old_results(self) -> None:
         oldest = time.monotonic() - RESULT_LIFETIME
-        for newer, (key, goal) in enumerate(reversed([*self._goals.items()])):
-            if 0 < goal.ended_at < oldest or (goal.is_result_sent and newer >= _KEPT_ONCE_SENT):
-                del self._goals[key]
+        self._goals = {key: goal for key, goal in self._goals.items() if goal.ended_at > oldest}
+        self._sent = deque(goal for goal in self._sent if goal.ended_at > oldest)
 
 
 def _seconds(stamp: Any) -> tuple[int, int]:

@@ -1,7 +1,6 @@
 """All that differs between Humble, Jazzy, Kilted and Lyrical."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import nav2_msgs.action
@@ -14,6 +13,9 @@ try:
 except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks
 
+# For a publisher that the executor does not wait on, so that another thread may destroy it.
+NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
+
 # Added to Humble and Jazzy in 2025, so older installs lack them.
 COMPUTE_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeRoute', None)
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
@@ -22,20 +24,11 @@ DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
 STAMPS_CMD_VEL = hasattr(nav2_msgs.action.ComputePathThroughPoses.Goal().goals, 'goals')
 
 
-def no_publisher_events() -> Any:
-    """Return the event_callbacks of a publisher that the executor need not wait on."""
-    return PublisherEventCallbacks(use_default_callbacks=False)
-
-
-def poses_to_pose(goal: Any) -> Sequence[Any]:
-    """Return the via points (from Lyrical on) and the goal of a ComputePathToPose."""
-    return [*getattr(goal, 'viapoints', ()), goal.goal]
-
-
-def poses_through(goal: Any) -> Sequence[Any]:
-    """Return the poses of a ComputePathThroughPoses. From Kilted on, Goals wraps them."""
-    poses: Sequence[Any] = getattr(goal.goals, 'goals', goal.goals)
-    return poses
+def goal_poses(goal: Any) -> list[Any]:
+    """Return the via points and the goal of a ComputePathToPose or a ComputePathThroughPoses."""
+    if hasattr(goal, 'goals'):
+        return list(getattr(goal.goals, 'goals', goal.goals))  # from Kilted on, Goals wraps them
+    return [*getattr(goal, 'viapoints', ()), goal.goal]  # from Lyrical on
 
 
 def set_error(result: Any, code_name: str, message: str) -> None:

@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from .bond import Heartbeat
 from .diagnostics import Diagnostics
-from .distributions import no_publisher_events, set_success
+from .distributions import set_success
 from .executor import EventLoop
 from .lifecycle import Lifecycle
 from .log import Log
@@ -62,11 +62,6 @@ class ManagedNode(Node, Generic[_Settings]):
         """Break the bond and leave the ROS graph."""
         self._heartbeat.stop()
         self.destroy_node()
-
-    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
-        """Leave warnings of a QoS mismatch to the peer: each slows every turn of the executor."""
-        options['event_callbacks'] = no_publisher_events()
-        return super().create_publisher(*arguments, **options)
 
     def create_service(self, srv_type: Any, srv_name: str, callback: Any, **options: Any) -> Any:
         """Answer every call: also if the callback raises, and again if rclpy drops the answer."""

@@ -1,4 +1,4 @@
-"""Runs a function in a process of its own, where it cannot hold up the node's interpreter.
+"""Runs a function in a process of its own, where it cannot hold up the node, or end it.
 
 Not a process pool, which would unpickle the result in one piece and so hold it up after all.
 """

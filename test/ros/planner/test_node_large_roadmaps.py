@@ -12,7 +12,7 @@ from ros_harness import HUGE_ROADMAP, VEHICLE, grid
 from sketches import random_roadmap, random_vehicle, time_or_infinity
 
 from agv_turn_planner import Planner, Traffic, Vehicle
-from agv_turn_planner.ros.planner.planner_loading import FEW_EDGES, SMALL_FILE
+from agv_turn_planner.ros.planner.planner_loading import SMALL_FILE
 from agv_turn_planner.ros.runtime.subprocess_runner import run_in_subprocess
 from agv_turn_planner.search.heuristics import HEURISTICS
 
@@ -53,7 +53,6 @@ def test_it_serves_takes_a_new_vehicle_and_outlasts_a_broken_reload(start_planne
     roadmap = grid(70)
     planner = start_planner(roadmap)
     assert planner.roadmap_file.stat().st_size > SMALL_FILE
-    assert roadmap.edge_count > FEW_EDGES
 
     def check_route(vehicle):
         assert planner.plan((69, 30), start=(0, 0, 0)).succeeded
