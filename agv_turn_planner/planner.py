@@ -1,15 +1,21 @@
-"""The planner: snap the start and the goal, search, and say why when there is no route."""
+"""The planner: place the AGV, keep its route or find a faster one, or say why there is none."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from enum import Enum
 from functools import cached_property
 from typing import Final
 
 import numpy.typing as npt
 
-from .common.geometry import Point
-from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
+from .common.geometry import Point, wrap
+from .errors import (
+    InvalidRequestError,
+    NoRouteError,
+    PlanningTimeoutError,
+    SettingError,
+    StartOutsideMapError,
+)
 from .matching.path_validity import invalid_poses
 from .matching.request import (
     MAX_VIA_POINTS,
@@ -23,20 +29,26 @@ from .matching.request import (
 )
 from .matching.snapper import Snapper
 from .matching.start import Start
+from .progress import Progress, locate
 from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
 from .search.heuristics import prepare_guidance, prepare_heuristic
 from .search.network import Network
 from .search.no_route import cause_of_no_route
-from .search.replanning import keeping_to, noise_margin
-from .search.states import NEVER
-from .search.trip import pass_through, reach_goal
-from .snapping import Place, Snapping, checked_place
+from .search.replanning import Basis, basis_of, is_on_plan, noise_margin
+from .search.route_builder import build_route, lanes_of
+from .search.states import NEVER, TIE, State
+from .search.trip import Trip
+from .snapping import ALIGNED, Place, Snapping, checked_place
 from .traffic import Traffic
 from .vehicle import Vehicle
 
 __all__ = ['MAX_VIA_POINTS', 'Planner']
+
+
+class _Previous(Enum):
+    LAST = "the planner's own last route"
 
 
 class Planner:
@@ -76,7 +88,7 @@ class Planner:
         self._snapper = Snapper(self._open_network, self.snapping)
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
         self._last_network = self._open_network
-        self._last_route: tuple[object, Route | None] = (None, None)
+        self._last_route: Route | None = None
 
     def plan(
         self,
@@ -90,6 +102,7 @@ class Planner:
         time_limit: float | None = None,
         cancelled: Callable[[], bool] | None = None,
         start_speed: float = 0.0,
+        previous: Route | _Previous | None = _Previous.LAST,
     ) -> Route:
         """Return the fastest route from the start, through the via points in order, to the goal.
 
@@ -97,37 +110,114 @@ class Planner:
         None leaves that heading free, or to a goal vertex's own `yaw`. `start_speed` is along the
         AGV's heading, negative when backing up. The search gives up after `time_limit` seconds, or
         once `cancelled()` is true. Raises a subclass of PlanningError when there is no answer.
+
+        `previous` is the route that the AGV is driving, or None if there is none. Left out, it is
+        this planner's last route, if that was to the same goal. It counts for a start by position.
         """
         network = self._under(traffic)
         interrupt = interrupter(time_limit, cancelled)
-        vias = []
-        for number, place in enumerate(checked_vias(via), 1):
-            interrupt()
-            vias.append(self._target(place, f'via point {number}'))
         request = Request(
             checked_place(start, 'start'),
             checked_yaw(start_yaw, 'start'),
             checked_speed(start_speed),
-            vias,
+            self._vias(via, interrupt),
             self._target(goal, 'goal'),
             checked_yaw(goal_yaw, 'goal'),
             interrupt,
         )
-        outcome = self._attempt(network, request, self._heuristic)
-        if isinstance(outcome, Route):
-            return outcome
-        raise self._no_route(network, request, outcome)
+        # 1. Find how far the AGV has come along the route that it is driving.
+        driven, progress = self._locate(request, previous)
+        request = request._replace(progress=progress)
+
+        # 2. List the ways in which it may set off from there, at its speed.
+        setting_off, trip = self._begin(network, request, self._heuristic)
+        basis = Basis(network.conditions, (request.goal.spot, request.goal_yaw), (*trip.vias,))
+
+        # 3. Time what is left of that route, in this traffic. It may no longer reach the goal.
+        kept = trip.along(setting_off.states, lanes_of(network, driven)) if driven else None
+
+        # 4. Search for a route that beats it, unless none can.
+        to_beat = self._time_to_beat(request, driven, basis, kept)
+        faster = trip.fastest(setting_off.states, before=to_beat) if to_beat > 0 else None
+
+        # 5. With neither, the AGV may be too fast for every route, and must brake as best it can.
+        end = (
+            faster
+            or kept
+            or next(filter(None, map(trip.fastest, setting_off.last_resorts())), None)
+        )
+        if not end:
+            raise self._no_route(network, request, len(request.vias) - trip.vias_left)
+
+        basis = basis._replace(way_out=frozenset(setting_off.way_out))
+        route = build_route(network, end, trip.search.expansions, basis)
+        if previous is _Previous.LAST:
+            self._last_route = route
+        return route
 
     def invalid_poses(
-        self, points: npt.ArrayLike, position: Point | None = None, traffic: Traffic | None = None
+        self,
+        points: npt.ArrayLike,
+        position: Point | None = None,
+        traffic: Traffic | None = None,
+        *,
+        previous: Route | _Previous | None = _Previous.LAST,
     ) -> list[int]:
         """Return the indices of a path's points that are on a closed edge or off the lanes.
 
         A point is (x, y) or (x, y, yaw). Only the part from the point nearest to `position` onward
-        counts. The AGV may join the roadmap by a straight leg, and drive off the closed edge that
-        it is on if `drive_off_closed_edges` allows.
+        counts. The AGV may join the roadmap by a straight leg. It may leave the closed edge that it
+        is on: forward if `drive_off_closed_edges` allows, or else the way that `previous` does.
         """
-        return invalid_poses(self._under(traffic), self._snapper, points, position)
+        way_out = basis_of(self._route_meant(previous)).way_out
+        return invalid_poses(self._under(traffic), self._snapper, points, position, way_out)
+
+    def _locate(
+        self, request: Request, previous: Route | _Previous | None
+    ) -> tuple[Route | None, Progress | None]:
+        """Return the route that the AGV is driving, and its place on that if it is near enough."""
+        route, point, yaw = self._route_meant(previous), request.start, request.start_yaw
+        if isinstance(point, str):
+            return None, None
+        self._snapper.check_in_range(point, 'start', StartOutsideMapError)
+        reach = max(self.snapping.max_tracking_error, self._snapper.lane_reach)
+        if previous is _Previous.LAST:  # which may have been another AGV's, so it is trusted less
+            reach, goal = self._snapper.lane_reach, (request.goal.spot, request.goal_yaw)
+            route = route if basis_of(route).goal == goal else None
+        progress = locate(route, point, yaw, reach, request.start_speed) if route else None
+        if progress and not progress.drive and yaw is not None:
+            has_turned = abs(wrap(progress.stop.heading - yaw)) < ALIGNED
+            progress = progress.next() if has_turned else progress
+        return route, progress
+
+    def _begin(
+        self, network: Network, request: Request, heuristic: Heuristic
+    ) -> tuple[Start, Trip]:
+        start = Start(network, self._snapper, request)
+        search = Search(network, heuristic, request.interrupt, self._dijkstra)
+        turning_round = self.snapping.allow_turning_round
+        return start, Trip(search, start.vias, start.goal, request.goal_yaw, turning_round)
+
+    def _time_to_beat(
+        self, request: Request, driven: Route | None, basis: Basis, kept: State | None
+    ) -> float:
+        """Return the time under which another route replaces the kept one; 0 if none can."""
+        if not (kept and driven):
+            return NEVER
+        old, progress, speed = basis_of(driven), request.progress, request.start_speed
+        if (old.conditions, old.goal) != (basis.conditions, basis.goal):
+            return kept.time - TIE  # after any change it is kept only among equals
+        may_skip = self.heuristic == 'auto' and old.vias == basis.vias
+        if may_skip and is_on_plan(progress, self.snapping, *request[:3]):
+            return 0.0  # the rest of a fastest route is the fastest
+        return kept.time - noise_margin(
+            driven, progress, self.snapping, speed
+        )  # so it never dithers
+
+    def _route_meant(self, previous: Route | _Previous | None) -> Route | None:
+        if not isinstance(previous, Route | _Previous | None):
+            raise InvalidRequestError(f'previous must be a Route or None, not {previous!r}')
+        return self._last_route if isinstance(previous, _Previous) else previous
 
     def _under(self, traffic: Traffic | None) -> Network:
         if traffic is None:
@@ -139,53 +229,23 @@ class Planner:
             network = self._last_network = self._open_network.under(traffic)
         return network
 
+    def _vias(self, via: Iterable[Place] | None, interrupt: Callable[[], None]) -> list[Target]:
+        vias = []
+        for number, place in enumerate(checked_vias(via), 1):
+            interrupt()
+            vias.append(self._target(place, f'via point {number}'))
+        return vias
+
     def _target(self, place: object, role: str) -> Target:
         place = checked_place(place, role)
         name = name_of(place) if role == 'goal' else f'{role} at {name_of(place)}'
         return Target(name, place, self._snapper.spot(place, role))
 
-    def _attempt(self, network: Network, request: Request, heuristic: Heuristic) -> Route | int:
-        """Return the route, or else how many of the via points can be passed."""
-        search = Search(network, heuristic, request.interrupt, self._dijkstra)
-        speed = request.start_speed
-        start = Start(network, self._snapper, request.start, request.start_yaw, speed)
-        vias = start.still_ahead([(via.spot, via.place) for via in request.vias])
-        goal = request.goal.spot if vias else start.widened(request.goal.spot, request.goal.place)
-
-        def trip(
-            *,
-            overrun: float = self.snapping.position_tolerance,
-            before: float = NEVER,
-            earlier: Route | None = None,
-        ) -> Route | int:
-            states = start.states(None if vias else goal, overrun)
-            for passed, via in enumerate(vias, len(request.vias) - len(vias)):
-                turning_round = self.snapping.allow_turning_round
-                states = pass_through(search, states, via, allow_turning_round=turning_round)
-                if not states:
-                    return passed
-            route = reach_goal(
-                search, states, goal, request.goal_yaw, earlier=earlier, before=before
-            )
-            return route or len(request.vias)
-
-        if not network.ramps and (vias or self.heuristic != 'auto'):
-            return trip()
-        key = network, goal, request.goal_yaw
-        last_key, last_route = self._last_route
-        earlier = last_route if last_key == key else None
-        if not network.ramps:
-            # Following the last route makes a replan nearly free, and keeps it to the same route.
-            outcome = trip(earlier=earlier)
-        elif earlier and not isinstance(request.start, str):
-            margin = noise_margin(earlier, self.snapping, request.start, request.start_yaw, speed)
-            outcome = keeping_to(earlier, search, trip, margin, self.snapping)
-        else:
-            outcome = trip()
-        if network.ramps and speed and not isinstance(outcome, Route):
-            outcome = trip(overrun=math.inf)
-        self._last_route = key, outcome if isinstance(outcome, Route) else None
-        return outcome
+    def _attempt(self, network: Network, request: Request) -> Route | None:
+        # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
+        start, trip = self._begin(network, request, prepare_heuristic('turn', network))
+        end = trip.fastest(start.states)
+        return build_route(network, end, 0) if end else None
 
     def _no_route(self, network: Network, request: Request, passed: int) -> NoRouteError:
         """Name the leg that fails, and why. The legs after it have no say in that."""
@@ -195,10 +255,7 @@ class Planner:
         so_far = so_far if passed == len(request.vias) else free
 
         def attempt(network: Network, *, any_heading: bool = False) -> Route | None:
-            # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
-            turn = prepare_heuristic('turn', network)
-            outcome = self._attempt(network, free if any_heading else so_far, turn)
-            return outcome if isinstance(outcome, Route) else None
+            return self._attempt(network, free if any_heading else so_far)
 
         def if_reversing() -> bool:
             if not (other := self._reversing_planner):
@@ -206,7 +263,7 @@ class Planner:
             *vias, goal = (other._target(each.place, 'goal') for each in targets[: passed + 1])
             goal = goal.with_free_heading() if so_far is free else goal
             again = other._under(network.traffic), so_far._replace(vias=vias, goal=goal)
-            return isinstance(other._attempt(*again, other._heuristic), Route)
+            return bool(other._attempt(*again))
 
         try:
             cause = cause_of_no_route(network, self._open_network, attempt, if_reversing)

@@ -52,6 +52,7 @@ class Route:
     vehicle: Vehicle = field(default_factory=Vehicle, repr=False, compare=False)
     rooms: tuple[Room, ...] = field(default=(), repr=False, compare=False)
     zones: tuple[Zone, ...] = field(default=(), repr=False, compare=False)
+    basis: object = field(default=None, repr=False, compare=False)  # for the planner's next plan
 
     def __post_init__(self) -> None:
         if len(self.segments) != len(self.waypoints):  # made from waypoints alone

@@ -11,7 +11,7 @@ from .errors import InvalidRequestError, SettingError
 Place: TypeAlias = str | Point
 
 EXACT = 0.01  # m; a goal this near a vertex or a lane was meant to be on it
-STEERING = 0.35  # rad; the most that a controller is taken to wobble about its lane
+ALIGNED = 0.1  # rad; the AGV faces along a lane, and is not turning onto or off it
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,13 @@ class Snapping:
     drive_off_closed_edges: bool = True  # False: the AGV never advances along a closed edge
     overshoot_tolerance: float = setting(
         0.5, 0.0, 10.0, 'm', 'An AGV this far past the goal may go back, and past a vertex turn off'
+    )
+    max_tracking_error: float = setting(
+        0.5,
+        0.0,
+        10.0,
+        'm',
+        'An AGV this far beside its route, or with no room to turn, steers back',
     )
 
     def __post_init__(self) -> None:

@@ -31,6 +31,7 @@
     goal_snap_radius: 0.5         # m; a goal off the lanes moves to a vertex this near
     allow_turning_round: false    # in the middle of a two-way lane
     overshoot_tolerance: 0.5      # m; this far past a vertex or the goal, it may still go back
+    max_tracking_error: 0.5       # m; this far beside its route, it steers back
     drive_off_closed_edges: true  # false never advances along a closed edge
     use_goal_orientation: true    # false ignores the goal's heading
 

@@ -16,7 +16,7 @@ from oracle_lanes import accelerations, line_of, run_time
 CW, CCW, ANY = 1, 2, 3
 FORWARD, BACKWARD = 1, 2
 RULE_RADIUS = 0.5  # m; the default goal_snap_radius
-STEERING = 0.35  # rad
+STEERING = math.radians(20)
 
 
 def is_pivot(vehicle, heading, new_heading):
@@ -112,10 +112,10 @@ class _Search:
         for edge, gear, share in self.lanes_at(start):
             off = math.remainder(self.heading(edge, gear, share) - self.start_yaw, 2 * math.pi)
             if abs(off) < math.pi / 2:
-                rule = ANY if edge.rotation_allowed or abs(off) < STEERING else 0
+                rule = ANY if abs(off) < STEERING else self.rule_on(edge, share)
                 self.drive(0.0, edge, gear, share, stage, self.start_yaw, rule, run)
                 if stage == len(self.stops) - 1 and self.is_same(start, self.stops[stage]):
-                    self.finish_in_mid_lane(0.0, edge, share, self.start_yaw, run, is_start=True)
+                    self.finish_in_mid_lane(0.0, edge, share, self.start_yaw, run)
 
     def expand(self, time, name, heading, arrival_rule, stage, run):
         vertex = self.vertices[name]
@@ -173,7 +173,7 @@ class _Search:
         end = edge.target, self.heading(edge, gear, 1), int(edge.end_pivot), stage, run_to(1)
         self.push(time + (1 - begin) * duration, end)
 
-    def finish_in_mid_lane(self, time, edge, share, heading, run, *, is_start=False):
+    def rule_on(self, edge, share):
         first = int(edge.start_pivot & self.vertices[edge.source].pivot)
         last = int(edge.end_pivot & self.vertices[edge.target].pivot)
         line, rule = self.line(edge), (first | last) * edge.rotation_allowed
@@ -182,9 +182,10 @@ class _Search:
         for vertex in self.vertices.values():
             if abs(complex(vertex.x, vertex.y) - line.point(share)) <= RULE_RADIUS + 1e-7:
                 rule &= int(vertex.pivot)
-        if is_start and self.goal_yaw is not None and edge.rotation_allowed:
-            rule |= ANY * (abs(math.remainder(self.goal_yaw - heading, 2 * math.pi)) < STEERING)
-        turn = turn_time(self.turner(edge), heading, self.goal_yaw, rule)
+        return rule
+
+    def finish_in_mid_lane(self, time, edge, share, heading, run):
+        turn = turn_time(self.turner(edge), heading, self.goal_yaw, self.rule_on(edge, share))
         self.push(time + self.loss(run) + turn, None)
 
     def loss(self, run):

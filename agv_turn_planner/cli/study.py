@@ -18,7 +18,7 @@ from ..errors import printable
 from ..formats.from_flags import read_roadmap
 from ..study.cases import FULL_INSTANCES, Protocol
 from ..study.metric import sample_pairs
-from ..study.time_saved import IdealRoutes, Trip, compare_routes
+from ..study.time_saved import Comparison, IdealRoutes, compare_routes
 from ..study.workers import usable_cores
 from ..vehicle import Vehicle
 from .options import add_vehicle_arguments, read_vehicle
@@ -155,7 +155,7 @@ def _describe(vehicle: Vehicle) -> str:
     )
 
 
-def _print_delays(rival: str, trips: list[Trip]) -> None:
+def _print_delays(rival: str, trips: list[Comparison]) -> None:
     slower = [trip for trip in trips if trip.is_slower]
     if not slower:
         print(f'{rival} is never slower than the fastest.')

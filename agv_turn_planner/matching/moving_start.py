@@ -1,80 +1,93 @@
 """Gives the AGV's speed to the states that a trip may begin with."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..common.geometry import Point
-from ..motion.momentum import AT_REST, SPEED_NOISE, moving_start
+from ..motion.momentum import HARDER_BRAKING, SPEED_NOISE, moving_start
+from ..progress import Progress
 from ..search.network import Network
-from ..search.states import LanePoint, Spot, State
-from ..search.trip import going_back
-from ..snapping import EXACT
+from ..search.states import LanePoint, State
+from ..snapping import EXACT, Snapping
 from .pose_match import PoseMatch
-from .snapper import Snapper
+
+_REACTION_TIME = 0.3  # s from the pose of a request until the wheels obey its route
 
 
 @dataclass(frozen=True)
 class MovingStart:
-    """The speed at the start of one search. With no limit on acceleration it changes nothing."""
+    """The speed at the start of a trip. With no limit on acceleration it changes nothing.
+
+    An AGV that brakes for a stop is at its limit, and noise must not make it give the stop up.
+    So it may brake harder, and run a little long. Once its route is known, only what that route
+    asks for gets this allowance.
+    """
 
     network: Network
-    snapper: Snapper
-    pose: PoseMatch | None
+    settings: Snapping
     speed: float  # m/s, negative when backing up
-    overrun: float  # m by which the AGV may run past its first stop
+    pose: PoseMatch | None
+    progress: Progress | None
+    must_brake: bool = True  # False: it sheds on the spot whatever speed is too much
 
     def applied_to(self, state: State, stop: Point | None = None) -> State:
-        """Give the speed to a state, and to the states that lead to it.
-
-        `stop` is the place at which it counts as stopping, if that is not the state's own.
-        """
-        if not (ramps := self.network.ramps):
+        """Give the speed to a state. It counts as stopping at `stop`, or else where it is."""
+        network, vehicle, speed = self.network, self.network.vehicle, abs(self.speed)
+        if not (ramps := network.ramps):
             return state
-        if state.previous:  # it has steered, or crossed a link
-            before = self.applied_to(state.previous, stop)
-            momentum, time = before.momentum, state.time - state.previous.time + before.time
-            if momentum and self.network.vehicle.is_pivot(state.turn):
-                momentum, time = AT_REST, time + momentum.stop_time
-            return state._replace(time=time, momentum=momentum, previous=before)
-
-        own = self._limits([state.onward] if state.onward and state.vertex is None else [])
+        own = self._limits([state.onward] if state.onward else [])
         highest = max(own + self._limits(self.pose.faced if self.pose else []), default=None)
-        vehicle = self.network.vehicle
         highest = highest or (self.speed < 0 and vehicle.max_reverse_speed) or vehicle.max_speed
-        limit, speed = min([*own, highest]), abs(self.speed)
+        limit = min([*own, highest])
         # A little over the limit is noise. Any more has to be shed, or rules out the slower lane.
         kept = min(speed, limit) if speed <= (1 + SPEED_NOISE) * limit else speed
-        room = self._room(stop or state.point)
-        return state._replace(momentum=moving_start(self.speed, kept, highest, room, ramps))
+        distance = self._soonest_stop(stop or state.point) if speed and self.must_brake else 0.0
+        return state._replace(momentum=moving_start(self.speed, kept, highest, distance, ramps))
 
-    def after_braking(self, state: State) -> list[State]:
-        """Return the AGV once it has braked to rest within its lane, set to go back from there."""
-        network, states = self.network, []
-        may_turn = self.snapper.settings.allow_turning_round
-        if not (self.speed and network.ramps and (network.table.has_reversing or may_turn)):
-            return []
-        begin = state.onward.offset if state.onward else 0.0
-        end = begin + self.speed**2 / (2 * network.ramps.down)
-        for lane in network.exits(state):
-            if network.backward[lane] == (self.speed < 0) and end < network.lengths[lane] - EXACT:
-                there = network.drive(state, lane, LanePoint(lane, end))
-                feet = self.snapper.index.lanes_near(there.point, EXACT)
-                spot = Spot((), tuple(foot.place for foot in feet))
-                states += going_back(network, there, spot, may_turn)
-        return states
+    def braked(self, state: State, *, past_vertices: bool = False) -> Iterator[State]:
+        """Yield the AGV at rest in mid-lane, having braked within its lane, or straight on."""
+        network = self.network
+        if not (network.ramps and self.speed):
+            return
+        distance = max(self.speed**2 / (2 * network.ramps.down), self._soonest_stop(state.point))
+        pending = [(state, distance * (1 + 1e-9))]
+        for here, left in pending:  # which grows as we go
+            end = left + (here.onward.offset if here.onward else 0.0)
+            is_free = past_vertices and here.vertex is not None
+            for lane in network.lanes_from[here.vertex or 0] if is_free else network.exits(here):
+                if network.backward[lane] != (self.speed < 0):
+                    continue
+                if end < network.lengths[lane] - EXACT:
+                    yield network.drive(here, lane, LanePoint(lane, end))
+                elif past_vertices and (there := network.drive(here, lane)).time < math.inf:
+                    pending += [(there, end - network.lengths[lane])] * (
+                        end > network.lengths[lane]
+                    )
 
     def _limits(self, places: list[LanePoint]) -> list[float]:
         network, backward = self.network, self.speed < 0
         return [network.limits[p.lane] for p in places if network.backward[p.lane] == backward]
 
-    def _room(self, stop: Point) -> float:
-        """Return how far the AGV may still roll, and count as having stopped at a point."""
-        pose, settings = self.pose, self.snapper.settings
-        ahead = 0.0
+    def _soonest_stop(self, point: Point) -> float:
+        """Return how far past a point the first stop may be asked for."""
+        assert self.network.ramps
+        pose, tolerance, ahead = self.pose, self.settings.position_tolerance, 0.0
         if pose and pose.yaw is not None:
-            dx, dy = stop[0] - pose.point[0], stop[1] - pose.point[1]
-            ahead = dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)
-            ahead = ahead if self.speed > 0 else -ahead
-        has_overshot = ahead < -settings.position_tolerance
-        overrun = max(self.overrun, settings.overshoot_tolerance * has_overshot)
-        return max(settings.position_tolerance, overrun + ahead)
+            dx, dy = point[0] - pose.point[0], point[1] - pose.point[1]
+            ahead = (dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)) * math.copysign(
+                1, self.speed
+            )
+        speed, down = abs(self.speed), self.network.ramps.down
+        may_run_long = self.progress or ahead < -tolerance
+        overrun = max(tolerance, self.settings.overshoot_tolerance if may_run_long else 0.0)
+        soonest = speed**2 / (2 * HARDER_BRAKING * down) - max(tolerance, overrun + ahead)
+
+        if self.progress and (drive := self.progress.drive) and drive.sign * self.speed > 0:
+            to_lanes = drive.offsets - (self.progress.offset or 0.0)
+            is_slow = (to_lanes[:-1] > 0) & (drive.limits < speed)
+            asked = to_lanes[:-1] + drive.limits**2 / (2 * HARDER_BRAKING * down)
+            unasked = speed * _REACTION_TIME + speed**2 / (2 * down)
+            first = min(unasked, asked[is_slow].min(initial=to_lanes[-1]))
+            soonest = max(soonest, float(first) - tolerance - max(ahead, 0.0))
+        return max(soonest, 0.0)

@@ -1,6 +1,7 @@
 """Whether the rest of a path can still be driven, whoever made it."""
 
 from collections import defaultdict
+from collections.abc import Container
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -30,7 +31,11 @@ class _Samples(NamedTuple):
 
 
 def invalid_poses(
-    network: Network, snapper: Snapper, path: npt.ArrayLike, position: Point | None
+    network: Network,
+    snapper: Snapper,
+    path: npt.ArrayLike,
+    position: Point | None,
+    way_out: Container[int],
 ) -> list[int]:
     """Return the poses ahead of the AGV that no open lane leads to."""
     rows = _rows(path)
@@ -46,7 +51,9 @@ def invalid_poses(
         return [] if ends_on_roadmap else [len(points) - 1]
 
     backing = _backing(rows, samples) if network.vehicle.max_reverse_speed else None
-    which, lanes, distances = _lanes_under(network, snapper, samples, backing)
+    which, lanes, distances = _lanes_under(
+        network, snapper, samples, backing, snapper.settings.position_tolerance
+    )
     is_open = ~np.isin(lanes, list(network.closed))
     valid = np.zeros(len(samples.points), dtype=bool)
     valid[which[is_open]] = True
@@ -56,14 +63,24 @@ def invalid_poses(
     if not _is_on_roadmap(snapper, points[0]):
         longest = settings.max_snap_distance + 2 * settings.position_tolerance
         valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
-    # ...or back up to a goal that the AGV has overshot, against its lane...
+    # ...or go back, against its lane, to a stop that the AGV has overshot...
     longest = settings.overshoot_tolerance + settings.position_tolerance
-    if network.vehicle.max_reverse_speed and samples.driven[-1] <= longest and not len(which):
-        valid[:] = True
-    # ...or drive off the closed lane that the AGV is already on.
-    underneath = set(lanes[(which == 0) & ~is_open].tolist()) - network.table.undrivable
-    for lane in underneath if settings.drive_off_closed_edges else ():
-        if _entered(snapper, lane, position, tuple(points[nearest])) > settings.position_tolerance:
+    valid[np.setdiff1d(np.arange(_end_of_leg(samples, which[:0], longest)), which)] = True
+    # ...or merge into an open lane from beside it...
+    if not valid[: (end := _end_of_leg(samples, which[:0], np.inf))].all():
+        beside, near, _ = _lanes_under(
+            network, snapper, samples, backing, settings.max_tracking_error
+        )
+        valid[
+            np.setdiff1d(
+                beside[(beside < end) & ~np.isin(near, list(network.closed))], which[~is_open]
+            )
+        ] = True
+    # ...or leave the closed lane that the AGV is already on.
+    for lane in set(lanes[(which == 0) & ~is_open].tolist()) - network.table.undrivable:
+        entered = _entered(snapper, lane, position, tuple(points[nearest]))
+        drives_off = settings.drive_off_closed_edges and entered > settings.position_tolerance
+        if drives_off or network.edges[lane] in way_out:
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
@@ -135,10 +152,14 @@ def _backing(rows: Floats, samples: _Samples) -> 'npt.NDArray[np.bool_] | None':
 
 
 def _lanes_under(
-    network: Network, snapper: Snapper, samples: _Samples, backing: 'npt.NDArray[np.bool_] | None'
+    network: Network,
+    snapper: Snapper,
+    samples: _Samples,
+    backing: 'npt.NDArray[np.bool_] | None',
+    radius: float,
 ) -> tuple[Ints, Ints, Floats]:
     """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
-    radius = max(snapper.settings.position_tolerance, EXACT)
+    radius = max(radius, EXACT)
     which, lanes, distances, directions = snapper.index.lanes_near_each(samples.points, radius)
     deviations = np.abs(wrap(directions - samples.headings[which]))
     distances[deviations > _MOST_DEVIATION] = np.inf
@@ -171,7 +192,8 @@ def _past_closed_links(network: Network, which: Ints, lanes: Ints) -> list[int]:
         if before.isdisjoint(here) and not before.isdisjoint(
             network.lanes_leading_to([network.sources[lane] for lane in here])
         ):
-            ends = (end for e in before for end in network.across_links(network.arriving_by(e)))
+            arrivals = (network.arriving_at(network.end_of(lane)) for lane in before)
+            ends = (end for arrival in arrivals for end in network.across_links(arrival))
             if {end.vertex for end in ends}.isdisjoint(network.sources[lane] for lane in here):
                 blocked.append(sample)
     return blocked

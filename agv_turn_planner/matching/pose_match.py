@@ -1,16 +1,19 @@
-"""Which lanes and vertices a pose is on. Nothing here remembers an earlier request."""
+"""Which lanes and vertices a pose is on: by its progress along a route, or by the pose alone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..common.geometry import PARALLEL, ZERO_LENGTH, Point, wrap
+from ..common.geometry import PARALLEL, Point, wrap
+from ..motion.room import STEERABLE, Room
+from ..progress import Progress
 from ..search.network import Network
+from ..search.route_builder import lane_of
 from ..search.states import LanePoint
-from ..snapping import STEERING, Snapping
+from ..snapping import ALIGNED, Snapping
+from .lane_index import Foot
 from .snapper import Snapper
 
-ALIGNED = 0.1  # rad; the AGV faces along a lane, and is not turning onto or off it
-FOLLOWING = 1.0  # rad; up to here it may be cutting a corner, or steering back to its lane
+_FOLLOWING = 1.0  # rad; up to here it may be cutting a corner, or steering back to its lane
 # An AGV that has just joined a lane stands square to it, give or take, and may go either way.
 _SIDEWAYS = math.pi / 2 + ALIGNED
 _METRES_PER_RADIAN = 1.0  # weighs the angle to a lane against the distance from it
@@ -19,7 +22,7 @@ _NOTICEABLE_DELAY = 0.5  # s
 _ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 
 
-@dataclass(frozen=True)
+@dataclass
 class PoseMatch:
     """What a pose is on. With no vertices and no lanes, it is off the roadmap."""
 
@@ -27,10 +30,11 @@ class PoseMatch:
     snapper: Snapper
     point: Point
     yaw: float | None
-    vertices: list[int]  # within position_tolerance
-    faced: list[LanePoint]  # the lanes that it may follow as it stands, best first
-    against: list[LanePoint]  # those that fit as well, but that it faces against
-    is_rolling: bool = False  # along the first of `faced`, so that its error of heading is steering
+    speed: float
+    vertices: list[int] = field(default_factory=list)  # within position_tolerance
+    faced: list[LanePoint] = field(default_factory=list)  # lanes that it may follow, best first
+    against: list[LanePoint] = field(default_factory=list)  # as good, but it faces against them
+    room: Room | None = None  # of the pivot that its route has here
 
     @property
     def settings(self) -> Snapping:
@@ -38,30 +42,46 @@ class PoseMatch:
         return self.snapper.settings
 
     @property
+    def tolerance(self) -> float:
+        """The metres within which it counts as at a place."""
+        return self.snapper.settings.position_tolerance
+
+    @property
     def lanes(self) -> list[LanePoint]:
         """All the lanes that it is on, whichever way they run."""
         return self.faced + self.against
 
     @property
-    def points(self) -> list[Point]:
-        """The pose's position, and where that is on the lane that fits it best."""
-        return [self.point, *map(self.network.point_on, self.lanes[:1])]
+    def foot(self) -> Point:
+        """Where it is on the lane that fits best. It steers out what it is beside that."""
+        return self.network.point_on(self.lanes[0]) if self.lanes else self.point
+
+    @property
+    def is_rolling(self) -> bool:
+        """Whether it moves, so that a small error of heading is steered out at no cost."""
+        return abs(self.speed) > _ROLLING
+
+    def is_at(self, point: Point) -> bool:
+        """Say whether it counts as at a point."""
+        return min(math.dist(point, self.point), math.dist(point, self.foot)) <= self.tolerance
 
     def deviation(self, place: LanePoint) -> float:
         """Return the angle between the AGV's heading and a lane's, which is zero if it is free."""
-        return _deviation(self.network, place, self.yaw)
+        return 0.0 if self.yaw is None else abs(wrap(self.network.heading_on(place) - self.yaw))
 
-    def yaw_on(self, place: LanePoint) -> float | None:
-        """Return the heading with which the AGV carries on along a lane."""
-        must_steer = self.is_rolling or self.network.forbids_rotation(place.lane)
-        is_steerable = self.yaw is not None and self.deviation(place) < STEERING
-        if not (must_steer and is_steerable and self.faced):
-            return self.yaw
-        # It can steer onto the lane that fits best, and onto those that part from it with no pivot.
-        own = self.faced[0]
+    def steers_to(self, place: LanePoint) -> float:
+        """Return a lane's heading, or that of the best lane where only a pivot joins the two."""
+        own = (self.faced or [place])[0]
         angle = _angle_between(self.network, own, place)
         needs_pivot = angle > PARALLEL and self.network.vehicle.is_pivot(angle)
         return self.network.heading_on(own if needs_pivot else place)
+
+    def yaw_on(self, place: LanePoint) -> float | None:
+        """Return the heading with which the AGV carries on along a lane."""
+        must_steer = self.is_rolling or self.network.rooms.is_held(place.lane)
+        if must_steer and self.yaw is not None and self.faced and self.deviation(place) < STEERABLE:
+            return self.steers_to(place)
+        return self.yaw
 
     def yaw_at(self, vertex: int) -> float | None:
         """Return the heading that the AGV has once it counts as at a vertex: a curve turns it."""
@@ -74,21 +94,81 @@ class PoseMatch:
                 return wrap(yaw + turn) if turn else yaw
         return self.yaw_on(self.faced[0]) if self.faced else self.yaw
 
+    def match(self, progress: Progress | None) -> 'PoseMatch':
+        """Find the lanes and the vertices, and return itself."""
+        network, settings = self.network, self.snapper.settings
+        if own := progress and self._on_route(progress):
+            others = self._fitting(network.point_on(own), self.snapper.lane_reach)
+            lanes = [own, *(place for place in others if place.lane != own.lane)]
+        elif not (lanes := self._fitting(self.point, self.snapper.lane_reach)):
+            # With no room to pivot onto a lane, it steers back from as far as a follower drives.
+            lanes = self._fitting(self.point, settings.max_tracking_error)
+            lanes = [p for p in lanes if self.deviation(p) < STEERABLE]
+            lanes = [p for p in lanes if not network.rooms.on(p).is_free]
+        self.faced = [place for place in lanes if self.deviation(place) <= _SIDEWAYS]
+        self.against = [place for place in lanes if place not in self.faced]
 
-def match_pose(
-    network: Network, snapper: Snapper, point: Point, yaw: float | None, speed: float
-) -> PoseMatch:
-    """Match a pose to the roadmap."""
-    fitting = _fitting_lanes(network, snapper, point, yaw)
-    faced = [place for place in fitting if _deviation(network, place, yaw) <= _SIDEWAYS]
-    against = [place for place in fitting if place not in faced]
-    points = [point, *map(network.point_on, (faced or fitting)[:1])]
-    tolerance = snapper.settings.position_tolerance
-    points = points[:1] if math.dist(points[0], points[-1]) < ZERO_LENGTH else points
-    near = (vertex for each in points for vertex in snapper.index.vertices_near(each, tolerance))
-    vertices = _on_this_side(network, list(dict.fromkeys(near)), faced, yaw)
-    is_rolling = abs(speed) > _ROLLING and yaw is not None
-    return PoseMatch(network, snapper, point, yaw, vertices, faced, against, is_rolling)
+        points = dict.fromkeys([self.point, self.foot])
+        near = (
+            v for each in points for v in self.snapper.index.vertices_near(each, self.tolerance)
+        )
+        self.vertices = list(dict.fromkeys(near))
+        # Counting as at both ends of a short edge would skip it, even when it is closed.
+        # In mid-pivot there is no telling the side, and only a closure is worth a wrong guess.
+        is_driving = any(self.deviation(place) < ALIGNED for place in self.faced)
+        if are_separated(network, self.vertices, by_delay_too=is_driving):
+            ends = [nearer_end(network, place) for place in self.faced]
+            self.vertices = [next((end for end in ends if end in self.vertices), self.vertices[0])]
+        if progress and not progress.drive and progress.stop.turn and self.is_at(progress.stop[:2]):
+            self.room = progress.stop.room
+        return self
+
+    def _on_route(self, progress: Progress) -> LanePoint | None:
+        """Return its place on the lane that its route drives here, if it is following that."""
+        lane = lane_of(self.network, progress.route, progress.on_segment[0])
+        if lane is None or not progress.drive or not self.network.lengths[lane]:
+            return None
+        foot = self.snapper.index.foot(self.point, lane)
+        is_near = foot.place.offset > 0 and foot.is_within(self.settings.max_tracking_error)
+        return foot.place if is_near and self._follows(foot) else None
+
+    def _follows(self, foot: Foot) -> bool:
+        is_abeam = self.yaw is not None and foot.overshoot <= self.tolerance
+        return (
+            is_abeam
+            and self.deviation(foot.place) < _FOLLOWING
+            and not self._has_missed(foot.place)
+        )
+
+    def _fitting(self, point: Point, reach: float) -> list[LanePoint]:
+        """Rank the lanes under the AGV, and those within reach that it is driving along."""
+        misfits = {}
+        for foot in self.snapper.index.lanes_near(point, reach):
+            is_on = foot.is_within(self.tolerance) or self._follows(foot)
+            if is_on and foot.place.lane not in self.network.table.undrivable:
+                angle = self.deviation(foot.place)
+                misfits[foot.place] = foot.distance + _METRES_PER_RADIAN * min(
+                    angle, math.pi - angle
+                )
+        # Exactly on a vertex, the lane that arrives comes first.
+        ranked = sorted(misfits, key=lambda place: (round(misfits[place], 6), -place.offset))
+        return [place for place in ranked if misfits[place] < misfits[ranked[0]] + _AS_GOOD]
+
+    def _has_missed(self, place: LanePoint) -> bool:
+        """Say whether it is beside a lane's start because it stopped early or late on another."""
+        network = self.network
+        ends = map(network.end_of, network.lanes_into[network.sources[place.lane]])
+        gaps = (beyond(network, end, self.point) for end in ends)
+        return place.offset <= self.tolerance and any(
+            aside <= self.tolerance < abs(past) for past, aside in gaps
+        )
+
+
+def beyond(network: Network, place: LanePoint, point: Point) -> tuple[float, float]:
+    """Return how far a point is past a place on a lane, straight on, and how far to the side."""
+    (x, y), travel = network.point_on(place), network.travel_on(place)
+    dx, dy, cos, sin = point[0] - x, point[1] - y, math.cos(travel), math.sin(travel)
+    return dx * cos + dy * sin, abs(dy * cos - dx * sin)
 
 
 def nearer_end(network: Network, place: LanePoint) -> int:
@@ -98,23 +178,14 @@ def nearer_end(network: Network, place: LanePoint) -> int:
 
 
 def are_separated(network: Network, vertices: list[int], *, by_delay_too: bool) -> bool:
-    """Say whether an edge between vertices that are close together is closed, or also slow."""
+    """Say whether an edge between vertices that are close together is closed, or slow as a door."""
+    speed, delay = network.vehicle.max_speed, _NOTICEABLE_DELAY if by_delay_too else math.inf
     return any(
-        lane in network.closed or (by_delay_too and is_slow(network, lane))
+        lane in network.closed or network.times[lane] > network.lengths[lane] / speed + delay
         for vertex in vertices
         for lane in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
         if network.targets[lane] in vertices
     )
-
-
-def is_slow(network: Network, lane: int) -> bool:
-    """Say whether a lane takes noticeably longer than at top speed, as a door or a lift does."""
-    driving = network.lengths[lane] / network.vehicle.max_speed
-    return network.times[lane] > driving + _NOTICEABLE_DELAY
-
-
-def _deviation(network: Network, place: LanePoint, yaw: float | None) -> float:
-    return 0.0 if yaw is None else abs(wrap(network.heading_on(place) - yaw))
 
 
 def _angle_between(network: Network, one: LanePoint, other: LanePoint) -> float:
@@ -128,33 +199,3 @@ def _angle_between(network: Network, one: LanePoint, other: LanePoint) -> float:
     if network.targets[first] == network.targets[second]:
         return abs(wrap(ends[second] - ends[first]))
     return abs(wrap(network.heading_on(other) - network.heading_on(one)))
-
-
-def _fitting_lanes(
-    network: Network, snapper: Snapper, point: Point, yaw: float | None
-) -> list[LanePoint]:
-    """Rank the lanes under the AGV, and those a little farther off that it is driving along."""
-    tolerance = snapper.settings.position_tolerance
-    misfits = {}
-    for foot in snapper.index.lanes_near(point, snapper.lane_reach):
-        angle = _deviation(network, foot.place, yaw)
-        follows = yaw is not None and angle < FOLLOWING and foot.overshoot <= tolerance
-        if (
-            foot.is_within(tolerance) or follows
-        ) and foot.place.lane not in network.table.undrivable:
-            misfits[foot.place] = foot.distance + _METRES_PER_RADIAN * min(angle, math.pi - angle)
-    # Exactly on a vertex, the lane that arrives comes first.
-    ranked = sorted(misfits, key=lambda place: (round(misfits[place], 6), -place.offset))
-    return [place for place in ranked if misfits[place] < misfits[ranked[0]] + _AS_GOOD]
-
-
-def _on_this_side(
-    network: Network, vertices: list[int], faced: list[LanePoint], yaw: float | None
-) -> list[int]:
-    """Counting as at both ends of a short edge would skip it, even when it is closed."""
-    # In mid-pivot there is no telling the side, and only a closure is worth a wrong guess.
-    is_driving = any(_deviation(network, place, yaw) < ALIGNED for place in faced)
-    if not are_separated(network, vertices, by_delay_too=is_driving):
-        return vertices
-    ends = [nearer_end(network, place) for place in faced]
-    return [next((end for end in ends if end in vertices), vertices[0])]

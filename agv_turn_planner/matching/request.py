@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..common.geometry import format_point, wrap
 from ..errors import InvalidRequestError, PlanningCancelledError, PlanningTimeoutError
+from ..progress import Progress
 from ..search.states import Spot
 from ..snapping import Place
 
@@ -38,6 +39,7 @@ class Request(NamedTuple):
     goal: Target
     goal_yaw: float | None
     interrupt: Callable[[], None]
+    progress: Progress | None = None  # along the route that the AGV is driving, if it is near that
 
 
 def checked_vias(via: Iterable[Place] | None) -> list[Place]:

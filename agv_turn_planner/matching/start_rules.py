@@ -1,119 +1,56 @@
-"""The rules that say where a trip may begin: one function for each row in docs/planning.md.
+"""The rules that say where a trip may begin, for an AGV that has been matched to the roadmap.
 
-Each returns the states that its case allows, or none where it does not apply. The search takes
-the fastest of them all. The two rules for an AGV that has overshot are in `overshoot`.
+Each returns the states that its case allows. The search takes the fastest of them all.
 """
 
 import math
-from functools import reduce
-from operator import and_, or_
+from collections.abc import Container, Iterable, Iterator
 
-from ..common.geometry import ZERO_ANGLE, ZERO_LENGTH, Point, wrap
+from ..common.geometry import ROUNDING, ZERO_LENGTH, wrap
 from ..errors import StartOutsideMapError
-from ..roadmap import Pivot
+from ..motion.room import FREE, NO_ROOM, STEERABLE, Room
 from ..search.states import LanePoint, Spot, State
-from ..snapping import EXACT, STEERING
-from .pose_match import ALIGNED, FOLLOWING, PoseMatch, are_separated, nearer_end
+from ..snapping import ALIGNED, EXACT
+from .moving_start import MovingStart
+from .pose_match import PoseMatch, are_separated, beyond, nearer_end
 
-
-def at_a_place(pose: PoseMatch, spot: Spot, points: list[Point]) -> list[State]:
-    """Near the goal or a via point, the AGV counts as there. It is taken to be at `points`."""
-    network, tolerance = pose.network, pose.settings.position_tolerance
-    parts = [network.standing_at(vertex, pose.yaw) for vertex in spot.vertices]
-    parts += [State(0.0, network.point_on(p), pose.yaw_on(p), Pivot.ANY) for p in spot.lane_points]
-    return [part for part in parts if any(math.dist(part.point, p) <= tolerance for p in points)]
+_MERGING = 0.09  # m sideways for each metre along a lane; just under the usual min_pivot_angle
 
 
 def at_a_vertex(pose: PoseMatch) -> list[State]:
-    """Near a vertex it counts as there, under the rule at the end of the lane that it came by."""
-    return [arrived_at(pose, vertex) for vertex in pose.vertices]
-
-
-def steering_through_a_vertex(pose: PoseMatch) -> list[State]:
-    """Steering out an error of heading is no pivot, so no rule spins the AGV or stops it."""
-    network, states = pose.network, []
-    for vertex in pose.vertices:
-        if pose.yaw is None or network.turns_freely[vertex]:
-            continue
-        state, angles = arrived_at(pose, vertex), _arrival_angles(pose, vertex)
-        exits = network.exits(state)
-        is_passing = min(angles.values(), default=0) >= ALIGNED
-        is_passing &= math.dist(pose.point, state.point) > EXACT
-        is_stuck = all(network.drive(state, lane).time == math.inf for lane in exits)
-        most = STEERING if is_passing or is_stuck else ALIGNED
-        onto_all = reduce(and_, (network.start_pivots[lane] for lane in exits), int(Pivot.ANY))
-        steering = state._replace(vertex=None, pivot=Pivot.ANY)
-        states += [
-            network.turn_to(steering, network.end_headings[lane])._replace(
-                vertex=vertex, pivot=network.arrival_pivots[lane]
-            )
-            for lane, angle in angles.items()
-            if network.arrival_pivots[lane] & onto_all != Pivot.ANY and 0 < angle < most
-        ]
+    """Near a vertex it counts as there. It may also have set off, or be on a lane that passes."""
+    network = pose.network
+    states = [state for vertex in pose.vertices for state in _standing_at(pose, vertex)]
+    arrivals = [network.end_of(e) for vertex in pose.vertices for e in network.lanes_into[vertex]]
+    for place in _open(pose, pose.faced):
+        lane, offset = place
+        if offset >= ZERO_LENGTH and network.targets[lane] not in pose.vertices:
+            state, onward = on_lane(pose, place), network.heading_on(place)
+            has_set_off = state.heading is not None and abs(wrap(state.heading - onward)) < ALIGNED
+            # Askew, and facing much as a lane arrives, it may have overshot instead.
+            has_set_off &= not (state.turn and any(pose.deviation(a) < STEERABLE for a in arrivals))
+            if has_set_off or network.sources[lane] not in pose.vertices:
+                states.append(state)
     return states
 
 
-def facing_an_exit(pose: PoseMatch) -> list[State]:
-    """Facing along a lane that leaves its vertex, it has made its turn, and the rest is steering.
+def on_a_lane(pose: PoseMatch, way_out: Container[int]) -> list[State]:
+    """Between vertices it carries on as it faces, along any open lane that it is on.
 
-    This matters with a `min_pivot_angle` so small that noise alone would be a pivot.
+    It turns round only if no such lane runs its way, or `allow_turning_round` is set. With
+    `drive_off_closed_edges` it may go on along a closed lane, and else it has its `way_out`.
     """
-    network, states = pose.network, []
-    if pose.yaw is None or network.vehicle.min_pivot_angle >= ALIGNED:
-        return []
-    for vertex in (vertex for vertex in pose.vertices if not network.turns_freely[vertex]):
-        # Facing more as a lane arrives, it has the turn still to make, under the rules.
-        most = min([ALIGNED, *_arrival_angles(pose, vertex).values()]) + ZERO_ANGLE
-        for here in network.across_links(arrived_at(pose, vertex)):
-            exits = (LanePoint(lane, 0.0) for lane in network.exits(here))
-            onto = (place for place in exits if pose.deviation(place) < most)
-            states += [here._replace(pivot=Pivot.ANY, onward=place) for place in onto]
-    return states
-
-
-def leaving_a_vertex(pose: PoseMatch) -> list[State]:
-    """Near a vertex, it may have set off along a lane, or be on one that runs over the vertex."""
-    network, vertices, states = pose.network, pose.vertices, []
-    for place in pose.faced if vertices else ():
-        lane, pivot = place.lane, network.vertex_pivots[vertices[0]]
-        if network.sources[lane] in vertices:
-            if pose.yaw is not None and pose.deviation(place) < ALIGNED:
-                pivot &= network.start_pivots[lane]
-                pivot = Pivot.ANY if _is_steering_onto(pose, place) else pivot
-            elif _is_steering_onto(pose, place):
-                pivot = Pivot.ANY
-            else:
-                continue
-        is_ahead = _vertex_at(pose, place) is None and network.targets[lane] not in vertices
-        if is_ahead and lane not in network.closed:
-            states.append(on_lane(pose, place, pivot))
-    return states
-
-
-def on_a_lane(pose: PoseMatch) -> list[State]:
-    """Between vertices it carries on as it faces, along any open lane that it is on."""
-    return [] if pose.vertices else [_joining(pose, p) for p in _open(pose, pose.faced)]
-
-
-def on_a_closed_edge(pose: PoseMatch) -> list[State]:
-    """With no open lane its way, it drives off the closed one, or leaves by the opposite one."""
-    lanes = pose.faced or pose.against
-    if pose.vertices:
-        return []
-    if not pose.settings.drive_off_closed_edges:
-        return [] if _open(pose, lanes) else turned_round(pose)
-    # An open lane to back out by does not take away the way forward.
-    forward = [place for place in pose.faced if not pose.network.backward[place.lane]]
-    lanes = forward if _open(pose, lanes) else lanes
-    if _open(pose, lanes):
-        return []
-    return [_joining(pose, p) if pose.faced else _turned_onto(pose, p) for p in lanes]
-
-
-def facing_against_a_lane(pose: PoseMatch) -> list[State]:
-    """It turns round in mid-lane only if no lane runs its way, or `allow_turning_round` is set."""
-    may_turn = not pose.faced or pose.settings.allow_turning_round
-    return turned_round(pose) if may_turn and not pose.vertices else []
+    network, settings = pose.network, pose.settings
+    may_turn = not pose.faced or settings.allow_turning_round
+    places = _open(pose, pose.lanes if may_turn else pose.faced)
+    if settings.drive_off_closed_edges:
+        # An open lane to back out by does not take away the way forward.
+        forward = [place for place in pose.faced if not network.backward[place.lane]]
+        own = forward if _open(pose, pose.faced) else pose.faced or pose.against
+        places += [] if _open(pose, own) else own
+    else:
+        places += [place for place in pose.lanes if network.edges[place.lane] in way_out]
+    return [on_lane(pose, place) for place in dict.fromkeys(places)]
 
 
 def off_the_lanes(pose: PoseMatch) -> list[State]:
@@ -121,89 +58,156 @@ def off_the_lanes(pose: PoseMatch) -> list[State]:
 
     The heading rules out no lane here, as it changes while the AGV turns to its leg.
     """
-    if pose.vertices or pose.lanes:
-        return []
-    network, tolerance = pose.network, pose.settings.position_tolerance
+    network = pose.network
     feet = pose.snapper.lanes_in_reach(pose.point, 'start', StartOutsideMapError)
-    feet = [foot for foot in feet if foot.place.lane not in network.closed]
-    if not feet:
+    if not (feet := [foot for foot in feet if foot.place.lane not in network.closed]):
         return []
     this_side = nearer_end(network, feet[0].place)
-    cluster = pose.snapper.index.vertices_near(network.roadmap.position(this_side), tolerance)
-    beyond = (
-        set(cluster) - {this_side} if are_separated(network, cluster, by_delay_too=True) else ()
-    )
-    farthest = feet[0].distance + tolerance + ZERO_LENGTH
-    joins = [_joining(pose, foot.place, by_leg=True) for foot in feet if foot.distance <= farthest]
-    return [join for join in joins if join.vertex not in beyond]
+    near = pose.snapper.index.vertices_near(network.roadmap.position(this_side), pose.tolerance)
+    far_side = set(near) - {this_side} if are_separated(network, near, by_delay_too=True) else ()
+    farthest = feet[0].distance + pose.tolerance + ZERO_LENGTH
+    joins = [on_lane(pose, foot.place) for foot in feet if foot.distance <= farthest]
+    return [join for join in joins if join.vertex not in far_side]
 
 
-def turned_round(pose: PoseMatch) -> list[State]:
-    """Return the AGV set to turn round onto each open lane that it faces against."""
-    return [_turned_onto(pose, place) for place in _open(pose, pose.against)]
+def places_passed(pose: PoseMatch, goal: Spot | None) -> dict[LanePoint, int | None]:
+    """Return the places straight behind it by up to `overshoot_tolerance`, with their vertices."""
+    network, reach, foot = pose.network, pose.settings.overshoot_tolerance + ROUNDING, pose.foot
+    followed = [place for place in pose.faced if pose.deviation(place) < STEERABLE]
+
+    def is_passed(place: LanePoint) -> bool:
+        past, aside = beyond(network, place, foot)
+        if not aside <= pose.tolerance < past <= reach or place.lane in network.table.undrivable:
+            return False
+        # A lane that leads there has its own limits and rules, and is the only way.
+        return all(beyond(network, own, network.point_on(place))[0] <= aside for own in followed)
+
+    passed: dict[LanePoint, int | None] = dict.fromkeys(filter(is_passed, goal[1] if goal else ()))
+    near = pose.snapper.index.vertices_near(foot, reach)
+    is_cut_off = pose.lanes and are_separated(network, near, by_delay_too=True)
+    for vertex in near:
+        ends = [] if is_cut_off else map(network.end_of, network.lanes_into[vertex])
+        starts = [LanePoint(lane, 0.0) for lane, _ in pose.lanes if network.sources[lane] == vertex]
+        passed |= dict.fromkeys([*filter(is_passed, ends)] or filter(is_passed, starts), vertex)
+    return passed
 
 
-def on_lane(pose: PoseMatch, place: LanePoint, pivot: int) -> State:
-    """Return the AGV between vertices, with its lane chosen."""
-    return State(0.0, pose.network.point_on(place), pose.yaw_on(place), pivot, onward=place)
+def after_overshooting(pose: PoseMatch, goal: Spot | None, motion: MovingStart) -> Iterator[State]:
+    """A stop that runs long never changes the route. It backs up straight if it can.
 
-
-def arrival_rule(pose: PoseMatch, angles: dict[int, float]) -> int | None:
-    """Return the rule of the lane that the AGV came by, given its angle to each one it may have.
-
-    In mid-pivot it may have been any of them. None means that none would have let it turn.
+    It may also turn round on a two-way lane. If it cannot back up to a vertex, it turns where it
+    stands: toward the lane that it missed, or round and back to the vertex.
     """
-    aligned = [lane for lane, angle in angles.items() if angle < ALIGNED]
-    rule = reduce(or_, (pose.network.arrival_pivots[lane] for lane in aligned or angles), 0)
-    return rule if aligned or rule else None
+    network, can_reverse = pose.network, bool(pose.network.vehicle.max_reverse_speed)
+    for place, vertex in places_passed(pose, goal).items():
+        lane, travel, there = place.lane, network.travel_on(place), network.arriving_at(place)
+        if vertex is not None and not place.offset:
+            there = network.standing_at(vertex, None)
+        for own in () if pose.vertices else _open(pose, pose.against):
+            yield motion.applied_to(on_lane(pose, own), there.point)
+        # From its lane, or from that lane's extension, so that noise makes no turns.
+        (x, y), past = there.point, beyond(network, place, pose.point)[0]
+        point = (
+            pose.foot if pose.lanes else (x + past * math.cos(travel), y + past * math.sin(travel))
+        )
+        room = network.rooms.on(pose.lanes[0]) if pose.lanes else network.rooms.near(point)
+        here = State(0.0, point, pose.yaw_on((*pose.faced, place)[0]), room)
+        back = motion.applied_to(steered(pose, here, network.heading_on(place)), there.point)
+
+        turns_off = (
+            vertex is not None and not can_reverse and not (goal and vertex in goal.vertices)
+        )
+        if can_reverse and (vertex is not None or lane not in network.closed):
+            backward = not network.backward[lane]
+            limit = min(
+                network.limits[lane], network.vehicle.max_reverse_speed if backward else math.inf
+            )
+            yield network.drive_straight(back, there, limit, backward)
+        elif turns_off:
+            yield network.drive_straight(back, there, network.limits[lane], backward=False)
+            here = motion.applied_to(here._replace(vertex=vertex), there.point)
+            own_lanes = {own.lane for own in pose.lanes}
+            for onward in set(network.exits(there)) - own_lanes:
+                room = here.room & network.room_onto(there, onward)
+                yield from _merging(pose, here._replace(room=room), LanePoint(onward, 0.0))
 
 
-def arrived_at(pose: PoseMatch, vertex: int) -> State:
-    """Return the AGV at a vertex, under the rules of any lane that it may have come by."""
-    state = pose.network.standing_at(vertex, pose.yaw_at(vertex))
-    if pose.yaw is None or pose.network.turns_freely[vertex]:
+def beside_a_lane(pose: PoseMatch, here: State) -> Iterator[State]:
+    """Off the lanes but heading along one, it merges, if it is rolling or has just turned off."""
+    for _, place, overshoot in pose.snapper.index.lanes_near(
+        pose.point, pose.settings.max_tracking_error
+    ):
+        is_under_way = pose.is_rolling or place.offset <= pose.settings.overshoot_tolerance
+        is_along = pose.yaw is not None and pose.deviation(place) < STEERABLE and not overshoot
+        if is_under_way and is_along and place.lane not in pose.network.closed:
+            yield from _merging(pose, here, place)
+
+
+def _merging(pose: PoseMatch, here: State, place: LanePoint) -> Iterator[State]:
+    """Yield it having met a straight lane at so fine an angle that it need not stop there."""
+    network, lane = pose.network, place.lane
+    past, aside = beyond(network, place, here.point)
+    if lane not in network.curves and not network.backward[lane] and aside > pose.tolerance:
+        offset = min(place.offset + max(past, 0.0) + aside / _MERGING, network.lengths[lane])
+        there, limit = (
+            network.arriving_at(LanePoint(lane, offset)),
+            network.lengths[lane] / network.times[lane],
+        )
+        if pose.is_rolling and pose.deviation(place) < STEERABLE:
+            here = here._replace(heading=None)
+        yield network.drive_straight(here, there, limit, backward=False)._replace(lane=lane)
+
+
+def at_a_place(pose: PoseMatch, place: LanePoint) -> list[State]:
+    """Near a goal in mid-lane it counts as there."""
+    state = on_lane(pose, place)._replace(onward=None)
+    return [state, state._replace(time=0.0, heading=pose.yaw_on(place), turn=0.0, turn_time=0.0)]
+
+
+def on_lane(pose: PoseMatch, place: LanePoint) -> State:
+    """Return the AGV with its lane chosen, or at the vertex if the place is an end of the lane."""
+    network, yaw = pose.network, pose.yaw_on(place)
+    if not ZERO_LENGTH <= place.offset <= network.lengths[place.lane] - ZERO_LENGTH:
+        return network.standing_at(nearer_end(network, place), yaw)
+    state = State(0.0, network.point_on(place), yaw, network.rooms.on(place), onward=place)
+    return steered(pose, state, pose.steers_to(place))
+
+
+def steered(pose: PoseMatch, state: State, heading: float, room: Room = FREE) -> State:
+    """Where it may not turn to a heading, it steers out a small error, in a turn's time."""
+    if state.heading is None or (state.room & room).turn_to_drive_off(state.heading, heading) != 0:
         return state
-    rule = arrival_rule(pose, _arrival_angles(pose, vertex))
-    return state if rule is None else state._replace(pivot=rule)
+    turned = pose.network.turn_to(state._replace(room=FREE), heading)
+    return state._replace(
+        time=turned.time, heading=heading, turn=turned.turn, turn_time=turned.time
+    )
 
 
-def _arrival_angles(pose: PoseMatch, vertex: int) -> dict[int, float]:
-    network, yaw = pose.network, pose.yaw_at(vertex) or 0.0
-    return {e: abs(wrap(network.end_headings[e] - yaw)) for e in network.lanes_into[vertex]}
+def _standing_at(pose: PoseMatch, vertex: int) -> list[State]:
+    """Return it under the rule of the lane that it came by, as it stands and having steered."""
+    network, rooms, yaw = pose.network, pose.network.rooms, pose.yaw_at(vertex)
+    state = network.standing_at(vertex, yaw)
+    if yaw is None or network.turns_freely[vertex]:
+        return [state]
+    arrivals = [(network.end_headings[e], rooms.after[e]) for e in network.lanes_into[vertex]]
+    # In mid-pivot, only its route knows that lane. Else it may be any that lets it turn.
+    aligned = [room for heading, room in arrivals if abs(wrap(heading - yaw)) < ALIGNED]
+    possible = aligned or [room for _, room in arrivals if room != NO_ROOM] or [state.room]
+    states = [state._replace(room=r) for r in dict.fromkeys([pose.room] if pose.room else possible)]
+
+    leaving = [lane for lane, _ in pose.faced[:1] if network.sources[lane] == vertex]
+    onto_all = FREE
+    for lane in network.exits(state):
+        onto_all &= rooms.onto[lane]
+    for heading, room in arrivals + [(network.headings[e], states[0].room) for e in leaving]:
+        # Put down right on the vertex, it makes a pivot that the rule allows, however long.
+        is_put_down = math.dist(pose.point, state.point) <= EXACT and room & onto_all != NO_ROOM
+        is_pivot = is_put_down and abs(wrap(heading - yaw)) >= ALIGNED
+        if not (pose.is_rolling or is_pivot):
+            steering = steered(pose, state._replace(room=room), heading, onto_all)
+            states += [steering] * bool(steering.turn)
+    return states
 
 
-def _is_steering_onto(pose: PoseMatch, place: LanePoint) -> bool:
-    """Say whether the AGV is steering onto the lane that it has just set off along."""
-    vertex = pose.network.sources[place.lane]
-    if pose.yaw is None or place.offset <= EXACT or pose.network.turns_freely[vertex]:
-        return False
-    # Facing much as a lane arrives, it may have overshot instead, and the rules there hold.
-    arrival = min(_arrival_angles(pose, vertex).values(), default=math.pi)
-    return pose.deviation(place) < STEERING < arrival
-
-
-def _open(pose: PoseMatch, places: list[LanePoint]) -> list[LanePoint]:
+def _open(pose: PoseMatch, places: Iterable[LanePoint]) -> list[LanePoint]:
     return [place for place in places if place.lane not in pose.network.closed]
-
-
-def _joining(pose: PoseMatch, place: LanePoint, *, by_leg: bool = False) -> State:
-    if (vertex := _vertex_at(pose, place)) is not None:
-        return pose.network.standing_at(vertex, pose.yaw_on(place))
-    most_steering = STEERING if pose.network.forbids_rotation(place.lane) else FOLLOWING
-    must_pivot = by_leg or pose.deviation(place) >= most_steering
-    return on_lane(pose, place, pose.network.pivots_on(place) if must_pivot else Pivot.ANY)
-
-
-def _turned_onto(pose: PoseMatch, place: LanePoint) -> State:
-    state = _joining(pose, place)
-    return state._replace(pivot=pose.network.pivots_on(place)) if state.onward else state
-
-
-def _vertex_at(pose: PoseMatch, place: LanePoint) -> int | None:
-    """Return the vertex, when the point is one of its lane's ends."""
-    network = pose.network
-    if place.offset < ZERO_LENGTH:
-        return network.sources[place.lane]
-    if place.offset > network.lengths[place.lane] - ZERO_LENGTH:
-        return network.targets[place.lane]
-    return None

@@ -28,53 +28,59 @@ class Momentum(NamedTuple):
     profile: _Profile = ()
     braking_loss: float = 0.0  # s that a stop here would add
     # After a moving start, the square of the lowest speed that it can have braked to by now.
-    floor: float = 0.0
+    min_speed_squared: float = 0.0
     limit: float = math.inf  # of the lane that it is on
     # No less than what this lane has cost past its `turning_share`, beyond driving at the limit.
-    late_loss: float = 0.0
+    # A heuristic that counts what a stop here loses must take this off.
+    loss_paid: float = 0.0
 
     @property
     def stop_time(self) -> float:
         """The seconds that a stop here adds: infinite if the AGV cannot brake for it."""
-        return math.inf if self.floor else self.braking_loss
+        return math.inf if self.min_speed_squared else self.braking_loss
 
 
 AT_REST = Momentum()
 
 
-def moving_start(speed: float, kept: float, limit: float, room: float, ramps: Ramps) -> Momentum:
-    """Return the momentum of an AGV at a signed speed, that may overrun a stop by `room` metres.
+def moving_start(
+    speed: float, kept: float, limit: float, distance: float, ramps: Ramps
+) -> Momentum:
+    """Return the momentum of an AGV at a signed speed, that cannot stop within `distance` metres.
 
     It is timed from the speed `kept`, and must be able to brake for any lane slower than `limit`.
     """
     if not speed:
         return AT_REST
-    floor = max(0.0, speed * speed - 2 * HARDER_BRAKING * ramps.down * room)
-    return Momentum(kept, speed < 0, ((0.0, kept, kept),), kept / ramps.down, floor, limit)
+    least = 2 * HARDER_BRAKING * ramps.down * distance
+    return Momentum(kept, speed < 0, ((0.0, kept, kept),), kept / ramps.down, least, limit)
 
 
 def advance(
-    before: Momentum, length: float, limit: float, backward: bool, ramps: Ramps
+    before: Momentum, entry_limit: float, length: float, limit: float, backward: bool, ramps: Ramps
 ) -> tuple[float, Momentum]:
-    """Drive on without a stop. Return the seconds added, and the momentum at the end.
+    """Brake to `entry_limit`, which may be a stop, and drive on within `limit`.
 
-    The time is infinite if the AGV cannot brake for the limit.
+    Return the seconds added, which are infinite if the AGV cannot brake, and the new momentum.
     """
-    speed, _, profile, _, floor, last_limit, late_loss = before
-    up, down = ramps
-    is_steady = speed == limit == last_limit and not (floor or late_loss) and len(profile) == 1
-    if is_steady and profile[0][2] == limit and 2 * down * profile[0][0] >= limit**2 - _ROUNDING:
-        return length / limit, before  # it has cruised for a whole braking distance
-    if limit < last_limit and floor > ((1 + SPEED_NOISE) * limit) ** 2:
-        return math.inf, before
-
     time = 0.0
-    if speed > limit:
-        time, _, kept = _brake(profile, limit, down)
-        profile, speed = kept, limit
+    if not entry_limit:
+        time, before = before.stop_time, AT_REST
+    speed, _, profile, _, min_speed_squared, last_limit, loss_paid = before
+    up, down = ramps
+    is_steady = speed == entry_limit == limit == last_limit and not (min_speed_squared or loss_paid)
+    is_cruising = is_steady and len(profile) == 1 and profile[0][2] == limit
+    if is_cruising and 2 * down * profile[0][0] >= limit**2 - _ROUNDING:
+        return length / limit, before  # as it has been for a whole braking distance
+    if speed > entry_limit:
+        too_fast = ((1 + SPEED_NOISE) * entry_limit) ** 2
+        if entry_limit < last_limit and min(min_speed_squared, speed * speed) > too_fast:
+            return math.inf, before
+        time, _, profile = _brake(profile, entry_limit, down)
+        speed = entry_limit
     turning_length = turning_share(ramps) * length
     turning_speed = min(limit, math.sqrt(speed * speed + 2 * up * turning_length))
-    late_loss = (length - turning_length) * (1 / turning_speed - 1 / limit) if length else 0.0
+    loss_paid = (length - turning_length) * (1 / turning_speed - 1 / limit) if length else 0.0
 
     rising = (limit * limit - speed * speed) / (2 * up)
     if rising > 0 and length:
@@ -89,8 +95,8 @@ def advance(
             profile = ((cruising, limit, limit), *profile)
 
     loss, profile, _ = _brake(profile, 0.0, down)
-    floor = max(0.0, floor - 2 * HARDER_BRAKING * down * length)
-    return time, Momentum(speed, backward, profile, loss, floor, limit, late_loss)
+    min_speed_squared = max(0.0, min_speed_squared - 2 * HARDER_BRAKING * down * length)
+    return time, Momentum(speed, backward, profile, loss, min_speed_squared, limit, loss_paid)
 
 
 def beats(
@@ -98,7 +104,7 @@ def beats(
 ) -> bool:
     """Say whether one arrival on a lane is sure to end no later than another, whatever follows."""
     stopped = time + one.braking_loss - _ROUNDING
-    if one.floor > other.floor or stopped > other_time + other.braking_loss:
+    if one.min_speed_squared > other.min_speed_squared or stopped > other_time + other.braking_loss:
         return False
     if one.profile == other.profile:
         return True

@@ -5,7 +5,7 @@ way, so a route may even pass a vertex twice.
 """
 
 import math
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, Protocol, TypeAlias
@@ -48,10 +48,10 @@ class Estimate(Protocol):
 Heuristic: TypeAlias = Callable[[Sequence[Approach]], Estimate]
 
 
-class WayOut(Protocol):
-    """Gives a better estimate to a search that has made `patience` expansions with no progress."""
+class Fallback(Protocol):
+    """A dearer heuristic, for a search that gets no nearer in `max_plateau` expansions."""
 
-    patience: int
+    max_plateau: int
 
     def estimate(
         self,
@@ -73,51 +73,49 @@ class Search:
         network: Network,
         heuristic: Heuristic,
         interrupt: Callable[[], None] = lambda: None,
-        way_out: WayOut | None = None,
+        fallback: Fallback | None = None,
     ) -> None:
         self.network = network
         self.expansions = 0
         self.only: Container[int] | None = None  # if set, the lanes that a route must keep to
         self._heuristic = heuristic
         self._interrupt = interrupt
-        self._way_out = way_out
+        self._fallback = fallback
 
     def arrivals(
-        self,
-        starts: Sequence[State],
-        approaches: Sequence[Approach],
-        *,
-        before: float = NEVER,
-        known: Mapping[int, float] | None = None,
+        self, starts: Sequence[State], approaches: Sequence[Approach], before: float = NEVER
     ) -> list[State]:
         """Return the arrival on the approach that finishes soonest, if that is `before` a time.
 
         At a via point, later arrivals follow for as long as their speed may make up for that.
-
-        `known` has the exact time to finish from the ends of some lanes. When the fastest way
-        leads through one of them, the search stops there and returns that arrival.
         """
-        if not approaches:
+        approaches = [a for a in approaches if self.only is None or a.place.lane in self.only]
+        if not (starts and approaches):
             return []
         self._interrupt()
-        estimate, way_out = self._heuristic(approaches), self._way_out
-        patience = way_out.patience if way_out and self.only is None else math.inf
-        found = self._search(starts, approaches, estimate, before, known or {}, patience)
-        if found is None and way_out:
-            estimate = way_out.estimate(self.network, starts, approaches, estimate)
-            found = self._search(starts, approaches, estimate, before, known or {}, math.inf)
+        if self.only is not None:
+            return self._search(starts, approaches, None, before) or []
+        estimate, fallback = self._heuristic(approaches), self._fallback
+        max_plateau = fallback.max_plateau if fallback else math.inf
+        found = self._search(starts, approaches, estimate, before, max_plateau)
+        if found is None and fallback:
+            estimate = fallback.estimate(self.network, starts, approaches, estimate)
+            found = self._search(starts, approaches, estimate, before)
         return found or []
 
     def _search(
         self,
         starts: Sequence[State],
         approaches: Sequence[Approach],
-        estimate: Estimate,
+        estimate: Estimate | None,
         before: float,
-        known: Mapping[int, float],
-        patience: float,
+        max_plateau: float = math.inf,
     ) -> list[State] | None:
-        """Return None once `patience` expansions have brought the goal no nearer."""
+        """Return None once `max_plateau` expansions have brought the goal no nearer.
+
+        The `only` lanes of one route leave nothing to search for. They need no estimate, and are
+        driven one after another with no queue and no further expansion.
+        """
         network, only = self.network, self.only
         approach_on = {approach.place.lane: approach for approach in approaches}
         seen = arrivals_for(network)
@@ -140,19 +138,21 @@ class Search:
             self.expansions += 1
             if self.expansions % _EXPANSIONS_PER_CHECK == 0:
                 self._interrupt()
-            for here in network.across_links(state):
+            reached = network.across_links(state)
+            for here in reached:  # which may grow as we go
                 for lane in network.exits(here):
                     if only is not None and lane not in only:
                         continue
                     if lane in approach_on:
                         finish(here, approach_on[lane])
                     arrival = drive(here, lane)
-                    if admit(lane, arrival):
-                        if lane in known:
-                            push(arrival, known[lane], _DONE)
-                        else:
-                            to_go = estimate(lane, arrival.momentum)
-                            push(arrival, to_go, to_go)
+                    if not admit(lane, arrival):
+                        continue
+                    if estimate:
+                        to_go = estimate(lane, arrival.momentum)
+                        push(arrival, to_go, to_go)
+                    else:
+                        reached += network.across_links(arrival)
 
         for start in starts:
             expand(start)
@@ -172,7 +172,7 @@ class Search:
             elif not seen.is_beaten(state):
                 if rank < nearest:
                     nearest = rank
-                elif (patience := patience - 1) < 0:
+                elif (max_plateau := max_plateau - 1) < 0:
                     return None
                 expand(state)
         return found

@@ -1,4 +1,4 @@
-"""A way out for a search that the landmarks guide badly, as round a wall or with no pattern.
+"""A better heuristic for a search that the landmarks guide badly, as round a wall.
 
 scipy's compiled Dijkstra, run back from the goal, gives times that guide it perfectly. It need
 only cover a corridor: the parts of the roadmap that the landmarks cannot rule out.
@@ -16,7 +16,8 @@ from ..motion.momentum import Momentum
 from .astar import Approach, Estimate
 from .landmarks import Landmarks
 from .network import Network
-from .sparse_graphs import Transitions, lane_times, reversed_turns, transitions
+from .passages import Passages
+from .sparse_graphs import lane_times, reversed_turns
 from .states import NEVER, State
 
 _LANES_PER_CELL = 24
@@ -30,15 +31,15 @@ class GoalDijkstra:
     """Prepared for one set of pivot rules, and good under any traffic."""
 
     def __init__(
-        self, network: Network, turns: Transitions, landmarks: Landmarks | None = None
+        self, network: Network, turns: Passages, landmarks: Landmarks | None = None
     ) -> None:
-        self._rules = network.start_pivots
+        self._rooms = network.rooms
         self._turns = reversed_turns(network, turns)
         # With links or inertia the graph's times are too low, and cannot show a corridor is enough.
         is_exact = not (network.ramps or network.links_from)
         self._cells = _Cells(network, landmarks) if landmarks and is_exact else None
         lanes_per_stall = _LANES_PER_STALL if self._cells else _LANES_PER_STALL_IN_ALL
-        self.patience = _FEWEST_STALLS + network.table.count // lanes_per_stall
+        self.max_plateau = _FEWEST_STALLS + network.table.count // lanes_per_stall
 
     def estimate(
         self,
@@ -48,8 +49,8 @@ class GoalDijkstra:
         so_far: Estimate,
     ) -> Estimate:
         """Return a better estimate than `so_far`, for a search from these starts."""
-        if network.start_pivots is not self._rules:
-            lifted = GoalDijkstra(network, transitions(network))
+        if network.rooms is not self._rooms:
+            lifted = GoalDijkstra(network, network.passages())
             return lifted.estimate(network, starts, approaches, so_far)
         if self._cells:
             times: Sequence[float] = self._in_corridor(network, starts, approaches, so_far).data
@@ -58,7 +59,7 @@ class GoalDijkstra:
 
         def estimate(lane: int, momentum: Momentum | None = None) -> float:
             if momentum:  # Dijkstra knows only the least that each stop loses
-                return max(times[lane] - momentum.late_loss, so_far(lane, momentum))
+                return max(times[lane] - momentum.loss_paid, so_far(lane, momentum))
             return times[lane]
 
         return estimate

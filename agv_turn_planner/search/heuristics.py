@@ -14,7 +14,7 @@ from .astar import Approach, Estimate, Heuristic
 from .goal_dijkstra import GoalDijkstra
 from .landmarks import Landmarks
 from .network import Network
-from .sparse_graphs import count_transitions, transitions
+from .passages import count_passages
 from .stop_bound import with_one_pivot
 
 _AT_GOAL = 1e-3  # m; any nearer, and the direction to the goal is mostly rounding
@@ -25,7 +25,7 @@ _QUARTER_TURN = math.pi / 2
 # unless the AGV has inertia: only the tables know what its stops lose.
 _FEW_LANES = 1_000
 # Hubs with hundreds of lanes would make the landmarks' graph grow with the square of the size.
-_MOST_TRANSITIONS_PER_LANE = 32
+_MOST_PASSAGES_PER_LANE = 32
 
 # The heading and the finish time of each approach to one point.
 _Arrivals: TypeAlias = list[tuple[float, float]]
@@ -43,12 +43,12 @@ def prepare_heuristic(name: str, network: Network) -> Heuristic:
 
 
 def prepare_guidance(name: str, network: Network) -> tuple[Heuristic, GoalDijkstra | None]:
-    """Return the heuristic, and for `auto` on a hard roadmap its way out of a stalled search."""
+    """Return the heuristic, and for `auto` on a hard roadmap a better one for a stalled search."""
     if name != 'auto':
         return prepare_heuristic(name, network), None
     if not _is_worth_preparing(network):
         return prepare_heuristic('turn', network), None
-    turns = transitions(network)
+    turns = network.passages()
     landmarks = Landmarks(network, turns)
     return partial(_toward_landmarks, network, landmarks), GoalDijkstra(network, turns, landmarks)
 
@@ -68,7 +68,7 @@ def _is_worth_preparing(network: Network) -> bool:
     """Say whether `auto` gains by tables over the graph of all turns."""
     lanes = len(network.lanes)
     is_hard = lanes >= _FEW_LANES or (lanes > 0 and network.ramps is not None)
-    return is_hard and count_transitions(network) <= _MOST_TRANSITIONS_PER_LANE * lanes
+    return is_hard and count_passages(network.table) <= _MOST_PASSAGES_PER_LANE * lanes
 
 
 def _zero(*_: object) -> float:
@@ -152,7 +152,7 @@ def _turn_lookahead(network: Network, approaches: Sequence[Approach]) -> Estimat
     last_lanes = {approach.place.lane for approach in approaches}
 
     def estimate(lane: int, _: Momentum | None = None) -> float:
-        state = network.arriving_by(lane)
+        state = network.arriving_at(network.end_of(lane))
         exits = network.exits(state)
         if state.vertex in network.links_from or not last_lanes.isdisjoint([lane, *exits]):
             return turn(lane)
@@ -180,7 +180,7 @@ def _toward_landmarks(
 
     def estimate(lane: int, momentum: Momentum | None = None) -> float:
         vertex, heading = targets[lane], headings[lane]
-        paid = momentum.late_loss if momentum else 0.0  # of the losses that the tables count
+        paid = momentum.loss_paid if momentum else 0.0  # of the losses that the tables count
         least = math.inf
         for (whole, driving), (x, y, arrivals, last_loss) in zip(
             bounds_from(lane), goals, strict=False
@@ -207,7 +207,7 @@ def _toward_landmarks(
 
 
 def _landmarks(network: Network) -> Heuristic:
-    return partial(_toward_landmarks, network, Landmarks(network, transitions(network)))
+    return partial(_toward_landmarks, network, Landmarks(network, network.passages()))
 
 
 def _auto(network: Network) -> Heuristic:

@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from ..common.geometry import Floats
 from .astar import Approach
 from .network import Network
-from .sparse_graphs import Transitions, driving_graph, turn_graph
+from .passages import Passages
+from .sparse_graphs import driving_graph, turn_graph
 from .states import NEVER
 from .stop_bound import StopBound
 
@@ -31,7 +32,7 @@ class Landmarks:
     alone, so a bound on the turning may be added to it; on grids that sum is close to exact.
     """
 
-    def __init__(self, network: Network, turns: Transitions) -> None:
+    def __init__(self, network: Network, turns: Passages) -> None:
         self._network = network
         lanes = network.table
         self.stop_bound = StopBound.of(network, turns)

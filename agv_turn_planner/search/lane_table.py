@@ -22,7 +22,7 @@ class LaneTable:
         doubled = doubled if can_reverse else doubled[:0]
         self.second_lanes = {edge: n for n, edge in enumerate(doubled.tolist(), roadmap.edge_count)}
         self.edges: Ints = np.concatenate([np.arange(roadmap.edge_count), doubled])
-        self.count = len(self.edges)
+        self.count, self.vertex_count = len(self.edges), roadmap.vertex_count
         self.backward: npt.NDArray[np.bool_] = np.concatenate(
             [roadmap.drives == Drive.BACKWARD, np.ones(len(doubled), bool)]
         )

@@ -13,14 +13,16 @@ import numpy.typing as npt
 
 from ..common.array_groups import Adjacency
 from ..common.geometry import Point, wrap
-from ..motion.momentum import AT_REST, Momentum, advance
+from ..motion.momentum import AT_REST, advance
+from ..motion.room import Room
 from ..motion.shapes import Shape
 from ..roadmap import Pivot, Roadmap
 from ..snapping import Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
 from .lane_table import LaneTable
-from .pivot_rules import MidLaneRules
+from .passages import Passages, all_passages, passage
+from .rooms import Rooms
 from .states import LanePoint, State
 
 _new_tuple = tuple.__new__  # twice as fast as State(...), which the search calls most
@@ -38,7 +40,8 @@ class Network:
         self.traffic = Traffic()
         self.table = table = LaneTable(roadmap, vehicle)
         self.closed: frozenset[int] = table.undrivable
-        self._mid_lane_rules: MidLaneRules | None = MidLaneRules(roadmap, rule_radius)
+        self.conditions: object = object()  # equal for this network under equal traffic
+        self.rooms = Rooms(roadmap, table, rule_radius)
 
         self.lanes = np.flatnonzero(table.lengths)
         self.lanes_from = Adjacency(self.lanes, table.sources, roadmap.vertex_count)
@@ -63,9 +66,6 @@ class Network:
         self.backward: Sequence[bool] = _view(table.backward)
         self.sources: Sequence[int] = _view(table.sources)
         self.targets: Sequence[int] = _view(table.targets)
-        self.vertex_pivots: Sequence[int] = _view(roadmap.pivots)
-        self.start_pivots: Sequence[int] = _view(table.start_pivots)
-        self.arrival_pivots: Sequence[int] = _view(table.arrival_pivots)
         self.xs: Sequence[float] = _view(roadmap.positions[:, 0].copy())
         self.ys: Sequence[float] = _view(roadmap.positions[:, 1].copy())
         self.lengths: Sequence[float] = _view(table.lengths)
@@ -86,21 +86,21 @@ class Network:
             times[lanes] = np.maximum(times[lanes], seconds)
         network = copy.copy(self)
         network.traffic = traffic
+        if traffic.closed or traffic.travel_times:
+            network.conditions = self.conditions, traffic.closed, dict(traffic.travel_times)
         network.times = _view(times)
         network.closed = self.table.undrivable.union(*map(lanes_named, traffic.closed))
         return network
 
     def without_pivot_rules(self) -> 'Network | None':
         """Return this network with every pivot allowed, or None if it has no rules to lift."""
-        rules = np.concatenate([self.vertex_pivots, self.start_pivots, self.arrival_pivots])
-        if (rules == Pivot.ANY).all() and self.roadmap.rotation_allowed.all():
-            return None
         network = copy.copy(self)
-        network.vertex_pivots = _view(np.full(self.roadmap.vertex_count, int(Pivot.ANY)))
-        network.start_pivots = _view(np.full(self.table.count, int(Pivot.ANY)))
-        network.arrival_pivots = network.start_pivots
-        network._mid_lane_rules = None
-        return network
+        network.rooms = Rooms(self.roadmap, self.table, 0.0, lifted=True)
+        return network if self.rooms.bind else None
+
+    def passages(self) -> Passages:
+        """Return what passing takes between each two lanes that meet."""
+        return all_passages(self.vehicle, self.table, under_rules=self.rooms.bind)
 
     def point_on(self, place: LanePoint) -> Point:
         """Return the position of a point on a lane."""
@@ -120,15 +120,9 @@ class Network:
         travel = self.curves[place.lane].pose(place.offset)[2]
         return wrap(travel + math.pi) if self.backward[place.lane] else travel
 
-    def pivots_on(self, place: LanePoint) -> int:
-        """Return the directions in which the AGV may pivot at a point on a lane."""
-        if self._mid_lane_rules is None:
-            return Pivot.ANY
-        return self._mid_lane_rules.at(self.edges[place.lane], place.offset, self.point_on(place))
-
-    def forbids_rotation(self, lane: int) -> bool:
-        """Say whether the AGV may not even pivot onto this lane, between its vertices."""
-        return bool(self._mid_lane_rules) and not self.roadmap.rotation_allowed[self.edges[lane]]
+    def travel_on(self, place: LanePoint) -> float:
+        """Return the direction in which the AGV moves at a point on a lane."""
+        return self.heading_on(place) + math.pi * self.backward[place.lane]
 
     def end_of(self, lane: int) -> LanePoint:
         """Return the last point of a lane."""
@@ -151,15 +145,16 @@ class Network:
 
     def standing_at(self, vertex: int, heading: float | None) -> State:
         """Return the AGV put down on a vertex."""
-        pivot = self.vertex_pivots[vertex]
-        return State(0.0, (self.xs[vertex], self.ys[vertex]), heading, pivot, vertex)
+        room = self.rooms.at_vertex[vertex]
+        return State(0.0, (self.xs[vertex], self.ys[vertex]), heading, room, vertex)
 
-    def arriving_by(self, lane: int) -> State:
-        """Return the AGV at the end of a lane, with the clock at zero and no momentum."""
-        vertex, pivot = self.targets[lane], self.arrival_pivots[lane]
-        return State(
-            0.0, (self.xs[vertex], self.ys[vertex]), self.end_headings[lane], pivot, vertex
-        )
+    def arriving_at(self, place: LanePoint) -> State:
+        """Return the AGV having driven to a point on a lane, with no time and no momentum."""
+        lane, heading = place.lane, self.end_headings[place.lane]
+        if place.offset < self.lengths[lane]:
+            pose = self.point_on(place), self.heading_on(place)
+            return State(0.0, *pose, self.rooms.on(place), onward=place)
+        return self.standing_at(self.targets[lane], heading)._replace(room=self.rooms.after[lane])
 
     def exits(self, state: State) -> Sequence[int]:
         """Return the lanes that the AGV may take next."""
@@ -168,68 +163,65 @@ class Network:
         lanes = () if state.vertex is None else self.lanes_from[state.vertex]
         return [lane for lane in lanes if lane not in self.closed] if self.closed else lanes
 
+    def room_onto(self, state: State, lane: int | None) -> Room:
+        """Return the room for the turn from a state onto one of its exits, or onto no lane."""
+        if not self.rooms.bind or lane is None or state.onward or not self.lengths[lane]:
+            return state.room
+        return state.room & self.rooms.onto[lane]
+
     def drive(self, state: State, lane: int, until: LanePoint | None = None) -> State:
-        """Turn onto one of the state's exits, and drive to its end or to a point short of that."""
-        time, _, heading, pivot, _, onward, momentum = state[:7]
-        distance, drive_time = self.lengths[lane], self.times[lane]
+        """Pass onto one of the state's exits, and drive to its end or to a point short of that."""
+        time, _, _, room, _, onward, momentum = state[:7]
+        limit, backward, rooms = self.limits[lane], self.backward[lane], self.rooms
         if onward:
-            turn, turn_time = self._turner(state).turn(heading, self.heading_on(onward), pivot)
-            distance, drive_time = distance - onward.offset, self.time_from(onward)
+            vehicle, heading = self._turner(state), self.heading_on(onward)
+            distance, drive_time = self.lengths[lane] - onward.offset, self.time_from(onward)
         else:
-            pivot &= self.start_pivots[lane]
-            turn, turn_time = self.vehicle.turn(heading, self.headings[lane], pivot)
+            vehicle, heading = self.vehicle, self.headings[lane]
+            distance, drive_time = self.lengths[lane], self.times[lane]
+        room = self.room_onto(state, lane) if rooms.bind else room
+        turn, turn_time, entry_limit = passage(vehicle, state, room, heading, limit, backward)
 
         vertex: int | None
         if until and until.offset < self.lengths[lane]:
             distance -= self.lengths[lane] - until.offset
             drive_time -= self.time_from(until)
             point, heading, vertex = self.point_on(until), self.heading_on(until), None
-            pivot = self.pivots_on(until)
+            room = rooms.on(until)
         else:
-            vertex, until = self.targets[lane], None
+            vertex, until, room = self.targets[lane], None, rooms.after[lane]
             point, heading = (self.xs[vertex], self.ys[vertex]), self.end_headings[lane]
-            pivot = self.arrival_pivots[lane]
 
         time += turn_time + drive_time
-        if momentum:
-            limit, backward = self.limits[lane], self.backward[lane]
-            loss, momentum = self._carry(momentum, turn, distance, limit, backward)
-            time += loss
+        if momentum and (ramps := self.ramps):
+            length = max(distance, 0.0)
+            driving, momentum = advance(momentum, entry_limit, length, limit, backward, ramps)
+            time += driving - distance / limit
         move = state, lane, turn, turn_time, drive_time, distance
-        return _new_tuple(State, (time, point, heading, pivot, vertex, until, momentum) + move)  # noqa: RUF005
+        return _new_tuple(State, (time, point, heading, room, vertex, until, momentum) + move)  # noqa: RUF005
 
-    def drive_straight(self, start: State, there: State, limit: float, *, backward: bool) -> State:
+    def drive_straight(self, start: State, there: State, limit: float, backward: bool) -> State:
         """Turn toward a point, or away from it, and drive there on no lane."""
         dx, dy = there.point[0] - start.point[0], there.point[1] - start.point[1]
         heading = math.atan2(-dy, -dx) if backward else math.atan2(dy, dx)
-        turn, turn_time = self.vehicle.turn(start.heading, heading, start.pivot)
-        distance, loss, momentum = math.hypot(dx, dy), 0.0, start.momentum
-        if momentum:
-            loss, momentum = self._carry(momentum, turn, distance, limit, backward)
-        return there._replace(
-            time=start.time + turn_time + distance / limit + loss,
-            heading=heading,
-            momentum=momentum,
-            previous=start,
-            turn=turn,
-            turn_time=turn_time,
-            drive_time=distance / limit,
-            distance=distance,
+        turn, turn_time, entry_limit = passage(
+            self.vehicle, start, start.room, heading, limit, backward
         )
+        distance, momentum = math.hypot(dx, dy), start.momentum
+        time = drive_time = distance / limit
+        if momentum and self.ramps:
+            time, momentum = advance(momentum, entry_limit, distance, limit, backward, self.ramps)
+        time += start.time + turn_time
+        move = momentum, start, None, turn, turn_time, drive_time, distance
+        return State(time, there.point, heading, there.room, there.vertex, there.onward, *move)
 
     def turn_to(self, state: State, heading: float | None) -> State:
         """Stop, and turn on the spot. A heading of None leaves the AGV as it stands."""
-        turn, turn_time = self._turner(state).turn(state.heading, heading, state.pivot)
-        return State(
-            state.time + turn_time + (state.momentum.stop_time if state.momentum else 0.0),
-            state.point,
-            state.heading if heading is None else heading,
-            state.pivot,
-            momentum=state.momentum and AT_REST,
-            previous=state,
-            turn=turn,
-            turn_time=turn_time,
-        )
+        turn, turn_time = self._turner(state).turn(state.heading, heading, state.room)
+        time = state.time + turn_time + (state.momentum.stop_time if state.momentum else 0.0)
+        pose = state.point, state.heading if heading is None else heading
+        momentum = state.momentum and AT_REST
+        return State(time, *pose, state.room, None, None, momentum, state, None, turn, turn_time)
 
     def across_links(self, state: State) -> list[State]:
         """Return the state, and the soonest arrival by each link that it can reach in place."""
@@ -252,27 +244,16 @@ class Network:
     def _cross(self, state: State, link: int) -> State:
         return self.standing_at(self.targets[link], state.heading)._replace(
             time=state.time + self.times[link],
-            pivot=self.arrival_pivots[link],
+            room=self.rooms.after[link],
             momentum=state.momentum,
             previous=state,
             lane=link,
             drive_time=self.times[link],
         )
 
-    def _carry(
-        self, momentum: Momentum, turn: float, distance: float, limit: float, backward: bool
-    ) -> tuple[float, Momentum]:
-        """Return what a move loses beside driving at its limit, and the momentum after it."""
-        assert self.ramps
-        stop_time = 0.0
-        if backward != momentum.backward or (turn and self.vehicle.is_pivot(turn)):
-            stop_time, momentum = momentum.stop_time, AT_REST
-        time, momentum = advance(momentum, max(distance, 0.0), limit, backward, self.ramps)
-        return stop_time + time - distance / limit, momentum
-
     def _turner(self, state: State) -> Vehicle:
         """Return the vehicle as it turns where it stands: an edge may hold it to a lower rate."""
-        if state.onward and state.vertex is None:
+        if state.onward:
             rate = float(self.roadmap.max_rotation_speeds[self.edges[state.onward.lane]])
             if rate < self.vehicle.max_rotation_speed:
                 return replace(self.vehicle, max_rotation_speed=max(rate, 0.001))

@@ -46,13 +46,14 @@ def cause_of_no_route(
 
 
 def _forbidden_pivots(network: Network, route: Route) -> list[str]:
-    names = []
+    names, rooms = [], network.rooms
     for here, onward in pairwise(route.waypoints):
         if here.is_pivot and here.vertex is not None and onward.edge is not None:
-            allowed = network.vertex_pivots[network.roadmap.index[here.vertex]]
-            if here.edge is not None:
-                allowed &= network.arrival_pivots[here.edge]
-            if not allowed & network.start_pivots[onward.edge]:
+            vertex = network.roadmap.index[here.vertex]
+            room = rooms.at_vertex[vertex] if here.edge is None else rooms.after[here.edge]
+            if (room & rooms.onto[onward.edge]).turn(
+                here.heading - here.turn, here.heading
+            ) is None:
                 names.append(here.vertex)
     return names
 

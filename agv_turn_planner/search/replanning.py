@@ -1,55 +1,67 @@
-"""Keeps an AGV that asks again and again to the route that it was given."""
+"""What the route that an AGV is driving says about its next one."""
 
 import math
-from typing import Protocol
+from typing import NamedTuple
 
-from ..common.geometry import Point
+from ..common.geometry import wrap
 from ..motion.momentum import SPEED_NOISE
-from ..route import Route, Waypoint
-from ..snapping import Snapping
-from .astar import Search
-from .route_builder import lanes_of
-from .states import NEVER, TIE
+from ..progress import Progress
+from ..route import Route
+from ..snapping import ALIGNED, Place, Snapping
+from .states import TIE, Spot
 
 
-class Trip(Protocol):
-    """Plans one request. With no route, it returns how many of the via points can be passed."""
+class Basis(NamedTuple):
+    """What a route was chosen under. It is kept as the route's `basis`."""
 
-    def __call__(self, *, overrun: float = ..., before: float = NEVER) -> Route | int: ...
+    conditions: object = None  # equal for one planner under equal traffic
+    goal: tuple[Spot, float | None] | None = None  # with the heading that was asked for
+    vias: tuple[Spot, ...] = ()
+    way_out: frozenset[int] = frozenset()  # the edges by which the AGV may leave a closed one
+
+
+def basis_of(route: Route | None) -> Basis:
+    """Return it, or one that fits no request for a route that no planner made."""
+    return route.basis if route and isinstance(route.basis, Basis) else Basis()
+
+
+def is_on_plan(
+    progress: Progress | None, settings: Snapping, point: Place, yaw: float | None, speed: float
+) -> bool:
+    """Say whether the AGV is where, as and as fast as its route has it, give or take noise."""
+    if not progress or yaw is None or isinstance(point, str):
+        return False
+    route, pose, tolerance = progress.route, progress.pose, settings.position_tolerance
+    half_turn = 0.0 if progress.drive else progress.stop.turn / 2
+    if math.dist(point, pose[:2]) > tolerance:
+        return False
+    if abs(wrap(pose.yaw - half_turn - yaw)) > abs(half_turn) + ALIGNED:
+        return False
+    if not (ramps := route.vehicle.ramps):
+        return True
+    index, along = progress.on_segment
+    segment = route.segments[index]
+    squared = min(
+        segment.speed_limit**2,
+        segment.entry_speed**2 + 2 * ramps.up * along,
+        segment.exit_speed**2 + 2 * ramps.down * (segment.length - along),
+    )
+    error = speed * abs(speed) - (-squared if segment.backward else squared)
+    return abs(error) <= 2 * SPEED_NOISE * speed**2 + 2 * max(ramps) * tolerance
 
 
 def noise_margin(
-    earlier: Route, settings: Snapping, point: Point, yaw: float | None, speed: float
+    route: Route, progress: Progress | None, settings: Snapping, speed: float
 ) -> float:
     """Return the seconds by which a measured pose and speed may flatter another route."""
-    vehicle = earlier.vehicle
-    assert vehicle.ramps
+    vehicle = route.vehicle
+    if not vehicle.ramps:
+        return TIE
     margin = TIE + settings.position_tolerance / vehicle.max_speed
     margin += SPEED_NOISE * abs(speed) / min(vehicle.ramps)
-    if yaw is not None and any(_is_making(p, point, yaw, settings) for p in earlier.pivots):
+    if progress and not progress.drive and progress.stop.turn:
         # A pose does not show that it is turning, and would have to brake to go another way.
         margin += vehicle.turn_time(vehicle.min_pivot_angle)
         if spin_up := vehicle.max_rotation_acceleration:
             margin += min(vehicle.max_rotation_speed / spin_up, math.sqrt(math.tau / spin_up))
     return margin
-
-
-def keeping_to(
-    earlier: Route, search: Search, trip: Trip, margin: float, settings: Snapping
-) -> Route | int:
-    """Return the best route along an earlier one's lanes, unless another gains over the margin."""
-    search.only = lanes_of(search.network, earlier)
-    # A stop that it is already braking for may run long.
-    kept = trip(overrun=max(settings.position_tolerance, settings.overshoot_tolerance))
-    search.only = None
-    if not isinstance(kept, Route):
-        return trip()
-    faster = trip(before=kept.travel_time - margin)
-    return faster if isinstance(faster, Route) else kept
-
-
-def _is_making(pivot: Waypoint, point: Point, yaw: float, settings: Snapping) -> bool:
-    """Say whether the AGV stands at a pivot, with a heading between those before and after it."""
-    left_to_turn = (math.copysign(1.0, pivot.turn) * (pivot.heading - yaw)) % math.tau
-    is_there = math.dist(point, (pivot.x, pivot.y)) <= settings.position_tolerance
-    return is_there and left_to_turn <= abs(pivot.turn)

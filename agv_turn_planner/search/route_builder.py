@@ -1,90 +1,45 @@
 """From the search's last state back to the start, as a Route."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from ..motion.room import Room
 from ..motion.route_timing import with_inertia
-from ..route import Route, Segment, Waypoint
+from ..route import Route, Segment, Waypoint, Zone
 from .network import Network
 from .states import State
 
 _new_tuple = tuple.__new__  # twice as fast as a NamedTuple's own constructor
 
 
-def build_route(network: Network, last: State, expansions: int) -> Route:
+def build_route(network: Network, last: State, expansions: int, basis: object = None) -> Route:
     """Return the route that ends in this state."""
     states = _states_up_to(last)
     waypoints, segments = _waypoints(network, states), _segments(network, states[:-1])
     if network.ramps and (momentum := states[0].momentum):
         speed = -momentum.speed if momentum.backward else momentum.speed
         waypoints, segments = with_inertia(waypoints, segments, network.ramps, speed)
-    rooms = tuple(Room.of(state.pivot) for state in states[:-1])
-    return Route(tuple(waypoints), last.time, expansions, tuple(segments), network.vehicle, rooms)
+    moves = list(pairwise(states)) if network.rooms.bind else []
+    rooms = tuple(network.room_onto(state, move.lane) for state, move in moves)
+    zones = tuple(
+        zone for n, move in enumerate(moves[:-1], 1) for zone in _zones(network, n, *move)
+    )
+    parts = tuple(segments), network.vehicle, rooms, zones
+    return Route(tuple(waypoints), last.time, expansions, *parts, basis)
 
 
-def rests_of(network: Network, route: Route) -> dict[int, float]:
-    """Return the time to finish from the end of each lane that a route drives to its end."""
-    rests, time, second_lanes = {}, 0.0, network.table.second_lanes
-    for waypoint, segment in zip(route.waypoints[::-1], route.segments[::-1], strict=True):
-        vertex, _, _, edge, drive_time, _, _, turn_time, _ = waypoint
-        time += turn_time
-        if edge is not None and vertex is not None and segment.length:
-            rests[_lane(network, edge, segment) if second_lanes else edge] = time
-        time += drive_time
-    return rests
+def lane_of(network: Network, route: Route, index: int) -> int | None:
+    """Return the lane that leads to a waypoint. There is none for a leg, or on another roadmap."""
+    edge = route.waypoints[index].edge
+    if edge is None or edge >= network.roadmap.edge_count:
+        return None
+    return network.table.second_lanes.get(edge, edge) if route.segments[index].backward else edge
 
 
 def lanes_of(network: Network, route: Route) -> set[int]:
     """Return the lanes that a route drives."""
-    drives = zip(route.waypoints, route.segments, strict=True)
-    return {_lane(network, p.edge, segment) for p, segment in drives if p.edge is not None}
-
-
-def joined(
-    network: Network, arrival: State, earlier: Route, rest_time: float, expansions: int
-) -> Route:
-    """Return the route to an arrival, and on from there as an earlier route goes."""
-    states = _states_up_to(arrival)
-    assert arrival.lane is not None
-    edge, backward = network.edges[arrival.lane], network.backward[arrival.lane]
-    index = next(
-        index
-        for index, point in enumerate(earlier.waypoints)
-        if point.edge == edge
-        and point.vertex is not None
-        and earlier.segments[index].backward == backward
-    )
-    junction = earlier.waypoints[index]._replace(drive_time=arrival.drive_time)
-    waypoints = (*_waypoints(network, states), junction, *earlier.waypoints[index + 1 :])
-    segments = (*_segments(network, states), *earlier.segments[index + 1 :])
-    return Route(waypoints, arrival.time + rest_time, expansions, segments, network.vehicle)
-
-
-def retimed(network: Network, route: Route) -> Route:
-    """Return the route of a vehicle with our `min_pivot_angle`, as ours drives it from rest."""
-    vehicle, waypoints, segments = network.vehicle, [], []
-    for point, segment in zip(route.waypoints, route.segments, strict=True):
-        limit = vehicle.max_reverse_speed if segment.backward else vehicle.max_speed
-        time = segment.length / limit
-        if point.edge is not None:
-            lane = _lane(network, point.edge, segment)
-            limit, length = network.limits[lane], network.lengths[lane]
-            time = network.times[lane] * (segment.length / length if length else 1)
-        turn_time, delay = vehicle.turn_time(point.turn), max(0.0, time - segment.length / limit)
-        waypoints.append(point._replace(drive_time=time, turn_time=turn_time))
-        segments.append(
-            segment._replace(speed_limit=limit, delay=delay, entry_speed=limit, exit_speed=limit)
-        )
-    if network.ramps:
-        waypoints, segments = with_inertia(waypoints, segments, network.ramps, 0.0)
-    travel_time = sum(point.drive_time + point.turn_time for point in waypoints)
-    return Route(tuple(waypoints), travel_time, route.expansions, tuple(segments), vehicle)
-
-
-def _lane(network: Network, edge: int, segment: Segment) -> int:
-    return network.table.second_lanes.get(edge, edge) if segment.backward else edge
+    lanes = (lane_of(network, route, index) for index in range(len(route.waypoints)))
+    return {lane for lane in lanes if lane is not None}
 
 
 def _states_up_to(last: State) -> list[State]:
@@ -108,6 +63,9 @@ def _waypoints(network: Network, states: Sequence[State]) -> list[Waypoint]:
         pivots = turn != 0 and is_pivot(turn)
         fields = vertex, *state.point, edge, state.drive_time, heading, turn, move.turn_time, pivots
         waypoints.append(_new_tuple(Waypoint, fields))
+    if (first := states[0]).turn:  # steering, which is no pivot
+        turn, turn_time = waypoints[0].turn + first.turn, waypoints[0].turn_time + first.turn_time
+        waypoints[0] = waypoints[0]._replace(turn=turn, turn_time=turn_time)
     return waypoints
 
 
@@ -129,6 +87,17 @@ def _segments(network: Network, states: Sequence[State]) -> list[Segment]:
             _new_tuple(Segment, (length, limit, backward, curve, offset, delay, limit, limit))
         )
     return segments
+
+
+def _zones(network: Network, segment: int, state: State, move: State) -> Iterator[Zone]:
+    """Yield the parts of a drive that lack room. A leg has no more than both its ends have."""
+    offset = state.onward.offset if state.onward else 0.0
+    leg = [(0.0, math.inf, state.room & move.room)]
+    zones = leg if move.lane is None else network.rooms.zones(move.lane) if move.distance else []
+    for begin, end, room in zones:
+        begin, end = max(begin - offset, 0.0), min(end - offset, move.distance)
+        if begin <= end and not room.is_free:
+            yield Zone(segment, begin, end, room)
 
 
 def _is_backing(state: State) -> bool:

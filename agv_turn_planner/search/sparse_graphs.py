@@ -1,58 +1,17 @@
 """A network as sparse matrices of seconds, for scipy. Closed lanes are left out."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..common.array_groups import Adjacency, groups_of
-from ..common.geometry import Floats, Ints, wrap
+from ..common.geometry import Floats, Ints
 from .network import Network
+from .passages import Passages
 from .states import NEVER
 
 
-class Transitions(NamedTuple):
-    """Each pair of lanes that meet at a vertex, in the order of the first."""
-
-    before: Ints
-    after: Ints
-    angles: Floats  # the size of the change of heading
-    times: Floats  # of the turn, and the least that a stop there loses on both lanes
-
-
-def count_transitions(network: Network) -> int:
-    """Return the most arcs that the turn graph can have, without building it."""
-    table = network.table
-    return int(
-        np.bincount(table.sources, minlength=network.roadmap.vertex_count)[table.targets].sum()
-    )
-
-
-def transitions(network: Network) -> Transitions:
-    """Return them all.
-
-    A link has no heading of its own, so turns onto and off one are free here: too low, as a
-    bound may be.
-    """
-    table, vehicle = network.table, network.vehicle
-    leaving = Adjacency(np.arange(table.count), table.sources, network.roadmap.vertex_count)
-    before, rank = groups_of(leaving.counts[table.targets])
-    after = leaving.edges[leaving.starts[table.targets[before]] + rank]
-
-    allowed = np.asarray(network.arrival_pivots)[before] & np.asarray(network.start_pivots)[after]
-    headings = table.end_headings[before], table.headings[after]
-    angles, times = wrap(headings[1] - headings[0]), vehicle.turn_times(*headings, allowed)
-    if network.ramps:
-        stops = vehicle.are_pivots(angles) | (table.backward[before] != table.backward[after])
-        times += stops * (table.end_losses[before] + table.start_losses[after])
-    if len(network.lanes) < table.count:
-        times[(table.lengths[before] == 0) | (table.lengths[after] == 0)] = 0.0
-    return Transitions(before, after, np.abs(angles), times)
-
-
-def turn_graph(network: Network, turns: Transitions | None = None) -> csr_matrix:
+def turn_graph(network: Network, turns: Passages | None = None) -> csr_matrix:
     """Return the graph whose nodes are the lanes. An arc is a turn plus the lane that follows."""
-    before, after, _, times = turns or transitions(network)
+    before, after, _, times = turns or network.passages()
     return _matrix(before, after, times + lane_times(network)[after], network.table.count)
 
 
@@ -67,7 +26,7 @@ def driving_graph(network: Network) -> csr_matrix:
     return _matrix(table.sources[lanes], table.targets[lanes], times[lanes], size)
 
 
-def reversed_turns(network: Network, turns: Transitions) -> csr_matrix:
+def reversed_turns(network: Network, turns: Passages) -> csr_matrix:
     """Return a row for each lane, with the time of the turn onto it from each lane before it."""
     return _matrix(turns.before, turns.after, turns.times, network.table.count).T.tocsr()
 

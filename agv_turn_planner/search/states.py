@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..common.geometry import Point
 from ..motion.momentum import Momentum
+from ..motion.room import Room
 
 TIE = 1e-9  # s; times this close are equal, and only differ by rounding
 NEVER = 1e15  # s; a route that takes this long is no route
@@ -27,12 +28,15 @@ class Spot(NamedTuple):
 
 
 class State(NamedTuple):
-    """The AGV at one moment of a trip, and the move (a turn, then a drive) that took it there."""
+    """The AGV at one moment of a trip, and the move (a turn, then a drive) that took it there.
+
+    The first state of a trip has no move, but may have a turn: the error that the AGV steers out.
+    """
 
     time: float  # with no braking yet for what comes next
     point: Point
     heading: float | None  # None while it is free
-    pivot: int  # the directions in which it may pivot here
+    room: Room  # to turn here
     vertex: int | None = None
     onward: LanePoint | None = None  # the lane that it carries on along, if it has no choice
     momentum: Momentum | None = None  # None for a vehicle with no limit on acceleration

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..common.geometry import ZERO_ANGLE
 from ..motion.momentum import Momentum
 from .network import Network
-from .sparse_graphs import Transitions
+from .passages import Passages
 
 _ON_LINE = 1e-4  # m
 _PARALLEL = 1e-7  # the sine of an angle
@@ -24,7 +24,7 @@ class StopBound(NamedTuple):
     losses: float  # s besides
 
     @classmethod
-    def of(cls, network: Network, turns: Transitions) -> 'StopBound | None':
+    def of(cls, network: Network, turns: Passages) -> 'StopBound | None':
         """Return None if the AGV has no inertia, or can change direction on the move."""
         table, vehicle = network.table, network.vehicle
         pivots = vehicle.are_pivots(turns.angles)

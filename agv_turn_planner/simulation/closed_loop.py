@@ -70,7 +70,12 @@ class ClosedLoop:
         def plan() -> Route:
             x, y, yaw = self.sense().pose
             route = planner.plan(
-                (x, y), goal, start_yaw=yaw, goal_yaw=goal_yaw, start_speed=base.velocity.speed
+                (x, y),
+                goal,
+                start_yaw=yaw,
+                goal_yaw=goal_yaw,
+                start_speed=base.velocity.speed,
+                previous=self.routes[-1][1] if self.routes else None,
             )
             self.routes.append((base.time, route))
             vehicle, known = self.follower.vehicle, [route.to_json()]

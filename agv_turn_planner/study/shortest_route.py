@@ -2,11 +2,12 @@
 
 import math
 
+from ..motion.route_timing import with_inertia
 from ..planner import Planner
 from ..roadmap import Edge, Roadmap
 from ..route import Route
 from ..search.network import Network
-from ..search.route_builder import retimed
+from ..search.route_builder import lane_of
 from ..snapping import Place
 from ..vehicle import Vehicle
 
@@ -46,6 +47,26 @@ class ShortestRoutes:
         """Return the shortest route, with the times that the vehicle would really take."""
         route = self._by_distance.plan(start, goal, start_yaw=start_yaw, goal_yaw=goal_yaw)
         return retimed(self._network, route)
+
+
+def retimed(network: Network, route: Route) -> Route:
+    """Return the route of a vehicle with our `min_pivot_angle`, as ours drives it from rest."""
+    vehicle, waypoints, segments = network.vehicle, [], []
+    for index, (point, segment) in enumerate(zip(route.waypoints, route.segments, strict=True)):
+        limit = vehicle.max_reverse_speed if segment.backward else vehicle.max_speed
+        time = segment.length / limit
+        if (lane := lane_of(network, route, index)) is not None:
+            limit, length = network.limits[lane], network.lengths[lane]
+            time = network.times[lane] * (segment.length / length if length else 1)
+        turn_time, delay = vehicle.turn_time(point.turn), max(0.0, time - segment.length / limit)
+        waypoints.append(point._replace(drive_time=time, turn_time=turn_time))
+        segments.append(
+            segment._replace(speed_limit=limit, delay=delay, entry_speed=limit, exit_speed=limit)
+        )
+    if network.ramps:
+        waypoints, segments = with_inertia(waypoints, segments, network.ramps, 0.0)
+    travel_time = sum(point.drive_time + point.turn_time for point in waypoints)
+    return Route(tuple(waypoints), travel_time, route.expansions, tuple(segments), vehicle)
 
 
 def _without_limits(edge: Edge) -> Edge:

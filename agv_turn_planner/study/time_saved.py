@@ -11,14 +11,13 @@ from ..planner import Planner
 from ..roadmap import Drive, Roadmap
 from ..route import Route
 from ..search.network import Network
-from ..search.route_builder import retimed
 from ..snapping import Place
 from ..vehicle import Vehicle
 from .metric import SAME_TIME, Pair
-from .shortest_route import ShortestRoutes
+from .shortest_route import ShortestRoutes, retimed
 
 
-class Trip(NamedTuple):
+class Comparison(NamedTuple):
     """The travel times of both routes between two vertices, in seconds."""
 
     start: str
@@ -57,7 +56,7 @@ def compare_routes(
     pairs: Iterable[Pair],
     seed: int,
     rival_kind: type[ShortestRoutes | IdealRoutes] = ShortestRoutes,
-) -> Iterator[Trip]:
+) -> Iterator[Comparison]:
     """Yield a trip for each pair that has a route, unless that takes no time.
 
     The AGV starts as it would have arrived: along one of the lanes into the start, at random.
@@ -78,4 +77,4 @@ def compare_routes(
         except NoRouteError:
             continue
         if routes[0].travel_time:
-            yield Trip(start, goal, yaw, *(route.travel_time for route in routes))
+            yield Comparison(start, goal, yaw, *(route.travel_time for route in routes))

@@ -49,6 +49,7 @@ def test_past_a_pivot_that_came_too_late_it_backs_up_to_it_if_it_can(vehicle, pa
     rig = Rig(LADDER, vehicle=vehicle)
     rig.replan('F')
     rig.run(2.55)
+    rig.replan('E', previous=None)  # with no route known, the planner allows harder braking
     rig.drive('E')
     _, x, _, _, speeds, rates = rig.track.T
     assert x.max() > 3.15

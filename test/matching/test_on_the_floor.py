@@ -41,11 +41,15 @@ class TestABlockedLane:
         route = planner.plan((4, 0), 'B', start_yaw=yaw, traffic=Traffic(['A->B']))
         assert route.vertices == [*'ADCB']
 
-    @pytest.mark.parametrize('goal', ['B', (5, 0)])
-    def test_with_both_ways_closed_it_stays(self, goal):
-        planner = Planner(square(), AGV, snapping=NEVER_DRIVE_OFF)
+    def test_with_both_ways_closed_it_leaves_the_way_that_it_came(self):
+        planner, both = Planner(square(), AGV, snapping=NEVER_DRIVE_OFF), Traffic(['A->B', 'B->A'])
+        old = planner.plan((4, 0), 'B', start_yaw=EAST).poses()
+        route = planner.plan((4, 0), 'B', start_yaw=EAST, traffic=both)
+        assert (route.vertices, route.travel_time) == ([*'ADCB'], approx(49.71, abs=0.005))
+        assert planner.invalid_poses(old, (4, 0), both) == list(range(1, len(old)))
+        assert planner.invalid_poses(route.poses(), (4, 0), both) == []
         with pytest.raises(NoRouteError, match='closed edges'):
-            planner.plan((4, 0), goal, start_yaw=EAST, traffic=Traffic(['A->B', 'B->A']))
+            planner.plan((4, 0), (5, 0), start_yaw=EAST, traffic=both)
 
     def test_by_default_it_drives_off(self):
         route = Planner(square(), AGV).plan((4, 0), 'B', start_yaw=EAST, traffic=Traffic(['A->B']))
@@ -102,6 +106,16 @@ def test_a_stop_that_is_running_long_never_changes_the_route(goal, overrun, reve
 
 
 class TestPastAVertex:
+    @staticmethod
+    def assert_merges(planner, point, yaw, vertices):
+        """It turns where it stands, and meets the lane to C at 9 cm a metre."""
+        route = planner.plan(point, 'C', start_yaw=yaw)
+        aside, angle = point[0] - 10, math.atan(0.09)
+        length = 10 - point[1] + aside * math.tan(angle / 2)
+        assert route.travel_time == approx(length + 2 * (NORTH - yaw + 2 * angle), abs=0.01)
+        assert (route.vertices, route.poses()[0][:2]) == (vertices, approx(point))
+        assert planner.invalid_poses(route.poses(), point) == []
+
     def test_it_may_roll_on_up_to_the_tolerance(self):
         for speed, way in ((0.5, 'BC'), (0.8, 'EBC')):
             planner = Planner(sketch('A-B B-E B-C', **POINTS), HEAVY)
@@ -122,18 +136,24 @@ class TestPastAVertex:
     @pytest.mark.parametrize('x', [10.15, 10.5])
     @pytest.mark.parametrize('yaw', [EAST, 0.7, NORTH])
     def test_it_still_turns_there(self, lanes, x, yaw):
-        route = Planner(sketch(lanes, **POINTS), AGV).plan((x, 0), 'C', start_yaw=yaw)
-        assert (route.vertices, route.travel_time) == (['B', 'C'], approx(10 + 2 * (NORTH - yaw)))
+        self.assert_merges(Planner(sketch(lanes, **POINTS), AGV), (x, 0), yaw, ['B', 'C'])
 
-    @pytest.mark.parametrize('y', [0.05, 0.15, 0.3, 0.45])
+    @pytest.mark.parametrize('lanes', ['A-B B-E B-C', 'A>B B>E B>C', 'A>B B>C'])
+    def test_it_backs_up_to_it_if_it_can(self, lanes):
+        planner = Planner(sketch(lanes, **POINTS), REVERSING)
+        route = planner.plan((10.4, 0), 'C', start_yaw=EAST)
+        assert route.travel_time == approx(0.8 + QUARTER_TURN + 10)
+        assert (route.poses()[0][0], route.pivots[0].vertex) == (approx(10.4), 'B')
+        assert planner.invalid_poses(route.poses(), (10.4, 0)) == []
+
+    @pytest.mark.parametrize('y', [0.15, 0.3, 0.45])
     def test_it_keeps_to_that_as_it_sets_off_beside_the_lane(self, y):
         planner = Planner(sketch('A>B B>E B>C', **POINTS), AGV)
-        assert planner.plan((10.4, y), 'C', start_yaw=NORTH).travel_time == approx(10 - y, abs=0.1)
+        self.assert_merges(planner, (10.4, y), NORTH, ['C'])
 
     @pytest.mark.parametrize('yaw', [EAST, 0.7, NORTH])
     def test_also_when_it_had_only_just_set_off_from_there(self, yaw):
-        route = Planner(sketch('B-E B-C', **POINTS), AGV).plan((10.15, 0), 'C', start_yaw=yaw)
-        assert (route.vertices, route.travel_time) == (['B', 'C'], approx(10 + 2 * (NORTH - yaw)))
+        self.assert_merges(Planner(sketch('B-E B-C', **POINTS), AGV), (10.15, 0), yaw, ['B', 'C'])
 
     def test_a_via_point_there_is_passed(self):
         planner = Planner(sketch('A-B B-E B-C', **POINTS), AGV)
