@@ -1,7 +1,7 @@
 """The roadmap: a directed graph of lanes in the plane."""
 
 import math
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from numbers import Real
@@ -12,6 +12,7 @@ import numpy.typing as npt
 
 from .common.array_groups import Adjacency
 from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
+from .common.phrases import as_known
 from .elements import Drive, Edge, Pivot, Vertex
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean, printable
 from .motion.nurbs import ShapeError
@@ -100,10 +101,11 @@ class Roadmap:
 
     def find_vertices(self, name: str) -> list[int]:
         """Return the index of the vertex with this id, or else those of the station."""
-        if name in self.index:
-            return [self.index[name]]
-        if name in self.stations:
-            return [self.index[vertex] for vertex in self.stations[name]]
+        known = as_known(name, ChainMap[str, Any](self.index, self.stations))
+        if known in self.index:
+            return [self.index[known]]
+        if known in self.stations:
+            return [self.index[vertex] for vertex in self.stations[known]]
         hint = did_you_mean(name, [*self.stations, *self.ids])
         raise UnknownPlaceError(f'the roadmap has no place called {name!r}{hint}')
 
@@ -112,14 +114,18 @@ class Roadmap:
         parts = name.split(ARROW)
         for cut in range(1, len(parts)):  # an id may itself hold an arrow
             ends = ARROW.join(parts[:cut]), ARROW.join(parts[cut:])
-            source, target = (self.index.get(end, self.index.get(end.strip())) for end in ends)
+            source, target = map(self._vertex_called, ends)
             if source is not None:
                 edges = [edge for edge in self._leaving[source] if self.targets[edge] == target]
                 if edges:
                     return edges
-        if name in self._edges_by_id:
-            return list(self._edges_by_id[name])
+        if edges := self._edges_by_id.get(as_known(name, self._edges_by_id), []):
+            return list(edges)
         raise UnknownEdgeError(f'the roadmap has no edge {name!r}; {self._edge_hint(name)}')
+
+    def _vertex_called(self, name: str) -> int | None:
+        known = (as_known(each, self.index) for each in (name, name.strip()))
+        return next((self.index[each] for each in known if each in self.index), None)
 
     def _edge_hint(self, name: str) -> str:
         source, arrow, _ = (part.strip() for part in name.partition(ARROW))

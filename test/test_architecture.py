@@ -49,7 +49,7 @@ MAY_USE = {
     'checks': {*CORE, 'scipy'},
     'drawing': {*CORE, 'checks', 'scipy', 'matplotlib'},
     'study': {*CORE, 'drawing', 'scipy', 'matplotlib', 'tqdm'},
-    'cli': {*CORE, 'formats.syntax', 'checks', 'formats', 'drawing', 'study', 'tqdm'},
+    'cli': {*CORE, 'checks', 'formats', 'drawing', 'study', 'tqdm'},
     '__main__': {'cli'},
     'ros': {'ros.runtime'},
     'ros.runtime': {*BASE, 'traffic'},

@@ -58,3 +58,17 @@ def test_an_unknown_edge_is_named(name):
 def test_a_reversed_edge_keeps_each_pivot_rule_at_its_vertex():
     edge = Edge('a', 'b', start_pivot=Pivot.NONE, radius=2)
     assert edge.reversed() == Edge('b', 'a', end_pivot=Pivot.NONE, radius=-2)
+
+
+def test_a_name_is_found_however_its_accents_are_encoded():
+    roadmap = Roadmap(
+        [Vertex('Tu\u0308r', 0, 0), Vertex('Süd', 1, 0)],
+        [Edge('Tu\u0308r', 'Süd', id='Bru\u0308cke')],
+        stations={'ku\u0308che': ['Süd']},
+    )
+    assert [roadmap.find_vertices(name) for name in ('Tür', 'Su\u0308d', 'küche')] == [
+        [0],
+        [1],
+        [1],
+    ]
+    assert [roadmap.find_edges(name) for name in ('Tür -> Su\u0308d', 'Brücke')] == [[0], [0]]

@@ -6,14 +6,8 @@ from pathlib import Path
 from ..checks import check_roadmap
 from ..common.console import CommandError, report
 from ..formats.from_flags import read_roadmap
-from .options import (
-    add_roadmap_arguments,
-    add_route_arguments,
-    plan_route,
-    read_traffic,
-    read_vehicle,
-    writing,
-)
+from ..traffic import Traffic
+from .options import add_roadmap_arguments, add_route_arguments, plan_route, read_vehicle, writing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     for finding in findings:
         report('warning', finding.message)
     title = Path(arguments.roadmap).name if arguments.title is None else arguments.title
-    traffic = read_traffic(arguments, roadmap)
+    traffic = Traffic(arguments.closed_edge)
     with writing(arguments.out):
         draw(roadmap, arguments.out, routes=routes, findings=findings, traffic=traffic, title=title)
     print(f'Saved {arguments.out}')

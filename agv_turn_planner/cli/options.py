@@ -3,17 +3,14 @@
 import argparse
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import fields
-from itertools import product
 from typing import Any
 
 from ..common.console import CommandError
 from ..common.setting_fields import settings_of
-from ..errors import UnknownEdgeError
-from ..formats.syntax.encoding import spellings
 from ..planner import Planner
-from ..roadmap import ARROW, Roadmap
+from ..roadmap import Roadmap
 from ..route import Route
 from ..search.heuristics import HEURISTICS
 from ..snapping import Place, Snapping
@@ -98,13 +95,8 @@ def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
         start_yaw=arguments.start_yaw,
         goal_yaw=arguments.goal_yaw,
         start_speed=arguments.start_speed,
-        traffic=read_traffic(arguments, roadmap),
+        traffic=Traffic(arguments.closed_edge),
     )
-
-
-def read_traffic(arguments: argparse.Namespace, roadmap: Roadmap) -> Traffic:
-    """Return the closures that the flags ask for."""
-    return Traffic(closed=[_edge(text, roadmap) for text in arguments.closed_edge])
 
 
 @contextmanager
@@ -144,19 +136,10 @@ def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, 
     return {each.name: getattr(arguments, each.name) for each in fields(dataclass)}
 
 
-def _edge(text: str, roadmap: Roadmap) -> str:
-    for ends in product(*map(spellings, text.split(ARROW, 1))):
-        with suppress(UnknownEdgeError):
-            roadmap.find_edges(ARROW.join(ends))
-            return ARROW.join(ends)
-    return text  # it is refused where it is used
-
-
 def _place(text: str, roadmap: Roadmap) -> Place:
     """A name in the roadmap wins, even one such as `3,4`."""
-    for name in spellings(text):
-        if name in roadmap.index or name in roadmap.stations:
-            return name
+    if text in roadmap.index or text in roadmap.stations:
+        return text
     try:
         x, y = map(float, text.strip('()[] ').split(','))
     except ValueError:
@@ -165,5 +148,5 @@ def _place(text: str, roadmap: Roadmap) -> Place:
                 f'{text!r} is neither a name in the roadmap nor a position; '
                 'write X,Y with decimal points, as in 1.5,2'
             ) from None
-        return text  # the planner refuses it, and suggests the nearest name
+        return text  # the planner looks it up, or suggests the nearest name
     return x, y

@@ -1,6 +1,8 @@
-"""Small phrases that reports, tables and pictures share."""
+"""Names and small phrases that files, reports, tables and pictures share."""
 
 import math
+from collections.abc import Container
+from unicodedata import normalize
 
 
 def counted(count: int, noun: str, plural: str = '') -> str:
@@ -10,6 +12,15 @@ def counted(count: int, noun: str, plural: str = '') -> str:
     ('1 lane', '1,200 vertices')
     """
     return f'{count:,} {noun if count == 1 else plural or noun + "s"}'
+
+
+def as_known(name: str, known: Container[str]) -> str:
+    """Return the name with its accents encoded as they are among the known, if it is there."""
+    if name in known:
+        return name
+    return next(
+        (each for each in (normalize('NFC', name), normalize('NFD', name)) if each in known), name
+    )
 
 
 def describe_turn(angle: float) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from ..common.phrases import as_known
 from . import lif_edges
 from .entry import FULL_TURN, Entry
 from .headings import drop_uniform_yaws, warn_of_passed_yaws
@@ -153,7 +154,7 @@ def _read_nodes(
             rules.warn_of_doors()
             if node['mapId'].is_set:
                 first_map = first_map or node['mapId'].text()
-                if node['mapId'].text() != first_map:
+                if as_known(node['mapId'].text(), [first_map]) != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
     if too_large := [theta for theta in thetas.values() if abs(theta.number()) > FULL_TURN]:
         too_large[0].warn("a 'theta' looks like degrees, not radians, so headings are left free")

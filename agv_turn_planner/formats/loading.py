@@ -10,9 +10,8 @@ from functools import partial
 from ..common.whole_file import expand_home
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
-from . import detection, other_files
+from . import detection
 from .entry import Entry
-from .nav2_shortcuts import without_drawing
 from .roadmap_builder import Selection
 from .syntax import json_tree, xml_tree, yaml_tree
 from .syntax.encoding import read_text
@@ -67,11 +66,11 @@ def _read(text: str, selection: Selection, report: Report) -> Roadmap:
 
 
 def _parse(text: str, report: Report) -> Entry:
-    other_files.refuse_by_start(text, report)
+    detection.refuse_by_start(text, report)
     if sum(map(text.count, '[{<')) > MAX_BRACKETS:
         report.refuse(f'the file is past the limit of {MAX_BRACKETS:,} lists, mappings and tags')
     if json_tree.is_json(text):
-        tree, text = json_tree.parse(text, report, without_drawing)
+        tree, text = json_tree.parse(text, report)
         report.find_lines = partial(json_tree.find_lines, text)
     elif xml_tree.is_xml(text):
         tree = xml_tree.parse(text, report)

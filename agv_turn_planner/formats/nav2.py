@@ -4,7 +4,6 @@ import math
 
 from ..roadmap import Edge
 from .entry import Entry
-from .nav2_shortcuts import read_lines
 from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, REPEATED
@@ -34,7 +33,7 @@ def read(root: Entry) -> RoadmapBuilder:
     points, lines = _points_and_lines(root['features'])
     builder = RoadmapBuilder()
     _read_points(points, builder)
-    builder.edges = read_lines(lines, builder.vertices, lambda line: _read_edge(line, builder))
+    builder.edges = [_read_edge(line, builder) for line in lines]
     return builder
 
 

@@ -6,13 +6,12 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
-from unicodedata import normalize
 
 from ..common.geometry import ZERO_LENGTH, Point
+from ..common.phrases import as_known
 from ..motion.shapes import Shape, make_shape
 from ..roadmap import Edge, Pivot, Vertex
 from .entry import Entry
-from .syntax.encoding import spellings
 from .syntax.limits import MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
 from .syntax.report import Report, quote
 
@@ -127,14 +126,10 @@ class RoadmapBuilder:
 
     def find_vertex(self, entry: Entry, vertex_id: str | None = None) -> str:
         """Return the id that `entry` names, by default its text, and check that it exists."""
-        vertex_id = vertex_id or entry.text()
-        if vertex_id in self._declared:
-            return vertex_id
-        for spelling in spellings(vertex_id):
-            if spelling in self._declared:
-                return spelling
-        hint = entry.report.suggest(vertex_id, self._declared)
-        entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
+        vertex_id = as_known(vertex_id or entry.text(), self._declared)
+        if vertex_id not in self._declared:
+            hint = entry.report.suggest(vertex_id, self._declared)
+            entry.problem(f'there is no vertex {quote(vertex_id)}{hint}')
         return vertex_id
 
 
@@ -174,9 +169,7 @@ def choose_level(
 
 def choose(option: str, wanted: str | None, names: Collection[str], report: Report) -> str:
     """Return the level or the vehicle type to read, or report the ones to choose from."""
-    if wanted and wanted not in names:  # its accents may be encoded the other way
-        alike = (name for name in names if normalize('NFC', name) == normalize('NFC', wanted))
-        wanted = next(alike, wanted)
+    wanted = wanted and as_known(wanted, names)
     if wanted in names or (wanted is None and len(names) == 1):
         return wanted or next(iter(names))
     noun = option.replace('_', ' ')

@@ -40,9 +40,7 @@ def test_brackets_in_json_strings_are_not_nesting(load, refusal, monkeypatch, ch
     assert 'nested' in refusal(r'{"a": "\\", "b": ' + '[' * 70)
 
 
-@pytest.mark.parametrize('chunk', [1, 2, 3, 1000])
-def test_colons_and_quotes_in_json_strings_hide_no_repeated_key(refusal, monkeypatch, chunk):
-    monkeypatch.setattr(json_tree, '_CHUNK', chunk)
+def test_colons_and_quotes_in_json_strings_hide_no_repeated_key(refusal):
     repeated = r'"id": 1, "": "", "a:": "\\", "b": "\":", "id": 1}'
     assert 'id: is given more than once' in refusal(edited('graph.geojson', '"id": 1}', repeated))
 

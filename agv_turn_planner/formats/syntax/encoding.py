@@ -4,7 +4,6 @@ import codecs
 import re
 import stat
 from pathlib import Path
-from unicodedata import normalize
 
 from ...errors import printable
 from .limits import MAX_FILE_BYTES
@@ -50,11 +49,6 @@ def read_text(path: Path, report: Report) -> str:
         text = text.replace('\r\n', '\n').replace('\r', '\n')
     text = text.replace('\n\ufeff', '\n')  # where two files were joined
     return _IDLE_TABS.sub('', text) if '\t' in text else text
-
-
-def spellings(name: str) -> list[str]:
-    """Return the name as it is, and in the two encodings of accents, which look the same."""
-    return list(dict.fromkeys((name, normalize('NFC', name), normalize('NFD', name))))
 
 
 def line_at(text: str, offset: int) -> int:

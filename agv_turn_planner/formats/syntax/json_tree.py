@@ -2,9 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterator
-from functools import partial
-from typing import Any, NoReturn, TypeAlias
+from collections.abc import Collection, Iterator
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from .limits import MAX_NESTING
 from .report import KeyPath, Lines, Report
 from .tree import DECIMAL_COMMA, TOO_DEEP, lines_to_find, make_mapping
 
-_Shrink: TypeAlias = Callable[[dict[str, Any]], dict[str, Any]]
-
 _START = re.compile(r'\s*(//|/\*(?!\*?[:/])|\{\s*["/])')  # '/**:' starts a ROS parameter file
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
 _COMMENT = re.compile(rf'{_STRING}|((?://|#).*|/\*[\s\S]*?(?:\*/|\Z))')
@@ -22,12 +19,13 @@ _LAST_COMMA = re.compile(rf'{_STRING}|(,)(?=\s*[\]}}])')
 _SEPARATORS = re.compile(r'[\s,:]*')
 
 _CHUNK = 1 << 20  # characters measured at a time
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}:'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEPS = np.array([(byte in b'[{') - (byte in b']}') for byte in range(256)], np.int8)
 
 # Numbers stay as typed, as they do in the other syntaxes.
-_new_decoder = partial(json.JSONDecoder, parse_float=str, parse_int=str, parse_constant=str)
-_DECODER = _new_decoder(object_pairs_hook=make_mapping)
+_DECODER = json.JSONDecoder(
+    parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=make_mapping
+)
 
 
 def is_json(text: str) -> bool:
@@ -35,19 +33,16 @@ def is_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def parse(text: str, report: Report, shrink: _Shrink) -> tuple[Any, str]:
-    """Return the tree, and the text less any comments and commas that JSON does not allow.
-
-    `shrink` may be given each object as it is parsed, to leave out what no reader looks at.
-    """
+def parse(text: str, report: Report) -> tuple[Any, str]:
+    """Return the tree, and the text less any comments and commas that JSON does not allow."""
     try:
-        return _decode(text, report, shrink), text
+        return _decode(text, report), text
     except json.JSONDecodeError as error:
         if not text.startswith(('/', '#', ',', ']', '}'), error.pos):
             _refuse_syntax(error, report)
         text = _LAST_COMMA.sub(_blank, _COMMENT.sub(_blank, text))
     try:
-        return _decode(text, report, shrink), text
+        return _decode(text, report), text
     except json.JSONDecodeError as error:
         _refuse_syntax(error, report)
 
@@ -88,25 +83,9 @@ def _blank(match: re.Match[str]) -> str:
     return re.sub('.', ' ', match[0]) if match[1] else match[0]
 
 
-def _decode(text: str, report: Report, shrink: _Shrink) -> Any:
-    """The decoder is much quicker with plain dicts, which are right unless a key is repeated."""
-    keys_written, keys_kept = _count_keys(text, report), 0
-
-    def count_kept(mapping: dict[str, Any]) -> dict[str, Any]:
-        nonlocal keys_kept
-        keys_kept += len(mapping)
-        return shrink(mapping)
-
-    tree = _new_decoder(object_hook=count_kept).decode(text)
-    if keys_kept == keys_written:
-        return tree
-    del tree  # or two would be in memory
-    return _DECODER.decode(text)
-
-
-def _count_keys(text: str, report: Report) -> int:
-    """Count the colons outside strings, and refuse nesting that would overflow the C stack."""
-    colons, depth, in_string, backslash = 0, 0, False, b''
+def _decode(text: str, report: Report) -> Any:
+    """Return the tree, but first refuse nesting that would overflow the C stack."""
+    depth, in_string, backslash = 0, False, b''
     for start in range(0, len(text), _CHUNK):
         chunk = backslash + text[start : start + _CHUNK].encode()
         if b'\\' in chunk:
@@ -120,9 +99,8 @@ def _count_keys(text: str, report: Report) -> int:
             depths = depth + np.cumsum(_DEPTH_STEPS[marks] * ~quoted, dtype=np.int32)
             if depths.max() > MAX_NESTING:
                 report.refuse(TOO_DEEP)
-            colons += int(np.count_nonzero((marks == ord(':')) & ~quoted))
             depth, in_string = int(depths[-1]), bool(quoted[-1])
-    return colons
+    return _DECODER.decode(text)
 
 
 def _refuse_syntax(error: json.JSONDecodeError, report: Report) -> NoReturn:

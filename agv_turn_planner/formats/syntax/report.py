@@ -50,7 +50,6 @@ class Report:
         self.find_lines: Callable[[Collection[KeyPath]], Lines] = lambda places: {}
         self.file_name = printable(file_name)
         self.problem_count = 0  # also of those that are not listed
-        self.note_count = 0  # of problems and warnings together
         self._caveats = ''
         self._problems: list[_Problem] = []
         self._warnings: dict[str, KeyPath] = {}
@@ -73,7 +72,6 @@ class Report:
     ) -> None:
         """Note a problem, unless it only follows from one noted at or around this place."""
         self.problem_count += 1
-        self.note_count += 1
         if any(known.covers(place) for known in self._problems):
             return
         if len(self._problems) == MAX_PROBLEMS:
@@ -87,7 +85,6 @@ class Report:
         """
         if message not in self._warnings:
             self._warnings[message], self._details[message] = place, detail and f': {detail}'
-        self.note_count += 1
         self._counts[message] += 1
 
     def add_caveat(self, message: str) -> None:
