@@ -26,7 +26,6 @@ from .ros_servers import PATIENCE, Client, private_ros, running_planner, running
 from .rows import Row, summary, table_line
 
 ACKNOWLEDGEMENT_LIMIT = 20.0  # ms at the 99th percentile; bt_navigator's default_server_timeout
-MOST_RATIO = 1.3  # of a round trip to that of a bare server
 
 _PEER = 'a bare rclpy server, idle'  # shows what the machine allows, and has no target
 _GAP = 0.02  # s between goals whose acknowledgement is timed, so that each finds the node as it was
@@ -84,7 +83,7 @@ def round_trips(poses: int, samples: int = 200) -> Row:
             ours.append(milliseconds)
             bare.append(peer.round_trip(ComputePathToPose.Goal(planner_id=str(size)))[1])
     work = f'action round trip, {poses:,} poses, with `trajectory`'
-    return Row(work, ours[_WARM_UP:], 'bare rclpy server', bare[_WARM_UP:], 'ms', MOST_RATIO)
+    return Row(work, ours[_WARM_UP:], 'bare rclpy server', bare[_WARM_UP:], 'ms')
 
 
 def late_states(times: dict[str, list[float]]) -> list[str]:

@@ -1,5 +1,6 @@
 """One line of the table: our figure beside a peer's, and whether the target holds."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
@@ -19,7 +20,7 @@ class Row(NamedTuple):
     peer_name: str
     peer: Sequence[float]
     unit: str
-    most_ratio: float
+    most_ratio: float = math.inf  # a figure with no target
 
     @property
     def ratio(self) -> float:
@@ -30,14 +31,14 @@ class Row(NamedTuple):
         return self.ratio <= self.most_ratio
 
     def __str__(self) -> str:
+        verdict = f'≤ {self.most_ratio:.2g}', 'yes' if self.is_met else 'NO'
         return table_line(
             self.work,
             summary(self.ours, self.unit),
             self.peer_name,
             summary(self.peer, self.unit),
             f'{self.ratio:.3f}',
-            f'≤ {self.most_ratio:.2g}',
-            'yes' if self.is_met else 'NO',
+            *(verdict if self.most_ratio < math.inf else '––'),
         )
 
 
