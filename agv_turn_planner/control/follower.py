@@ -224,7 +224,7 @@ class Follower:
         if not self._driver or self._driver.run is not run:
             self._driver = RunDriver(run, self._motors, self._entry_limit)
         most = 0.0 if self.state is State.STOPPING else self.speed_limit
-        stands = self._driver.drive(pose, offset, left, velocity.speed, most)
+        stands = self._driver.drive(pose, offset, most)
         return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
     def _turn(self, pose: Pose, velocity: Velocity) -> bool:
@@ -295,7 +295,9 @@ class Follower:
             self.brake(TrackingError(text))
 
     def _is_at_rest(self, now: float) -> bool:
-        delay = max(self.model.delay, self.model.told_delay) + self._motors.coasting_time
+        delay = max(self.model.delay, self.model.told_delay) + self._motors.pause
+        if not self.model.is_at_rest(now - 3 * self.following.period):
+            return False
         waited = now - self._commanded_time - delay - 3 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST
         # An AGV that something else moves must not keep a cancelled goal alive.

@@ -23,10 +23,6 @@ class Rates(NamedTuple):
     acceleration: float
     deceleration: float
 
-    def scaled(self, factor: float) -> 'Rates':
-        """Return the rates of a base that is this much stronger."""
-        return Rates(self.acceleration * factor, self.deceleration * factor)
-
     def ramp(self, speed: float, target: float, seconds: float) -> tuple[float, float]:
         """Return the speed after heading for the target for so long, and the travel meanwhile."""
         if speed == target:
@@ -44,4 +40,7 @@ class Rates(NamedTuple):
 def rates_of(vehicle: Vehicle) -> tuple[Rates, Rates]:
     """Return the rates of a vehicle's speed, and those of its rate of turn."""
     acceleration, turning = vehicle.max_acceleration, vehicle.max_rotation_acceleration
-    return Rates(acceleration, vehicle.max_deceleration or acceleration), Rates(turning, turning)
+    driving = Rates(acceleration, vehicle.max_deceleration or acceleration)
+    if vehicle.wheel_separation:
+        turning = min(turning, 2 * min(driving) / vehicle.wheel_separation)
+    return driving, Rates(turning, turning)

@@ -24,12 +24,17 @@ class RunDriver:
         steering = None if self._is_straight else self._steering()
         self._profile = SpeedProfile(run, motors.most.rotation_speed, steering, entry_limit)
 
-    def drive(self, pose: Pose, offset: float, left: float, speed: float, most: float) -> bool:
+    def drive(self, pose: Pose, offset: float, most: float) -> bool:
         """Return whether the command is now to stand. `most` is a further limit on the speed."""
         run, motors, steering = self.run, self._motors, self._steering()
-        speed = max(0.0, run.sign * speed)
+        distance, ramp_time = run.length - offset, motors.vehicle.ramp_time
+        pose, speed = motors.look_ahead(pose), max(0.0, run.sign * motors.ahead.speed)
+        offset, left = run.project(pose[:2], offset)
         lead = speed * (motors.period + motors.pause)
         limit = min(most, self._profile.limit(offset, motors.deceleration, lead))
+        if ramp_time:
+            rising = self._profile.limit(offset, motors.deceleration, lead + speed * ramp_time)
+            limit = min(limit, max(rising, run.sign * motors.aim.speed))
         if abs(left) > _ASTRAY:
             limit = min(limit, run.limit_at(offset) * _ASTRAY / abs(left))
         rates = Rates(motors.acceleration, motors.deceleration)
@@ -41,9 +46,9 @@ class RunDriver:
         wanted = steering.rotation_speed(run, offset, left, pose, speeds)
         if abs(wanted) > (top := motors.most.rotation_speed):  # slower, the same turn is tighter
             limit = min(limit, max(speed, _LEAST_PACE) * top / abs(wanted))
-        stands = motors.drive(run.sign, run.length - offset, limit)
-        eased = steering.eased(motors.velocity.rotation_speed, wanted, motors.period)
-        motors.steer(0.0 if stands else eased)
+        stands = motors.drive(run.sign, distance, limit)
+        eased = steering.eased(motors.aim.rotation_speed, wanted, motors.period)
+        motors.steer(eased if motors.aim.speed else 0.0)
         return stands
 
     def _steering(self) -> Steering:

@@ -78,11 +78,16 @@ class SpeedProfile:
         return limits
 
 
-def stopping_speed(distance: float, speed: float, deceleration: float, period: float) -> float:
-    """Return the speed to reach in this period, so as to stop after `distance`; or an angle's."""
-    half_step = deceleration * period / 2
+def stopping_speed(
+    distance: float, speed: float, deceleration: float, period: float, wait: float = 0.0
+) -> float:
+    """Return the speed to reach in this period, so as to stop after `distance`; or an angle's.
+
+    That speed is kept for `wait` seconds before the braking begins.
+    """
+    head_start = deceleration * (period / 2 + wait)
     room = max(0.0, 2 * distance - speed * period)
-    return math.sqrt(half_step**2 + deceleration * room) - half_step
+    return math.sqrt(head_start**2 + deceleration * room) - head_start
 
 
 def _steering_limits(run: Run, top: float, steering: Steering) -> tuple[Floats, Floats]:
