@@ -161,7 +161,7 @@ def drive(trip: Trip, condition: Condition) -> Outcome:
     )
     return Outcome(
         accuracy,
-        0.0 if _has_short_cut(loop) else abs(accuracy.time / predicted - 1),
+        0.0 if has_short_cut(loop) else abs(accuracy.time / predicted - 1),
         any(segment.curve for segment in trip.route.segments),
         is_planned and loop.follower.has_arrived and is_reported,
         loop,
@@ -175,7 +175,7 @@ def _recovered(track: Floats, jump_time: float) -> float:
     return times[driven > _RECOVERY].min(initial=math.inf)
 
 
-def _has_short_cut(loop: ClosedLoop) -> bool:
+def has_short_cut(loop: ClosedLoop) -> bool:
     """Where lanes lie on top of each other, a replan may find a way that the first could not."""
     arrivals = [asked + route.travel_time for asked, route in loop.routes]
     return min(arrivals) < arrivals[0] - _SHORT_CUT
@@ -198,7 +198,7 @@ def table(count: int = TRIPS, seed: int = 0) -> Iterator[tuple[str, bool]]:
     short_cuts: set[int] = set()
     for condition in CONDITIONS:
         outcomes = [drive(trip, condition) for trip in trips]
-        short_cuts.update(n for n, each in enumerate(outcomes) if _has_short_cut(each.loop))
+        short_cuts.update(n for n, each in enumerate(outcomes) if has_short_cut(each.loop))
         worst = Targets(
             *(max(each.accuracy[kind] for each in outcomes) for kind in (1, 2, 3)),
             *(

@@ -41,6 +41,7 @@ MAY_USE = {
     'matching': {*MODEL, 'search', 'scipy'},
     'planner': CORE,
     'control': CORE,
+    'measuring': {*BASE, 'control', 'scipy'},
     'simulation': {*CORE, 'control'},
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy'},
     'formats.syntax': {*BASE, 'yaml'},

@@ -33,7 +33,7 @@ def measure(
     No distance counts between the two times of `excused`.
     """
     times, points, speeds = track[:, 0], track[:, 1] + 1j * track[:, 2], np.abs(track[:, 4])
-    moving = np.flatnonzero(track[:, 4:].any(axis=1))
+    moving = np.flatnonzero((np.abs(track[:, 4:]) > _AT_REST).any(axis=1))
     end = times[min(moving[-1] + 1, len(times) - 1)] if len(moving) else times[0]
     lines = [_lines(route) for _, route in routes]
     curves = np.concatenate([_curve_points(route) for _, route in routes])

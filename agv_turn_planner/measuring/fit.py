@@ -1,0 +1,114 @@
+"""From a survey's record to the vehicle's limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.signal import lfilter
+
+from ..common.geometry import Floats
+from ..control.kinematics import Rates, Velocity
+from .survey import Record, Step
+
+_SPAN = 2  # rows over which a speed is measured
+_TICK = 0.01  # s
+# The first guess, the least and the most of each unknown.
+_RAMP_TIME = 0.2, 0.001, 5.0
+_RATE, _DELAY = (0.5, 0.01, 100.0), (0.1, -0.1, 2.0)
+_OF_GEAR = [_RATE, _RATE, (0.04, 0.001, 0.15), (0.8, 0.3, 2.0)]  # and a loop's time and damping
+_OF_STEP = [_DELAY, _DELAY, (1.0, 0.1, 2.0)]  # and the share of the command that is reached
+_SHARED_LAG = 0.25  # of the time that speeding up takes; wheels that share lose more on an arc
+
+
+class Findings(NamedTuple):
+    """What a base does."""
+
+    forward: Rates
+    reverse: Rates | None
+    turning: Rates
+    delay: float  # s
+    ramp_time: float  # s
+    least: Velocity
+    shares_wheels: bool
+    offset: complex  # m by which the frame is ahead of the axle's middle, and to its left
+
+
+def fit(record: Record) -> Findings:
+    """Fit S-curves with one ramp time to the steps. Each command has a delay of its own."""
+    (arc,) = (step for step in record.steps if all(step.command))
+    steps = [step for step in record.steps if step is not arc]
+    gears = [2 if step.command.rotation_speed else int(step.command.speed < 0) for step in steps]
+
+    def parts(values: Floats) -> tuple[float, Floats, Floats]:
+        """Return the ramp time, a row for each gear, and a row for each step."""
+        return float(values[0]), values[1:13].reshape(3, 4), values[13:].reshape(-1, 3)
+
+    def errors(values: Floats) -> Floats:
+        ramp_time, by_gear, by_step = parts(values)
+        rows = zip(steps, by_gear[gears], by_step, strict=True)
+        return np.concatenate([_speed_errors(ramp_time, *row) for row in rows])
+
+    guess, *bounds = np.array([_RAMP_TIME, *_OF_GEAR * 3, *_OF_STEP * len(steps)]).T
+    best = least_squares(errors, guess, bounds=bounds, x_scale=0.1, ftol=1e-4, max_nfev=60)
+    ramp_time, by_gear, by_step = parts(best.x)
+    forward, reverse, turning = (Rates(*row) for row in by_gear[:, :2].tolist())
+    return Findings(
+        forward,
+        reverse if 1 in gears else None,
+        turning,
+        max(0.0, float(by_step[:, :2].mean())),
+        ramp_time,
+        record.least,
+        _shares_wheels(arc, forward, turning, ramp_time),
+        _offset(steps[-1].rows),
+    )
+
+
+def _speed_errors(ramp_time: float, step: Step, of_gear: Floats, of_step: Floats) -> Floats:
+    (up, down, *loop), (start, stop, gain) = of_gear, of_step
+    axis, times = int(not step.command.speed), step.rows[:, 0]
+    ticks, speed = np.arange(times[0], times[-1] + _TICK, _TICK), gain * abs(step.command[axis])
+    ideal = _travels(ticks - start, speed, up, ramp_time)
+    ideal -= _travels(ticks - step.duration - stop, speed, down, ramp_time)
+    expected = np.interp(times, ticks, ideal - _loop_errors(ideal, *loop))
+    misses = np.sign(step.command[axis]) * step.rows[:, 1 + axis] - expected
+    errors: Floats = (misses[_SPAN:] - misses[:-_SPAN]) / (times[_SPAN:] - times[:-_SPAN])
+    return errors
+
+
+def _loop_errors(travels: Floats, time: float, damping: float) -> Floats:
+    """Return by how much a wheel's PI loop trails these travels. Left out, it hides an S-curve.
+
+    That is (T s)² / ((T s)² + 2 damping T s + 1), by the bilinear transform.
+    """
+    k = 2 * time / _TICK
+    poles = [k * k + 2 * damping * k + 1, 2 - 2 * k * k, k * k - 2 * damping * k + 1]
+    errors: Floats = lfilter([k * k, -2 * k * k, k * k], poles, travels)
+    return errors
+
+
+def _travels(times: Floats, speed: float, rate: float, ramp_time: float) -> Floats:
+    """Return how far an S-curve from rest to this speed has come at these times."""
+    jerk = rate / ramp_time
+    peak = min(rate, (speed * jerk) ** 0.5)
+    corners = np.array([0.0, peak / jerk, speed / peak, peak / jerk + speed / peak])
+    travels: Floats = np.maximum(times[:, np.newaxis] - corners, 0.0) ** 3 @ [1, -1, -1, 1]
+    return travels * jerk / 6
+
+
+def _shares_wheels(arc: Step, forward: Rates, turning: Rates, ramp_time: float) -> bool:
+    """Say whether the turn fell behind the drive, beside what each does on its own."""
+    time, *travels = arc.rows[arc.rows[:, 0] <= arc.duration][-1, :3] - (0, *arc.rows[0, 1:3])
+    lags = []
+    for travel, speed, rates in zip(travels, arc.command, (forward, turning), strict=True):
+        alone = _travels(np.array([time]), speed, rates.acceleration, ramp_time)[0]
+        lags.append((alone - travel) / speed)
+    rising = arc.command.speed / forward.acceleration
+    return bool(travels[1] > 0 and lags[1] - lags[0] > _SHARED_LAG * rising)
+
+
+def _offset(rows: Floats) -> complex:
+    """In a turn on the spot, the frame goes round the middle of the axle."""
+    headings, points = np.exp(1j * rows[:, 2]), rows[:, 3] + 1j * rows[:, 4]
+    terms = np.column_stack([headings, np.ones_like(headings)])
+    return complex(np.linalg.lstsq(terms, points, rcond=None)[0][0])
