@@ -1,30 +1,27 @@
-"""Drives a course: one command for each period, from the pose that the AGV will then have."""
+"""Drives a route: one command for each period, from the pose that the AGV will then have."""
 
 import math
 from enum import Enum, auto
-
-import numpy as np
 
 from ..common.geometry import format_point, wrap
 from ..route import Route
 from ..vehicle import Vehicle
 from .base_model import BaseModel
-from .course import Run, Turn, course_of
 from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
-from .joining import Progress, after_run, join
+from .itinerary import Itinerary
+from .joining import join, resume
 from .kinematics import STOP, Pose, Velocity
 from .localisation import Fix, Localisation
 from .motors import Motors
-from .progress_watch import ProgressWatch
+from .progress_watch import REMEDY, ProgressWatch
 from .run_driver import RunDriver
 from .settings import Following, check_drivable
 
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
 _ALIGNED = 0.02  # rad
-_CLEAR_MISS = 1.2  # times the tolerance; a lesser one is judged at rest, as it may be noise
-_MOST_CORRECTIONS = 3
+_MOST_SWINGS = 3  # in one turn
 _LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
 
 
@@ -39,7 +36,7 @@ class State(Enum):
 
 
 class Follower:
-    """Call `follow` with each course, and in each period `observe` and then `command`.
+    """Call `follow` with each route, and in each period `observe` and then `command`.
 
     It is busy from `follow` until the AGV is at rest again. Then `state` tells how that came about.
     Times are seconds on any one clock. `localisation` is that of the follower before, if any.
@@ -58,17 +55,17 @@ class Follower:
         self.localisation = localisation or Localisation()
         self.state = State.IDLE
         self.error: Exception | None = None
-        self.progress: Progress | None = None  # on the last course, until its goal is reached
+        self.itinerary: Itinerary | None = None  # of the last route, until its goal is reached
         self.tracking_error = 0.0  # m
         self._motors = Motors(vehicle, self.following, self.model)
         self._estimator = Estimator(self.model, Pose(0.0, 0.0, 0.0), 0.0)
         self._last_time = self._commanded_time = -math.inf
         self._watch = ProgressWatch(vehicle, self.following, self._estimator.pose, 0.0)
         self._rolling_until = -math.inf  # after a halt
-        self._corrections = 0
         self._driver: RunDriver | None = None
         self._entry_limit = math.inf
         self._target_yaw: float | None = None  # of the turn in hand, not wrapped
+        self._swings: list[float] = []  # each way round that this turn has gone
 
     @property
     def is_busy(self) -> bool:
@@ -93,28 +90,25 @@ class Follower:
         return self._motors.pause
 
     def follow(self, route: Route, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
-        """Take a course in place of the last. Raises a FollowingError if it will not.
+        """Take a route in place of the last. Raises a FollowingError if it will not.
 
-        A course that comes while the AGV stops for a fault ends with that fault.
+        A route that comes while the AGV stops for a fault ends with that fault.
         `velocity` is odometry's, and only counts when the follower takes over a moving AGV.
         """
-        course = course_of(route)
         if self.is_busy:
             self.observe(fix)
         else:
             self._wake(fix, now, velocity)
         if self.is_busy and self.error:
             return
-        pose, velocity = self._predict(now + self.model.delay)
-        speed = self._motors.velocity.speed
-        earlier = self.progress
-        self.progress = join(course, pose, speed, earlier, self.following.max_tracking_error)
-        if course.runs:
-            self._corrections = 0
+        pose, reach = self._predict(now + self.model.delay)[0], self.following.max_tracking_error
+        earlier, speed = self.itinerary if self.is_busy else None, self._motors.velocity.speed
+        resumed = self.itinerary and resume(route, pose, self.itinerary, reach)
+        self.itinerary = resumed or join(route, pose, speed, earlier, self.vehicle, reach)
         self._entry_limit = math.inf
-        if earlier and earlier.run and self.progress.run:
-            self._entry_limit = earlier.run.limit_at(earlier.offset or 0.0)
-        if not (self.is_busy and earlier and earlier.stop is self.progress.stop):
+        if earlier and earlier.drive and self.itinerary.drive:
+            self._entry_limit = earlier.drive.limit_at(earlier.offset)
+        if not (earlier and earlier.steps[0] is self.itinerary.steps[0]):
             self._target_yaw = None
         self.state, self.error = State.DRIVING, None
 
@@ -126,12 +120,12 @@ class Follower:
             self.brake(self.localisation.fault)
 
     def brake(self, error: FollowingError | None = None) -> None:
-        """Give up the course, and come to rest along it within the vehicle's limits."""
+        """Give up the route, and come to rest along it within the vehicle's limits."""
         if self.is_busy:
             self.state, self.error = State.STOPPING, self.error or error
 
     def halt(self, error: Exception) -> None:
-        """Give up the course at once. The caller commands the stop."""
+        """Give up the route at once. The caller commands the stop."""
         self.state, self.error = State.FAILED, self.error or error
         self._rolling_until = self._last_time + self.longest_braking
         self._motors.velocity = self.localisation.blind.command = STOP
@@ -141,7 +135,7 @@ class Follower:
 
         `passed` is the last command that a collision monitor let through, if that is known.
         """
-        if not self.is_busy:
+        if not (self.is_busy and self.itinerary):
             return STOP
         is_under_way = self._commanded_time > -math.inf  # the first command is never late
         elapsed = now - self._last_time if is_under_way else self.following.period
@@ -151,7 +145,7 @@ class Follower:
         if blind.must_stand:  # what a scanner has stopped must not be set going again
             self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
-        if error := self._watch.check(self._estimator.pose, now):
+        if error := self._watch.check(self._estimator.pose, self.itinerary, now):
             self.brake(error)
         if blind.must_stand:
             self._stand()
@@ -194,59 +188,63 @@ class Follower:
         self._motors.take_over(Velocity(*(v if abs(v) > _AT_REST else 0.0 for v in velocity)))
         self.model.restart(now, self._motors.velocity)
         self._estimator = Estimator(self.model, pose, stamp)
-        self._watch, self._corrections = ProgressWatch(self.vehicle, self.following, pose, now), 0
+        self._watch = ProgressWatch(self.vehicle, self.following, pose, now)
+        self.itinerary = self.itinerary and self.itinerary._replace(mended=None)
         self._last_time, self._commanded_time = now, -math.inf
 
     def _advance(self, pose: Pose, velocity: Velocity) -> None:
         """Set the motors for the step in hand, or for the first after it that is not yet done."""
-        assert self.progress
-        while True:
-            course, index, offset = self.progress
-            if offset is not None:
+        while itinerary := self.itinerary:
+            if itinerary.drive:
                 if not self._drive(pose, velocity):
                     return
-                self.progress, self._target_yaw = after_run(self.progress, self.vehicle), None
-            elif index == len(course.runs) and self._correct(pose, _CLEAR_MISS):
+            elif itinerary.is_at_goal and self._correct(pose):
                 continue
-            elif not self._turn(pose, velocity) or index == len(course.runs):
+            elif not self._turn(pose, velocity) or itinerary.is_at_goal:
                 return
-            else:
-                self.progress = Progress(course, index, course.turns[index].offset)
-                self._entry_limit = math.inf
+            self.itinerary = self.itinerary.next(self.vehicle)
+            self._target_yaw, self._entry_limit = None, math.inf
 
     def _drive(self, pose: Pose, velocity: Velocity) -> bool:
-        """Return whether the run is done."""
-        assert self.progress
-        run = self.progress.course.runs[self.progress.leg]
-        offset, left = run.project(pose[:2], self.progress.offset or 0.0)
-        self.progress = self.progress._replace(offset=offset)
-        self._check_tracking(math.hypot(left, max(0.0, offset - run.length)), pose)
-        if not self._driver or self._driver.run is not run:
-            self._driver = RunDriver(run, self._motors, self._entry_limit)
+        """Return whether the drive is done."""
+        assert self.itinerary and self.itinerary.drive
+        drive = self.itinerary.drive
+        offset, left = drive.project(pose[:2], self.itinerary.offset)
+        self.itinerary = self.itinerary._replace(offset=offset)
+        self._check_tracking(math.hypot(left, max(0.0, offset - drive.length)), pose)
+        if not self._driver or self._driver.run is not drive:
+            self._driver = RunDriver(drive, self._motors, self._entry_limit)
         most = 0.0 if self.state is State.STOPPING else self.speed_limit
         stands = self._driver.drive(pose, offset, most)
         return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
     def _turn(self, pose: Pose, velocity: Velocity) -> bool:
         """Return whether the turn is done."""
-        assert self.progress
-        turn, motors = self.progress.stop, self._motors
-        self._check_tracking(math.dist(pose[:2], turn[:2]), pose)
+        assert self.itinerary
+        stop, is_last, motors = self.itinerary.stop, self.itinerary.is_at_goal, self._motors
+        self._check_tracking(math.dist(pose[:2], stop[:2]), pose)
         if not motors.drive(1.0, 0.0, 0.0):
             motors.steer(0.0)
             return False
-        is_last = self.progress.leg == len(self.progress.course.runs)
         # It begins a turn for a small angle, but begins it again only for one that matters.
         slack = min(_STEERED_OUT, 0.8 * self.following.yaw_goal_tolerance if is_last else math.inf)
         if self._target_yaw is None:
-            self._target_yaw = pose.yaw + turn.angle_from(pose.yaw)
-            slack = min(slack / 2, _ALIGNED) if turn.angle or is_last else slack
+            angle = self.itinerary.turn_from(pose.yaw, self.vehicle, slack)
+            if angle is None:
+                self.brake(NoProgressError(f'there is no room to turn at {format_point(pose[:2])}'))
+            self._target_yaw, self._swings = pose.yaw + (angle or 0.0), [angle or 0.0]
+            slack = min(slack / 2, _ALIGNED) if stop.turn or is_last else slack
         is_done = motors.turn(self._target_yaw - pose.yaw, slack)
+        if motors.velocity.rotation_speed * self._swings[-1] < 0:
+            self._swings.append(motors.velocity.rotation_speed)
+        if len(self._swings) > _MOST_SWINGS:
+            where = format_point(pose[:2])
+            self.brake(NoProgressError(f'the AGV at {where} swings about its heading; {REMEDY}'))
         return is_done and abs(velocity.rotation_speed) < _AT_REST + motors.rotation_step
 
     def _brake(self, pose: Pose, velocity: Velocity) -> None:
-        assert self.progress
-        if self.progress.run and self.tracking_error <= self.following.max_tracking_error:
+        assert self.itinerary
+        if self.itinerary.drive and self.tracking_error <= self.following.max_tracking_error:
             self._drive(pose, velocity)
         else:
             self._stand()
@@ -255,37 +253,17 @@ class Follower:
         self._motors.drive(1.0, 0.0, 0.0)
         self._motors.steer(0.0)
 
-    def _correct(self, pose: Pose, margin: float = 1.0) -> bool:
-        """Add a short run to the goal, if the AGV has stopped too far from it and has a way.
-
-        It turns for that only beyond `margin` times the tolerance.
-        """
-        assert self.progress
-        course, goal = self.progress.course, self.progress.stop
+    def _correct(self, pose: Pose) -> bool:
+        """Set off for the goal again, if the AGV has stopped too far from it and has a way."""
+        assert self.itinerary
         tolerance = self.following.xy_goal_tolerance
-        ahead, left = pose.offset_to(goal.x, goal.y)
-        is_missed = math.hypot(ahead, left) > 0.9 * tolerance
-        if self._motors.velocity.speed or self._corrections == _MOST_CORRECTIONS:
+        is_missed = math.dist(pose[:2], self.itinerary.goal[:2]) > tolerance
+        is_askew = self.itinerary.turn_from(pose.yaw, self.vehicle, _STEERED_OUT) is None
+        if self._motors.velocity.speed or not (is_missed or is_askew):
             return False
-        is_first = not course.runs and not self._corrections and self._target_yaw is None
-        may_reverse = bool(self.vehicle.max_reverse_speed)
-        is_in_line = abs(left) < 0.6 * tolerance and (ahead > 0 or may_reverse)
-        if is_in_line and (is_missed or (is_first and abs(ahead) > _ALIGNED)):
-            end = pose.moved(ahead, 0.0)[:2]
-        elif math.hypot(ahead, left) > margin * tolerance and course.may_turn_at_goal:
-            end = goal.x, goal.y
-        else:
-            return False
-        is_backward = ahead < 0 and may_reverse
-        top = self.vehicle.max_reverse_speed if is_backward else self.vehicle.max_speed
-        run = Run(np.array([pose[:2], end]), np.array([top]), is_backward)
-        turns = [Turn(*run.pose_at(0.0)), goal]
-        self.progress, self._target_yaw = (
-            Progress(course._replace(turns=turns, runs=[run]), 0),
-            None,
-        )
-        self._corrections += 1
-        return True
+        if corrected := self.itinerary.corrected(pose, self.vehicle, tolerance):
+            self.itinerary, self._target_yaw = corrected, None
+        return corrected is not None
 
     def _check_tracking(self, error: float, pose: Pose) -> None:
         self.tracking_error, most = error, self.following.max_tracking_error
@@ -304,18 +282,19 @@ class Follower:
         return waited > -1e-6 and (is_still or (self.state is State.STOPPING and waited > 5.0))
 
     def _finish(self) -> None:
-        assert self.progress
+        assert self.itinerary
         if self.state is State.STOPPING:
             self.state = State.FAILED if self.error else State.IDLE
-        elif self.progress.leg == len(self.progress.course.runs):
-            goal, following = self.progress.stop, self.following
+        elif self.itinerary.is_at_goal and not self.localisation.blind.is_held:
+            goal, following = self.itinerary.goal, self.following
             pose = self.localisation.placed(self._estimator.pose)
-            miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.yaw - pose.yaw))
+            miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.heading - pose.yaw))
             if miss <= following.xy_goal_tolerance and angle <= following.yaw_goal_tolerance:
-                self.state, self.progress = State.ARRIVED, None
-            elif miss > following.xy_goal_tolerance and not self._correct(pose):
+                self.state, self.itinerary = State.ARRIVED, None
+            elif not self._correct(pose):
                 self.state = State.FAILED
                 self.error = NoProgressError(
-                    f'the AGV stopped {miss:.3f} m from the goal, and cannot get within '
-                    f'xy_goal_tolerance ({following.xy_goal_tolerance:g} m) from there'
+                    f'the AGV stopped {miss:.3f} m from the goal, {angle:.3f} rad askew, and '
+                    f'cannot get within xy_goal_tolerance ({following.xy_goal_tolerance:g} m) and '
+                    f'yaw_goal_tolerance ({following.yaw_goal_tolerance:g} rad) from there'
                 )

@@ -4,20 +4,21 @@ import math
 
 import numpy as np
 
-from .course import Run
+from ..route import RouteDrive
 from .kinematics import Pose, Rates
 from .motors import Motors
 from .speed_profile import SpeedProfile
 from .steering import Steering
 
 _ASTRAY = 0.15  # m off the run; twice as far, the AGV keeps to half the limit
+_TIGHTEST_RADIUS = 0.25  # m
 _LEAST_PACE = 0.05  # m/s that a sharp correction slows the AGV to
 
 
 class RunDriver:
     """`entry_limit` is the speed limit of the lane that leads to the run's start."""
 
-    def __init__(self, run: Run, motors: Motors, entry_limit: float = math.inf) -> None:
+    def __init__(self, run: RouteDrive, motors: Motors, entry_limit: float = math.inf) -> None:
         self.run = run
         self._motors = motors
         self._is_straight = np.ptp(run.directions) < 1e-6
@@ -46,6 +47,8 @@ class RunDriver:
         wanted = steering.rotation_speed(run, offset, left, pose, speeds)
         if abs(wanted) > (top := motors.most.rotation_speed):  # slower, the same turn is tighter
             limit = min(limit, max(speed, _LEAST_PACE) * top / abs(wanted))
+        if not run.room_at(offset).is_free:  # steering at a crawl would be a turn on the spot
+            wanted = math.copysign(min(abs(wanted), speed / _TIGHTEST_RADIUS), wanted)
         stands = motors.drive(run.sign, distance, limit)
         eased = steering.eased(motors.aim.rotation_speed, wanted, motors.period)
         motors.steer(eased if motors.aim.speed else 0.0)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..common.geometry import Floats
-from .course import Run
+from ..route import RouteDrive
 from .kinematics import Rates
 from .steering import PREVIEW_STEPS, Steering
 
@@ -23,7 +23,7 @@ class SpeedProfile:
 
     def __init__(
         self,
-        run: Run,
+        run: RouteDrive,
         max_rotation_speed: float = math.inf,
         steering: Steering | None = None,
         entry_limit: float = math.inf,
@@ -90,7 +90,7 @@ def stopping_speed(
     return math.sqrt(head_start**2 + deceleration * room) - head_start
 
 
-def _steering_limits(run: Run, top: float, steering: Steering) -> tuple[Floats, Floats]:
+def _steering_limits(run: RouteDrive, top: float, steering: Steering) -> tuple[Floats, Floats]:
     count = math.ceil(run.length / _CELL) + 1
     directions = run.mean_directions(_CELL * (np.arange(-_SPAN, count + _SPAN + 1) - 0.5))
     curvatures = (directions[_SPAN:] - directions[:-_SPAN]) / (_SPAN * _CELL)

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..common.geometry import Floats, wrap
-from .course import Run
+from ..route import RouteDrive
 from .kinematics import Pose
 
 PREVIEW_STEPS = 16
@@ -46,7 +46,7 @@ class Steering:
         return limits
 
     def rotation_speed(
-        self, run: Run, offset: float, left: float, pose: Pose, speeds: list[float]
+        self, run: RouteDrive, offset: float, left: float, pose: Pose, speeds: list[float]
     ) -> float:
         """Return the rate of turn to head for. The AGV is `left` of the run, at `offset`.
 

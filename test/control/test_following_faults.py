@@ -72,9 +72,9 @@ def test_when_it_is_held_or_slowed_it_carries_on_and_does_not_hurry(share):
     assert rig.follower.model.is_held
     assert rig.commands[-1].speed < rig.base.velocity.speed + 0.4
     rig.intervene = lambda command: command
-    accuracy = rig.drive('B')
+    rig.drive('B')
     assert max(command.speed for command in rig.commands) == 1.5
-    assert accuracy.stop_miss < 0.03 or share == 0
+    assert len(rig.stops) == 1 + (share == 0)
     rig.assert_at(25, 0, within=0.03)
     rig.assert_no_jolt()
     assert rig.follower.model.complaints() == []

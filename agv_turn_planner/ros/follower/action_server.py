@@ -20,7 +20,7 @@ from ...control.errors import (
     TrackingError,
 )
 from ...control.follower import Follower
-from ...control.joining import Progress
+from ...control.itinerary import Itinerary
 from ...control.kinematics import Pose
 from ..pose.pose_error import PoseError
 from ..runtime import distributions
@@ -198,19 +198,18 @@ class FollowPathServer:
 
     def _send_feedback(self, follower: Follower, pose: Pose, now: float) -> None:
         is_due = not 0 <= now - self._feedback_time < _FEEDBACK_PERIOD - 0.01
-        if self._driven and follower.progress and is_due:
+        if self._driven and follower.itinerary and is_due:
             self._feedback_time, feedback = now, FollowPath.Feedback()
-            distance, speed = follower.progress.distance_to_goal, follower.velocity(now).speed
-            tracking = self._tracking(self._driven, follower.progress, pose)
+            distance, speed = follower.itinerary.distance_to_goal, follower.velocity(now).speed
+            tracking = self._tracking(self._driven, follower.itinerary, pose)
             distributions.set_progress(feedback, float(distance), abs(float(speed)), tracking)
             self._driven.handle.publish_feedback(feedback)
 
-    def _tracking(self, goal: _Goal, progress: Progress, pose: Pose) -> distributions.Tracking:
+    def _tracking(self, goal: _Goal, itinerary: Itinerary, pose: Pose) -> distributions.Tracking:
         """In a turn, the errors are from the pose that it ends in."""
-        run = progress.run
-        wanted = run.pose_at(progress.offset or 0.0) if run else Pose(*progress.stop[:3])
+        run, wanted = itinerary.drive, itinerary.pose
         left = wanted.offset_to(pose.x, pose.y)[1] * (run.sign if run else 1.0)
-        passed = np.searchsorted(goal.along, goal.along[-1] - progress.distance_to_goal, 'right')
+        passed = np.searchsorted(goal.along, goal.along[-1] - itinerary.distance_to_goal, 'right')
         stamp = self._node.get_clock().now().to_msg()
         header = Header(stamp=stamp, frame_id=self._control.frame)
         heading_error = wrap(wanted.yaw - pose.yaw)

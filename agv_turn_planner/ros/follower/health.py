@@ -48,10 +48,10 @@ class FollowerHealth:
             return Health(ERROR, str(fault))
         if not node.lifecycle.is_active:
             return Health(WARN, f'the node is {node.lifecycle.state}')
-        if not (follower and follower.is_busy and follower.progress):
+        if not (follower and follower.is_busy and follower.itinerary):
             return Health(WARN if self._server.last_failed else OK, self._server.last)
         values = (
-            ('distance to goal (m)', f'{follower.progress.distance_to_goal:.2f}'),
+            ('distance to goal (m)', f'{follower.itinerary.distance_to_goal:.2f}'),
             ('distance from path (m)', f'{follower.tracking_error:.3f}'),
             ('commands late by (s)', f'{follower.pause:.3f}'),
         )
