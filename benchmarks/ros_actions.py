@@ -18,7 +18,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from agv_turn_planner import Planner
 from agv_turn_planner.planner import MAX_VIA_POINTS
 from agv_turn_planner.ros.planner.route_topics import ROUTE_QOS
-from agv_turn_planner.ros.pose.raw_messages import PolledSubscription
+from agv_turn_planner.ros.pose.polling import PolledSubscription
 from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
 from agv_turn_planner.study.layouts import rectangular
 

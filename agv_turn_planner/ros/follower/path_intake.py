@@ -19,7 +19,7 @@ from ...control.path_reading import route_to_drive
 from ...route import Route
 from ..planner.path_message import path_rows
 from ..planner.route_topics import ROUTE_QOS, opening_of, read_trajectory
-from ..pose.raw_messages import PolledSubscription
+from ..pose.polling import PolledSubscription
 from ..pose.transforms import Transform
 from .settings import Settings
 
@@ -31,8 +31,9 @@ class PathIntake:
 
     def __init__(self, node: Node) -> None:
         self._route_topic = PolledSubscription(node, String, 'route', ROUTE_QOS)
+        # As bytes: a long one takes 0.1 s to read, and most are never needed.
         self._trajectory_topic = PolledSubscription(
-            node, MultiDOFJointTrajectory, 'trajectory', ROUTE_QOS
+            node, MultiDOFJointTrajectory, 'trajectory', ROUTE_QOS, raw=True
         )
         self._routes: deque[str] = deque(maxlen=_KEPT)
         self._trajectories: deque[bytes] = deque(maxlen=_KEPT)
@@ -41,9 +42,7 @@ class PathIntake:
         """Take the messages that have come, before DDS drops them."""
         # Each route is sent before its trajectory, which tells less.
         self._trajectories.extendleft(self._trajectory_topic.take())
-        self._routes.extendleft(
-            deserialize_message(m, String).data for m in self._route_topic.take()
-        )
+        self._routes.extendleft(message.data for message in self._route_topic.take())
 
     def route(self, path: Path, rows: Floats, settings: Settings) -> Route:
         """Return the route along a path, whose poses are `rows`. Raises a FollowingError."""

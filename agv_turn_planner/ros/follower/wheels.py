@@ -3,10 +3,9 @@
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
 
 from ...control.kinematics import STOP, Velocity
-from ..pose.raw_messages import PolledSubscription
+from ..pose.polling import PolledSubscription
 from ..runtime.managed_node import ManagedNode
 from .settings import Settings
 
@@ -41,8 +40,7 @@ class Wheels:
 
     def passed(self) -> Velocity | None:
         """Return the monitor's last command, if any. It falls silent while it holds the AGV."""
-        for data in self._monitor.take():
-            message = deserialize_message(data, self._kind)
+        for message in self._monitor.take():
             twist = getattr(message, 'twist', message)
             self._passed = Velocity(twist.linear.x, twist.angular.z)
         return self._passed if self._node.count_publishers(self._monitor.topic) else None

@@ -24,15 +24,10 @@ from ...common.geometry import Point
 from ...errors import InvalidRequestError
 from .frame_names import plain_frame
 from .message_age import MessageClock, MessageTimes
+from .polling import PolledSubscription
 from .pose_error import PoseError
 from .pose_options import PoseOptions
-from .raw_messages import (
-    PolledSubscription,
-    StampedPose,
-    read_odometry,
-    read_transforms,
-)
-from .tf_tree import TfTree, checked_transform
+from .tf_tree import StampedPose, TfTree, checked_transform
 from .transforms import Transform
 
 _POLL_PERIOD = 0.1  # s; a message with no stamp may be taken for this much newer than it is
@@ -61,7 +56,7 @@ class RobotPose(NamedTuple):
 
 class _Odometry(NamedTuple):
     pose: StampedPose
-    twist: tuple[float, ...]
+    twist: RobotTwist
     times: MessageTimes
 
 
@@ -203,10 +198,10 @@ class PoseListener:
             raise PoseError('; '.join([str(error), *unheard[:1]])) from None
 
     def _twist(self) -> RobotTwist:
-        speed, *_, rotation_speed = self._fresh_odometry().twist
-        if not math.isfinite(speed + rotation_speed):
+        twist = self._fresh_odometry().twist
+        if not math.isfinite(sum(twist)):
             raise PoseError(f'{self._odometry_name} has a twist that is not finite')
-        return RobotTwist(speed, rotation_speed)
+        return twist
 
     def _fresh_odometry(self) -> _Odometry:
         if self._odometry is None:
@@ -223,20 +218,22 @@ class PoseListener:
 
     def _poll(self) -> None:
         self._poll_odometry()
-        store, date = self._tree.store, self.clock.date
-        for message in self._tf_static.take():
-            for sample in read_transforms(message):
-                store(sample, None)
-        if messages := self._tf.take():
-            now = self.clock.now()
-            for message in messages:
-                for sample in read_transforms(message):
-                    store(sample, date(sample.stamp, now))
+        for topic in self._tf_static, self._tf:
+            if messages := topic.take():
+                now = self.clock.now()
+                for each in (stamped for message in messages for stamped in message.transforms):
+                    sample = StampedPose.read(
+                        each, each.transform.translation, each.transform.rotation
+                    )
+                    times = self.clock.date(sample.stamp, now) if topic is self._tf else None
+                    self._tree.store(sample, times)
 
     def _poll_odometry(self) -> None:
-        if messages := self._odom.take():
-            pose, twist = read_odometry(messages[-1])
-            self._odometry = _Odometry(pose, twist, self.clock.date(pose.stamp, self.clock.now()))
+        for message in self._odom.take()[-1:]:
+            there, twist = message.pose.pose, message.twist.twist
+            pose = StampedPose.read(message, there.position, there.orientation)
+            times = self.clock.date(pose.stamp, self.clock.now())
+            self._odometry = _Odometry(pose, RobotTwist(twist.linear.x, twist.angular.z), times)
 
     def _poll_if_alive(self) -> None:
         with suppress(InvalidHandle), self._lock:

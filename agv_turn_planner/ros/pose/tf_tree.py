@@ -4,17 +4,34 @@ import math
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InvalidRequestError
+from .frame_names import plain_frame
 from .message_age import CLOCKS_DISAGREE, MessageTimes
 from .pose_error import PoseError
-from .raw_messages import StampedPose
 from .transforms import Transform
 
 HISTORY = 10.0  # s
 _MOST_SAMPLES = 10_000  # of one frame
 _UNIT_LENGTH = 0.05  # by which a quaternion may miss it; 0.7 for 0.7071 must pass
+
+
+class StampedPose(NamedTuple):
+    """A frame in its parent, as TF and odometry both have it."""
+
+    stamp: float  # s
+    parent: str
+    child: str
+    numbers: tuple[float, ...]  # the position, and then the quaternion
+
+    @classmethod
+    def read(cls, message: Any, at: Any, turn: Any) -> 'StampedPose':
+        """Take a TransformStamped or an Odometry, with its position and its quaternion."""
+        stamp, frames = message.header.stamp, (message.header.frame_id, message.child_frame_id)
+        parent, child = map(plain_frame, frames)
+        numbers = at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w
+        return cls(stamp.sec + stamp.nanosec * 1e-9, parent, child, numbers)
 
 
 class Link(NamedTuple):

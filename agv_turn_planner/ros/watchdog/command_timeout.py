@@ -11,9 +11,8 @@ from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
 
-from ..pose.raw_messages import PolledSubscription
+from ..pose.polling import PolledSubscription
 from ..runtime.distributions import STAMPS_CMD_VEL
 from ..runtime.log import Log
 
@@ -58,8 +57,7 @@ class CommandTimeout:
 
     def _check(self) -> None:
         self._silent_periods += 1
-        for data in self._commands.take():
-            command = deserialize_message(data, self._kind)
+        for command in self._commands.take():
             self._is_moving = getattr(command, 'twist', command) != Twist()
             self._silent_periods = 0
         if self._is_moving and self._silent_periods >= _SILENT_PERIODS:

@@ -3,18 +3,14 @@
 import numpy as np
 import pytest
 from geometry_msgs.msg import TransformStamped
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import Path
 from rclpy.serialization import deserialize_message, serialize_message
 from ros_harness import pose
 from scipy.spatial.transform import Rotation
-from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.planner.path_message import path_message, path_rows
-from agv_turn_planner.ros.pose.raw_messages import read_odometry, read_transforms
-from agv_turn_planner.ros.pose.tf_tree import TfTree
+from agv_turn_planner.ros.pose.tf_tree import StampedPose, TfTree
 from agv_turn_planner.ros.pose.transforms import Transform
-
-FRAMES = ['é', *('x' * length for length in range(8))]  # each length has its own padding
 
 
 def test_a_path_arrives_with_its_header_on_each_pose():
@@ -35,23 +31,6 @@ def test_the_rows_of_a_path_move_with_its_frame():
     assert path_rows(path, upside_down) == pytest.approx(np.array(expected))
 
 
-@pytest.mark.parametrize('parent', FRAMES)
-def test_odometry_and_transforms_are_read_as_they_were_written(parent):
-    transforms = []
-    for child in FRAMES:
-        odometry = Odometry(child_frame_id=child)
-        odometry.header.frame_id, odometry.pose.pose = parent, pose(1, 2, 0).pose
-        odometry.header.stamp.sec, odometry.header.stamp.nanosec = 7, 500_000_000
-        odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = -3.0, 4.0
-        assert read_odometry(serialize_message(odometry)) == (
-            (7.5, parent, child, (1, 2, 0, 0, 0, 0, 1)),
-            (-3, 0, 0, 0, 0, 4),
-        )
-        transforms.append(TransformStamped(header=odometry.header, child_frame_id=child))
-    read = read_transforms(serialize_message(TFMessage(transforms=transforms)))
-    assert list(read) == [(7.5, parent, child, (0, 0, 0, 0, 0, 0, 1)) for child in FRAMES]
-
-
 @pytest.mark.parametrize('seed', range(5))
 def test_a_lookup_across_a_tilted_tree_equals_the_product_of_its_matrices(seed):
     rng = np.random.default_rng(seed)
@@ -64,7 +43,7 @@ def test_a_lookup_across_a_tilted_tree_equals_the_product_of_its_matrices(seed):
         translation, rotation = stamped.transform.translation, stamped.transform.rotation
         translation.x, translation.y, translation.z = shift.tolist()
         rotation.x, rotation.y, rotation.z, rotation.w = quaternion.tolist()
-        frames.store(*read_transforms(serialize_message(TFMessage(transforms=[stamped]))), None)
+        frames.store(StampedPose.read(stamped, translation, rotation), None)
         step = np.eye(4)
         step[:3, :3], step[:3, 3] = Rotation.from_quat(quaternion).as_matrix(), shift
         in_root.append(in_root[parent] @ step)

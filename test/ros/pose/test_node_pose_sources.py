@@ -17,8 +17,7 @@ from tf2_msgs.msg import TFMessage
 
 from agv_turn_planner.ros.pose.message_age import MessageTimes
 from agv_turn_planner.ros.pose.pose_error import PoseError
-from agv_turn_planner.ros.pose.raw_messages import StampedPose
-from agv_turn_planner.ros.pose.tf_tree import TfTree
+from agv_turn_planner.ros.pose.tf_tree import StampedPose, TfTree
 
 GOAL = (10, 0, 0)
 _numbers = count()
