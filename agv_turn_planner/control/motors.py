@@ -34,7 +34,8 @@ class Motors:
     """In each period, call `begin_period`, then set both speeds, and then read `command`."""
 
     def __init__(self, vehicle: Vehicle, following: Following, model: BaseModel) -> None:
-        self.pause = 0.0  # s by which a command has lately been late, at most
+        self.pause = 0.0  # s by which commands have lately been late; one stall is not allowed for
+        self._longest_pause = 0.0
         self.vehicle, self._model, self.period = vehicle, model, following.period
         self._rates = rates_of(vehicle)
         self._least = following.min_speed, following.min_rotation_speed
@@ -101,8 +102,9 @@ class Motors:
     def begin_period(self, elapsed: float, real: Velocity) -> None:
         """Note the time since the last command, and how the AGV will move when this one acts."""
         self._elapsed = min(max(elapsed, 0.0), _LONGEST_PAUSE)
-        remembered = self.pause * math.exp(-self._elapsed / _PAUSE_MEMORY)
-        self.pause = max(remembered, round(self._elapsed - self.period, 6))
+        late, kept = round(self._elapsed - self.period, 6), math.exp(-self._elapsed / _PAUSE_MEMORY)
+        self.pause = max(self.pause * kept, late if late < 2 * self._longest_pause else 0.0)
+        self._longest_pause = max(self._longest_pause * kept, late)
         ahead = []
         for axis, curve in enumerate(self._curves):
             most = max(self._rates[axis]) * self.vehicle.ramp_time / 2

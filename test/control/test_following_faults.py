@@ -215,6 +215,12 @@ def test_on_a_computer_that_stalls_at_each_goal_it_brakes_earlier(pause):
     assert rig.follower.pause == pytest.approx(pause, rel=0.15)
 
 
+def test_one_stall_does_not_slow_the_rest_of_the_trip():
+    rig = at_top_speed(corner(), 'C')
+    rig.base.advance(0.25)
+    assert rig.drive('C').time == pytest.approx(rig.routes[0][1].travel_time, rel=0.015)
+
+
 def test_a_limit_from_outside_is_braked_for():
     rig = at_top_speed()
     rig.follower.speed_limit = 0.4

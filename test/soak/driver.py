@@ -7,10 +7,12 @@ from dataclasses import asdict
 import numpy as np
 from action_msgs.msg import GoalStatus
 from follower.follower_world import LIMITS, PERIOD
+from geometry_msgs.msg import TwistStamped
 from nav2_msgs.msg import SpeedLimit
 from rclpy.time import Time
 from ros_harness import NO_TIMEOUTS, rows
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.control.kinematics import STOP
@@ -39,19 +41,28 @@ class Driver:
         self.world, self.planners, self.site, self.rng = world, planners, site, rng
         self.path = self.goal = self.fault = None
         self.speed_limits = world.node.create_publisher(SpeedLimit, 'speed_limit', 1)
+        self.monitor = world.node.create_publisher(TwistStamped, 'cmd_vel_out', 1)
         self.jolts = 0  # commands that were further from the last than the accelerations allow
         self._planned_at, self._stepped_at = -math.inf, 0.0
         self._last_command, self._curves = STOP, np.zeros(0, complex)
 
     def put_at(self, start):
         world = self.world
-        world.has_pose, world.intervene = True, lambda command: command
+        world.has_pose, world.intervene = True, self.pass_on
         if world.ended and not world.ended.done():
             world.wait(world.handle.cancel_goal_async())
             self.run(_LONGEST_TRIP)
         point, yaw = self.site.point(start.place), math.radians(start.heading)
         world.put_at(*point, yaw, flaws=FLAWS, real=VEHICLE)
-        self._last_command = STOP
+        world.call(Trigger, '~/reset')
+        self._last_command, world.intervene = STOP, self.pass_on
+
+    def pass_on(self, command):
+        """Play the collision monitor, whose commands the follower hears."""
+        message = TwistStamped()
+        message.twist.linear.x, message.twist.angular.z = map(float, command)
+        self.monitor.publish(message)
+        return command
 
     def set_off(self, goal):
         """Begin a trip to a Start."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import contextmanager
 from copy import deepcopy
 from typing import NamedTuple
+from unittest.mock import patch
 
 from action_msgs.msg import GoalStatus
 from follower.follower_world import PERIOD, typed
@@ -15,6 +16,7 @@ from lifecycle_msgs.srv import ChangeState
 from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
 from ros_harness import HAS_ERROR_CODES
+from std_srvs.srv import Trigger
 
 from agv_turn_planner.control.kinematics import STOP, Pose, Velocity
 
@@ -41,6 +43,12 @@ def at_speed(driver):
 
 def on_a_straight(driver):
     return at_speed(driver) and driver.is_on_a_straight
+
+
+def speeding_up(driver):
+    """With no pose, an AGV that had to brake already would overrun its stop."""
+    speed, commands = driver.world.base.velocity.speed, driver.world.commands
+    return 1.0 < speed < commands[-1].speed and driver.is_on_a_straight
 
 
 def in_a_pivot(driver):
@@ -127,22 +135,50 @@ def pose_lost(driver):
 
 
 def pose_holds_nan(driver):
-    base = driver.world.base
-    driver.count_jolts()
-    base.measure = lambda: Pose(math.nan, 0.0, 0.0)
-    try:
+    """Those samples are dropped, and it drives on."""
+    with patch.object(driver.world, 'correction', lambda *_: (math.nan, 0.0, 0.0)):
         driver.run(2 * PERIOD)
-        _assert_ended(driver, 'ABORTED', 'TF_ERROR', 'not finite')
-    finally:
-        del base.measure
-    driver.world.idle(2)
+    assert not driver.world.ended.done()
+
+
+def pose_jumps(driver):
+    world = driver.world
+    with patch.object(world, 'correction', lambda x, y, yaw: (x + 1.0, y - 1.0, yaw)):
+        driver.run(BRAKING)
+        _assert_ended(driver, 'ABORTED', 'NO_VALID_CONTROL', 'max_pose_jump')
+    world.idle(2)
+    world.follow(driver.path)
+    _assert_ended(driver, 'ABORTED', 'NO_VALID_CONTROL', 'max_pose_jump')
+    assert 'cleared' in world.call(Trigger, '~/reset').message
+
+
+def odometry_freezes(driver):
+    """Localisation, which goes by odometry, stands still too. Both come back at rest."""
+    world = driver.world
+    odometry, (x, y, yaw), speed = world.odometry(), world.base.pose, world.base.velocity.speed
+    with (
+        patch.object(world, 'odometry', lambda: odometry),
+        patch.object(world.base, 'measure', lambda: Pose(x, y, yaw)),
+    ):
+        driver.run(BRAKING)
+        _assert_ended(driver, 'ABORTED', 'TF_ERROR', 'odometry has stood still')
+    assert math.dist((x, y), world.base.pose[:2]) < speed**2 / (2 * VEHICLE.max_acceleration) + 1
+    world.idle(2)
+
+
+def held_by_a_scanner(driver):
+    """The follower does not hear of that."""
+    with patch.object(driver.world, 'intervene', lambda command: driver.pass_on(command) and STOP):
+        driver.navigate(6.0)
+    assert not driver.world.ended.done()
     driver.excuse_jolts()
 
 
 def bad_paths(driver):
     """The first one brings the AGV to rest along its old path, and none sets it going."""
     world, untimed, (x, y, _) = driver.world, deepcopy(driver.path), driver.world.base.pose
-    untimed.header.stamp.sec += 10**6
+    for each in untimed.poses:
+        each.pose.position.y += 50
     goals = [
         (typed(), {}, 'INVALID_PATH'),
         (typed((x, y), (math.nan, y)), {}, 'INVALID_PATH'),
@@ -200,9 +236,9 @@ def planner_killed(driver):
 
 @contextmanager
 def _intervening(driver, change):
-    driver.world.intervene = change
+    driver.world.intervene = lambda command: driver.pass_on(change(command))
     yield
-    driver.world.intervene = lambda command: command
+    driver.world.intervene = driver.pass_on
 
 
 def _limit_speed(driver, speed):
@@ -234,6 +270,9 @@ FAULTS = [
     Fault(deactivated, on_a_straight),
     Fault(pose_lost, on_a_straight),
     Fault(pose_holds_nan, on_a_straight),
+    Fault(pose_jumps, on_a_straight),
+    Fault(odometry_freezes, speeding_up),
+    Fault(held_by_a_scanner, on_a_straight),
     Fault(bad_paths, at_speed),
     Fault(others_ask_for_routes, at_speed),
     Fault(follower_paused, setting_off),

@@ -11,7 +11,7 @@ from follower.follower_world import running_follower
 from .answers import State
 from .best_times import best_time, has_route
 from .driver import VEHICLE, Driver, start_planner
-from .driving_faults import FAULTS, at_speed, follower_paused
+from .driving_faults import FAULTS, at_speed
 from .resources import growth, usage_of
 from .signals import stop_driving
 from .sites import random_sites
@@ -119,9 +119,7 @@ class Trips:
         if failure:
             self._failures[name].append(f'{trip}: {failure}')
             return driver.put_at(goal)
-        # After a stall the follower brakes early for a while, on purpose.
-        is_timed = not (driver.fault or (before and before.cause is follower_paused))
-        measures = self._measures(goal, abs(seconds / best - 1) if is_timed else None)
+        measures = self._measures(goal, None if driver.fault else abs(seconds / best - 1))
         for point, value in zip(LIMITS, measures, strict=False):
             self._figures[point].append((value, trip))
         return None
