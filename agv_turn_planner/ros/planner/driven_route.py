@@ -24,9 +24,10 @@ class _Given(NamedTuple):
 
 
 class DrivenRoute:
-    """`on_change` is told of each route that the AGV drives, or is about to."""
+    """`route` is the one that the AGV drives, or is about to. `on_change` is told of each."""
 
     def __init__(self, on_change: Callable[[Route], None]) -> None:
+        self.route: Route | None = None
         self._on_change = on_change
         self._driven: _Given | None = None
         self._offered: _Given | None = None  # since the controller's last goal
@@ -58,19 +59,23 @@ class DrivenRoute:
         if not self._goals:  # something else may drive it, and replan as it goes
             if earlier and math.dist(_start(earlier.route), _start(route)) > _MOVED:
                 self._driven = given
-            self._on_change(route)
+            self._change_to(route)
 
     def note_goals(self, goals: Set[bytes]) -> None:
         """Hear the ids of the goals that the controller is working on."""
         if self._offered and goals - self._goals:
             self._driven, self._offered = self._offered, None
-            self._on_change(self._driven.route)
+            self._change_to(self._driven.route)
         self._goals = goals
 
     def forget(self) -> None:
         """Drop every route, since the roadmap has been replaced."""
-        self._driven = self._offered = None
+        self.route = self._driven = self._offered = None
         self._latest.clear()
+
+    def _change_to(self, route: Route) -> None:
+        self.route = route
+        self._on_change(route)
 
     def _recent(self, aim: Hashable) -> _Given | None:
         given = self._latest.get(aim)

@@ -61,7 +61,7 @@ class PlannerNode(ManagedNode[Settings]):
         self.create_subscription(GoalStatusArray, topic, self._hear_controller, qos)
         handler = RequestHandler(self, self._active, self._poses, self._driven)
         ActionServers(self, handler, self._results)
-        Services(self, self._active, self._poses)
+        Services(self, self._active, self._poses, self._driven)
 
     async def on_transition(self, transition: str) -> bool:
         if transition == 'configure':

@@ -82,6 +82,9 @@ class RequestHandler:
     ) -> Answer:
         frame = on.planner.roadmap.frame_id
         trip = {} if request.ids else await self._trip(request, frame, check, with_heading)
+        previous = self._driven.previous(_aim(trip), request.starts_at_agv)
+        if previous or request.starts_at_agv:  # a client may replan by giving starts of its own
+            trip['previous'] = previous
         header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
         try:
             return await self._loop.in_background(_search, request, on, trip, header, check)

@@ -15,6 +15,7 @@ from ..pose.pose_listener import PoseListener
 from ..runtime import distributions
 from ..runtime.managed_node import ManagedNode
 from .active_roadmap import ActiveRoadmap
+from .driven_route import DrivenRoute
 from .path_message import path_rows
 from .route_message import edges_with_numbers
 from .settings import Settings
@@ -24,9 +25,14 @@ class Services:
     """Converts each call, and hands it to the roadmap."""
 
     def __init__(
-        self, node: ManagedNode[Settings], active: ActiveRoadmap, poses: PoseListener
+        self,
+        node: ManagedNode[Settings],
+        active: ActiveRoadmap,
+        poses: PoseListener,
+        driven: DrivenRoute,
     ) -> None:
         self._active, self._poses, self._loop, self._log = active, poses, node.loop, node.log
+        self._driven = driven
         serve = node.create_service
         serve(IsPathValid, 'is_path_valid', self._is_path_valid)
         node.serve_clearing('global_costmap')
@@ -60,7 +66,8 @@ class Services:
             position = self._poses.pose(frame).point
         except PoseError:
             position = None  # so all of the path may be ahead
-        invalid = planner.invalid_poses(poses, position, self._active.traffic)
+        driven = {'previous': self._driven.route} if self._driven.route else {}
+        invalid = planner.invalid_poses(poses, position, self._active.traffic, **driven)
         lookahead, first_only = distributions.validity_limits(request)
         if invalid and lookahead:
             invalid = _within(lookahead, invalid, poses[:, :2], position)

@@ -4,7 +4,7 @@ import pytest
 from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
 from rclpy.action import ActionClient, ActionServer
-from ros_harness import NO_TIMEOUTS
+from ros_harness import NO_TIMEOUTS, pose
 
 from agv_turn_planner import Edge, Planner, Roadmap, Vertex
 from agv_turn_planner.ros.planner import driven_route
@@ -100,3 +100,44 @@ def test_a_query_from_the_agv_s_pose_leaves_the_speed_limit_to_the_driven_route(
     assert limit() == 100
     follow((2.3, 0))
     assert limit() < 60
+
+
+#  C --- D     Two lanes 0.6 m apart, which meet at E.
+#  A --- B - E
+SIDE_BY_SIDE = {
+    'vertices': {'A': [0, 0], 'B': [10, 0], 'C': [0, 0.6], 'D': [10, 0.6], 'E': [20, 0]},
+    'edges': [['A', 'B'], ['C', 'D'], ['B', 'E'], ['D', 'E']],
+}
+
+
+def test_the_driven_route_places_the_agv_until_a_reload(drive):
+    planner, follow = drive
+
+    def lane_taken(goal=(20, 0)):
+        return {y for x, y, _ in planner.plan(goal).rows if x == 10}
+
+    assert planner.reload(SIDE_BY_SIDE).success
+    planner.stand_at(1, 0, 0)
+    follow((20, 0))
+    planner.stand_at(4, 0.45, 0)
+    assert planner.plan((20, 0), start=pose(1, 0.6, 90)).succeeded
+    assert planner.plan((15, 0.3), start=pose(4, 0.6, 0)).succeeded
+    assert lane_taken((15, 0)) == lane_taken() == {0}
+    assert planner.set(closed_edges=['D->E']).successful
+    assert planner.set(closed_edges=[], max_speed=2.0).successful
+    assert lane_taken() == {0}
+    assert planner.reload().success
+    assert lane_taken() == {0.6}
+
+
+@pytest.mark.parametrize('gives_start', [False, True])
+def test_with_a_query_between_replans_it_keeps_to_its_way_out_of_a_closed_lane(
+    planner, gives_start
+):
+    planner.set(closed_edges=['A->B', 'B->A'], drive_off_closed_edges=False)
+    for here in (4, 0, 0), (4, 0, 120), (4, 0, 180), (3, 0, 180), (1, 0, 180):
+        planner.stand_at(*here)
+        outcome = planner.plan((10, 0), start=here if gives_start else None)
+        assert outcome.corners == 'ADCB'
+        assert planner.check_path(outcome.result.path).is_valid
+        planner.plan((0, 10))
