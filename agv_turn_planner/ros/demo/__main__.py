@@ -20,13 +20,13 @@ from ...route import Route
 from .demo_config import config_folder, read_parameters, vehicle_of
 from .processes import STOP_SIGNALS, run_trips
 from .report import Report
-from .trips import Trip, choose_trip, roadmap_along
+from .trips import Comparison, choose_trip, roadmap_along
 
 _SPACING = 0.2  # m between poses; converting dense paths would take most of the demo's time
 _POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
-_NOTICEABLE = 1.0  # s; noise, delay and a busy computer move the time of arrival by less
+_NOTICEABLE = 0.5  # s; noise and delay move the time of arrival by less
 _TIME_SCALE = 10.0  # at most, of simulated time to real time
-_COMMAND_WAIT = 0.5  # s
+_COMMAND_WAIT = 10.0  # s
 
 
 def main() -> int:
@@ -94,7 +94,7 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
 
 
 def _trip_parameters(
-    arguments: argparse.Namespace, trip: Trip, planner: Planner
+    arguments: argparse.Namespace, trip: Comparison, planner: Planner
 ) -> dict[str, object]:
     route = trip.shortest
     return {
@@ -112,7 +112,7 @@ def _trip_parameters(
     }
 
 
-def _drive(trip: Trip, planner: Planner, parameters: dict[str, object]) -> list[Report]:
+def _drive(trip: Comparison, planner: Planner, parameters: dict[str, object]) -> list[Report]:
     """Drive the fastest route, and the shortest too if that is another."""
     if trip.shortest.vertices == trip.fastest.vertices:
         return run_trips([parameters])
@@ -128,7 +128,9 @@ def _describe(route: Route) -> str:
     return f'{route.travel_time:.2f} s, {route.length:.1f} m, {pivots}'
 
 
-def _draw(planner: Planner, trip: Trip, title: str, path: str | None, drive: Report | None) -> str:
+def _draw(
+    planner: Planner, trip: Comparison, title: str, path: str | None, drive: Report | None
+) -> str:
     from ...drawing import draw  # matplotlib is slow to load, and a bad roadmap need not wait
 
     if path is None:

@@ -42,7 +42,10 @@ class TripError(CommandError):
 
 
 class SimulatedAgv(base.BaseNode):
-    """Its base moves only by `cmd_vel`, and time goes on while it waits for an answer."""
+    """Its base moves only by `cmd_vel`, and time goes on while it waits for an answer.
+
+    With `command_wait` it does not, so that a trip is the same however busy the computer is.
+    """
 
     def __init__(self, stop: Event) -> None:
         super().__init__(stop, 'simulated_agv')
@@ -52,7 +55,6 @@ class SimulatedAgv(base.BaseNode):
         self._planner = ActionClient(self, ComputePathToPose, 'compute_path_to_pose')
         self._follower = ActionClient(self, FollowPath, 'follow_path')
         self._following: Any = None  # the handle of the follower's goal, and its result's future
-        self._is_sending = False
         self._arrivals = ArrivalTimes(self)
         self._track: list[list[float]] = []
         self._commands_before = math.inf
@@ -82,7 +84,7 @@ class SimulatedAgv(base.BaseNode):
             self._track.append(row)
 
     def is_driven(self) -> bool:
-        return self._is_sending or (self._following is not None and not self._following[1].done())
+        return self._following is not None and not self._following[1].done()
 
     def _take_goals(self) -> NoReturn:
         self.get_logger().info('ready for a 2D Goal Pose')
@@ -147,13 +149,12 @@ class SimulatedAgv(base.BaseNode):
                 may_be_late = code is None or code == response.result.TF_ERROR
                 if not may_be_late or failures == _MOST_FAILURES:
                     raise TripError(f'the planner found no route: {message}')
+            self.step()
         raise TripError('the planner is not active')
 
     def _follow(self, path: Any) -> Any:
         sent = self._follower.send_goal_async(FollowPath.Goal(path=path))
-        self._is_sending = True
         handle = self._result_of(sent, 'follow_path')
-        self._is_sending = False
         if not handle.accepted:
             raise TripError('the follower is not active')
         self._following = handle, (ended := handle.get_result_async())
@@ -167,6 +168,7 @@ class SimulatedAgv(base.BaseNode):
                 self._wait_for(ended.done, 'follow_path')
 
     def _result_of(self, future: Any, action: str) -> Any:
+        self.hold(future.done, _PATIENCE if self.pace.command_wait else 0.0)
         self._wait_for(future.done, action)
         return future.result()
 

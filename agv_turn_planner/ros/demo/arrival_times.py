@@ -2,7 +2,6 @@
 
 import math
 from itertools import accumulate, pairwise
-from statistics import median
 
 from rclpy.node import Node
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -25,20 +24,10 @@ class ArrivalTimes:
 
     def delays(self) -> list[float]:
         """Return by how much each replan has put off the arrival."""
-        return lasting_delays([made + takes for made, takes in self._plans])
+        # A plan from mid-pivot takes the AGV to be at rest, so only what stays put off counts.
+        arrivals = [*accumulate(map(sum, reversed(self._plans)), min)][::-1]
+        return [later - earlier for earlier, later in pairwise(arrivals)]
 
     def _hear(self, trajectory: MultiDOFJointTrajectory) -> None:
         made, takes = trajectory.header.stamp, trajectory.points[-1].time_from_start
         self._plans.append((made.sec + made.nanosec * 1e-9, takes.sec + takes.nanosec * 1e-9))
-
-
-def lasting_delays(arrivals: list[float]) -> list[float]:
-    """Return by how much each time of arrival after the first is later for good.
-
-    One plan just before a stop is early, as it takes the AGV to be there. Those in mid-pivot are
-    late, as they take it to be at rest.
-    """
-    padded = arrivals[:1] + arrivals + arrivals[-1:]
-    steady = [median(padded[index : index + 3]) for index in range(len(arrivals))]
-    lasting = [*accumulate(reversed(steady), min)][::-1]
-    return [later - earlier for earlier, later in pairwise(lasting)]

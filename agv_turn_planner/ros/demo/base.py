@@ -1,6 +1,7 @@
 """The simulated_base executable: a heavy AGV that hears nothing but `cmd_vel`.
 
-It publishes odometry, TF and, unless `publish_clock` is false, the simulated time.
+It publishes odometry, TF and, unless `publish_clock` is false, the simulated time. As on a robot,
+odometry is smooth, and localisation's noise is in the transform to its frame.
 """
 
 import math
@@ -32,6 +33,7 @@ from .settings import HEAVY_VEHICLE, Pace, declare
 # Odometry starts wherever an AGV was switched on, so its users have to go through TF.
 _ODOM_ON_MAP = Pose(3.0, -2.0, math.radians(35))
 _FIRST_TIME = 10**9  # ns; zero would mean that there is no clock yet
+_REPEAT = 0.2  # s of real time; a node that has only just joined has missed the last pose
 
 
 class BaseNode(Node):
@@ -59,8 +61,11 @@ class BaseNode(Node):
         self._odometry = self.create_publisher(Odometry, 'odom', 1)
         self._tf = self.create_publisher(TFMessage, '/tf', 10)
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        link = _transform(Header(frame_id=self.frame), 'odom', _ODOM_ON_MAP)
-        self.create_publisher(TFMessage, '/tf_static', latched).publish(link)
+        static = self.create_publisher(TFMessage, '/tf_static', latched)
+        self._is_noisy = bool(self.flaws.position_noise or self.flaws.yaw_noise)
+        if not self._is_noisy:
+            static.publish(_transform(Header(frame_id=self.frame), 'odom', _ODOM_ON_MAP))
+        self._seen = self.base.measure()
         kind = TwistStamped if self.is_stamped else Twist
         self.create_subscription(kind, 'cmd_vel', self._hear_command, 10)
 
@@ -71,13 +76,9 @@ class BaseNode(Node):
             self.step()
 
     def step(self) -> None:
-        """Tell the pose, take the commands that answer it, and let a step's time pass."""
+        """Let a step's time pass, tell the pose, and take the command that answers it."""
         pace = self.pace
-        self._publish()
-        if pace.command_wait:
-            # On a fast clock, a busy computer would otherwise look like a very slow controller.
-            deadline = time.monotonic() + pace.command_wait
-            self._spin_until(deadline, self._may_go_on)
+        self.hold(self._may_go_on, pace.command_wait)  # a drive may have begun since the last
         due = self._stepped_at + pace.step / pace.time_scale
         self._spin_until(due)
         now = time.monotonic()
@@ -88,6 +89,20 @@ class BaseNode(Node):
         else:
             self.base.advance(now - self._stepped_at)
             self._stepped_at = now
+        self._seen = self.base.measure()
+        self._publish()
+        # On a fast clock, a busy computer would otherwise look like a very slow controller.
+        if not self.hold(self._may_go_on, pace.command_wait):
+            self._answered = self._nanoseconds
+
+    def hold(self, condition: Callable[[], bool], seconds: float) -> bool:
+        """Keep the clock still until a condition holds, or for so much real time. Return it."""
+        deadline = time.monotonic() + seconds
+        while not condition() and time.monotonic() < deadline:
+            self._spin_until(min(deadline, time.monotonic() + _REPEAT), condition)
+            if not condition():
+                self._publish()
+        return condition()
 
     def is_driven(self) -> bool:
         """Say whether a command is to be expected for each pose."""
@@ -118,17 +133,24 @@ class BaseNode(Node):
         now = (
             Time(nanoseconds=self._nanoseconds) if self._clock_publisher else self.get_clock().now()
         )
-        header, seen = Header(stamp=now.to_msg(), frame_id='odom'), self.base.measure()
-        pose = Pose(*_ODOM_ON_MAP.offset_to(seen.x, seen.y), seen.yaw - _ODOM_ON_MAP.yaw)
+        header, (x, y, yaw) = Header(stamp=now.to_msg(), frame_id='odom'), self.base.odometry_pose
+        pose = Pose(*_ODOM_ON_MAP.offset_to(x, y), yaw - _ODOM_ON_MAP.yaw)
         odometry = Odometry(header=header, child_frame_id='base_link')
         odometry.pose.pose.position.x, odometry.pose.pose.position.y = pose[:2]
         odometry.pose.pose.orientation = _quaternion(pose.yaw)
         odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = map(
             float, self.base.velocity
         )
-        self._tf.publish(_transform(header, 'base_link', pose))
+        links = _transform(header, 'base_link', pose)
+        if self._is_noisy:
+            turn = self._seen.yaw - pose.yaw
+            x, y = Pose(0.0, 0.0, -turn).offset_to(pose.x, pose.y)
+            origin = Pose(self._seen.x - x, self._seen.y - y, turn)
+            on_map = Header(stamp=header.stamp, frame_id=self.frame)
+            links.transforms += _transform(on_map, 'odom', origin).transforms
+        self._tf.publish(links)
         self._odometry.publish(odometry)
-        if self._clock_publisher:
+        if self._clock_publisher:  # last, since it wakes those who need the pose
             self._clock_publisher.publish(Clock(clock=header.stamp))
 
 

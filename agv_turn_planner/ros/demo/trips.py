@@ -22,7 +22,7 @@ _STARTS, _GOALS = 12, 4  # how many to try of the dead ends, and again of all ve
 _MOST_EXPANSIONS = 100_000  # a few seconds; unlike a time limit, it always picks the same trip
 
 
-class Trip(NamedTuple):
+class Comparison(NamedTuple):
     """Two ways from one start to one goal."""
 
     fastest: Route
@@ -49,7 +49,7 @@ def roadmap_along(route: Route, roadmap: Roadmap) -> Roadmap:
     return Roadmap(vertices, edges, frame_id=roadmap.frame_id)
 
 
-def choose_trip(planner: Planner, start: str | None = None, goal: str | None = None) -> Trip:
+def choose_trip(planner: Planner, start: str | None = None, goal: str | None = None) -> Comparison:
     """Fill in the start and the goal, where they are None. Raises PlanningError.
 
     The best trip is the one that gains the most on the shortest.
@@ -58,20 +58,22 @@ def choose_trip(planner: Planner, start: str | None = None, goal: str | None = N
     trip = _best_trip(planner, shortest, start, goal)
     # The node is told positions and a heading, which may fit more than the named vertices.
     x, y, yaw = trip.start
-    return Trip(*(each.plan((x, y), trip.goal, start_yaw=yaw) for each in (planner, shortest)))
+    return Comparison(
+        *(each.plan((x, y), trip.goal, start_yaw=yaw) for each in (planner, shortest))
+    )
 
 
 def _best_trip(
     planner: Planner, shortest: ShortestRoutes, start: str | None, goal: str | None
-) -> Trip:
+) -> Comparison:
     if start is not None and goal is not None:
-        return Trip(planner.plan(start, goal), shortest.plan(start, goal))
+        return Comparison(planner.plan(start, goal), shortest.plan(start, goal))
 
     trips = []
     expansions = 0
     for ends in _candidates(planner, start, goal):
         with contextlib.suppress(NoRouteError):  # pivot rules may forbid it
-            trip = Trip(planner.plan(*ends), shortest.plan(*ends))
+            trip = Comparison(planner.plan(*ends), shortest.plan(*ends))
             expansions += trip.fastest.expansions + trip.shortest.expansions
             trips += [trip] if trip.fastest.length else []
         if trips and expansions > _MOST_EXPANSIONS:
@@ -82,7 +84,7 @@ def _best_trip(
     return max(trips, key=_interest)
 
 
-def _interest(trip: Trip) -> tuple[float, float]:
+def _interest(trip: Comparison) -> tuple[float, float]:
     gain = round(trip.shortest.travel_time - trip.fastest.travel_time, 2)
     return gain, trip.fastest.travel_time
 

@@ -23,7 +23,7 @@ def world(start_planner, tmp_path, is_stamped):
             '-p',
             'time_scale:=4',
             '-p',
-            'command_wait:=1',
+            'command_wait:=10',
             '-r',
             f'__ns:={planner.namespace}',
         ],
@@ -33,9 +33,8 @@ def world(start_planner, tmp_path, is_stamped):
     agv.end()
 
 
-# With no stamps, a busy machine can make the follower miss a tick, after which it brakes early.
-@pytest.mark.parametrize(('is_stamped', 'most_late'), [(True, 0.3), (False, 1.5)])
-def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world, most_late):
+@pytest.mark.parametrize('is_stamped', [True, False])
+def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world):
     planner, agv = world
     clicks = planner.node.create_publisher(PoseStamped, 'goal_pose', 1)
     estimates = planner.node.create_publisher(PoseWithCovarianceStamped, 'initialpose', 1)
@@ -58,6 +57,6 @@ def test_it_is_put_down_refuses_a_bad_click_and_drives_to_a_good_one(world, most
     clicks.publish(pose(10, 1, 90))
     planner.until(lambda: 'arrived' in agv.log)
     # Twice 1 m at 0.5 m/s², and a quarter turn at 1 rad/s².
-    assert 8 < float(re.search(r'arrived after (\S+) s', agv.log)[1]) < 8.3 + most_late
+    assert float(re.search(r'arrived after (\S+) s', agv.log)[1]) == pytest.approx(8.3, abs=0.3)
     assert agv.stop() == 0
     assert 'Traceback' not in agv.log

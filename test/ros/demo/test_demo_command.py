@@ -86,7 +86,9 @@ def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
 
 @needs_public_roadmaps
 def test_the_agv_drives_a_roadmap_of_nav2s(tmp_path):
-    status, out, _ = run(tmp_path, PUBLIC_ROADMAPS / 'nav2' / 'depot.geojson')
+    status, out, _ = run(
+        tmp_path, PUBLIC_ROADMAPS / 'nav2' / 'depot.geojson', '--from', '0', '--to', '4'
+    )
     assert status == 0
     assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.05)
     assert 'none made the trip longer' in out
