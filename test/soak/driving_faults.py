@@ -155,6 +155,7 @@ def pose_jumps(driver):
 def odometry_freezes(driver):
     """Localisation, which goes by odometry, stands still too. Both come back at rest."""
     world = driver.world
+    driver.count_jolts()
     odometry, (x, y, yaw), speed = world.odometry(), world.base.pose, world.base.velocity.speed
     with (
         patch.object(world, 'odometry', lambda: odometry),
@@ -164,6 +165,7 @@ def odometry_freezes(driver):
         _assert_ended(driver, 'ABORTED', 'TF_ERROR', 'odometry has stood still')
     assert math.dist((x, y), world.base.pose[:2]) < speed**2 / (2 * VEHICLE.max_acceleration) + 1
     world.idle(2)
+    driver.excuse_jolts()
 
 
 def held_by_a_scanner(driver):
