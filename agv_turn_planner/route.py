@@ -33,6 +33,7 @@ __all__ = [
 ]
 
 PATH_SPACING = 0.05  # m; the resolution of Nav2's stock costmap
+_CAP_LENGTH = 0.01  # m of a drive that have the cap at a waypoint as their limit
 _MAX_ROWS = 10_000_000
 
 
@@ -41,8 +42,9 @@ class Route:
     """The fastest way from a start to a goal. It has at least one waypoint.
 
     The AGV makes `stops[i]`, then `drives[i]`, and ends with the last stop. Both are worked out
-    from the lanes: `segments[n]` leads to `waypoints[n]`, so the first has no length, and
-    `rooms[n]` is the room to turn there. Between waypoints only the `zones` lack room.
+    from the lanes: `segments[n]` leads to `waypoints[n]`, so the first has no length.
+    `rooms[n]` is the room to turn there, and `caps[n]` the highest speed for a bend or a joint of
+    curves there. Between waypoints only the `zones` lack room.
     """
 
     waypoints: tuple[Waypoint, ...] = field(repr=False)
@@ -53,13 +55,15 @@ class Route:
     rooms: tuple[Room, ...] = field(default=(), repr=False, compare=False)
     zones: tuple[Zone, ...] = field(default=(), repr=False, compare=False)
     basis: object = field(default=None, repr=False, compare=False)  # for the planner's next plan
+    caps: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.segments) != len(self.waypoints):  # made from waypoints alone
             pairs = pairwise((*self.waypoints[:1], *self.waypoints))
             object.__setattr__(self, 'segments', tuple(_straight(*pair) for pair in pairs))
-        if len(self.rooms) != len(self.waypoints):
-            object.__setattr__(self, 'rooms', (FREE,) * len(self.waypoints))
+        for name, default in ('rooms', FREE), ('caps', math.inf):
+            if len(getattr(self, name)) != len(self.waypoints):
+                object.__setattr__(self, name, (default,) * len(self.waypoints))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> 'Route':
@@ -75,7 +79,7 @@ class Route:
             'length': self.length,
             'expansions': self.expansions,
             'vehicle': asdict(self.vehicle),
-            **route_json.written(self.waypoints, self.segments, self.rooms, self.zones),
+            **route_json.written(self.waypoints, self.segments, self.rooms, self.caps, self.zones),
             **route_json.written_timetable(self.timetable(), self.waypoints),
         }
         return json.dumps(document, default=float)
@@ -121,14 +125,14 @@ class Route:
         steps = list(self._steps())
         return list(zip(accumulate((s.time for s in steps), initial=0.0), steps, strict=False))
 
-    def poses(self, spacing: float = PATH_SPACING) -> Floats:
+    def poses(self, spacing: float = PATH_SPACING, tolerance: float = math.inf) -> Floats:
         """Return rows of (x, y, yaw) at most `spacing` metres apart, with the AGV's heading.
 
         A pivot is two poses at one point: the heading in, then the heading out. The start and
         the goal get no such pair, which would upset Nav2's controllers. The last pose has the
-        goal's heading.
+        goal's heading. On a curve, the line between two poses stays within `tolerance` of it.
         """
-        return path_rows(self.waypoints, self.segments, spacing)[:, :3].copy()
+        return path_rows(self.waypoints, self.segments, spacing, tolerance)[:, :3].copy()
 
     def speed_limits(self, spacing: float = PATH_SPACING) -> Floats:
         """Return the limit from each row of `poses` to the next, negative when backing up.
@@ -198,11 +202,16 @@ class Route:
         return Stop(*points[last][1:3], points[last].heading, turn, room, reason, wait, last, time)
 
     def _drive(self, first: int, last: int) -> RouteDrive:
-        points = [self.waypoints[first][1:3]]
+        points: list[Any] = [self.waypoints[first][1:3]]
         limits: list[float] = []
-        for n in filter(self._moves, range(first + 1, last + 1)):
-            points += [*_inner_points(self.segments[n], PATH_SPACING), self.waypoints[n][1:3]]
-            limits += [self.segments[n].speed_limit] * (len(points) - 1 - len(limits))
+        for n in range(first + 1, last + 1):
+            if self._moves(n):
+                points += [*_inner_points(self.segments[n], PATH_SPACING), self.waypoints[n][1:3]]
+                limits += [self.segments[n].speed_limit] * (len(points) - 1 - len(limits))
+            if self.caps[n] < limits[-1]:
+                share = min(0.5, _CAP_LENGTH / math.dist(*points[-2:]))
+                points.insert(-1, np.average(points[-2:], axis=0, weights=(share, 1 - share)))
+                limits.append(self.caps[n])
         zones = []
         for n, begin, end, room in (zone for zone in self.zones if first < zone.segment <= last):
             offset = self.distances[n - 1] - self.distances[first]
@@ -227,7 +236,7 @@ class Route:
 
     def _timing(self) -> RouteTiming:
         vehicle = self.vehicle
-        turning = vehicle.pivot_ramps, vehicle.pivot_overhead
+        turning = vehicle.pivot_ramps, vehicle.pivot_overhead, vehicle.ramp_time
         return RouteTiming(self.waypoints, self.segments, vehicle.ramps, *turning)
 
 

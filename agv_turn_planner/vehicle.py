@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import numpy.typing as npt
@@ -13,7 +13,7 @@ from .motion.room import FREE, Room
 from .motion.runs import AT_ONCE, Ramps
 from .roadmap import Pivot, Roadmap
 
-_Angle = TypeVar('_Angle', float, Floats)
+_Amount = TypeVar('_Amount', float, Floats)
 _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the search
 
 
@@ -60,7 +60,7 @@ class Vehicle:
     @property
     def ramps(self) -> Ramps | None:
         """The limits on speeding up and braking, or None if there are none."""
-        if not (self.max_acceleration or self.max_deceleration):
+        if not (self.max_acceleration or self.max_deceleration or self.ramp_time):
             return None
         up = self.max_acceleration or AT_ONCE
         return Ramps(up, self.max_deceleration or up)
@@ -69,11 +69,39 @@ class Vehicle:
     def pivot_ramps(self) -> Ramps | None:
         """The limits on speeding up and braking a pivot, or None if there are none."""
         most = self.max_rotation_acceleration
+        if self.wheel_separation and (wheels := self.ramps):
+            up, down = (min(most or AT_ONCE, 2 * each / self.wheel_separation) for each in wheels)
+            return Ramps(up, down)
         return Ramps(most, most) if most else None
+
+    @property
+    def pivot_rate(self) -> float:
+        """The highest rate of turn on the spot."""
+        by_wheels = (
+            2 * self.max_speed / self.wheel_separation if self.wheel_separation else math.inf
+        )
+        return min(self.max_rotation_speed, by_wheels)
 
     def top_speed(self, backward: bool) -> float:
         """Return the highest speed with the one end leading, or with the other."""
         return min(self.max_speed, self.max_reverse_speed) if backward else self.max_speed
+
+    def curve_speed(self, radius: _Amount) -> _Amount:
+        """Return the speed on a curve that the rate of turn, the outer wheel and the load allow."""
+        by_wheel = self.max_speed / (1 + self.wheel_separation / (2 * radius))
+        speed: Any = np.minimum(self.max_rotation_speed * radius, by_wheel)
+        if self.max_lateral_acceleration:
+            speed = np.minimum(speed, np.sqrt(self.max_lateral_acceleration * radius))
+        return cast(_Amount, speed)
+
+    def joint_speed(self, change: _Amount) -> _Amount:
+        """Return the highest speed where the curvature jumps by this much, as onto an arc.
+
+        The rate of turn builds up about the joint, which shifts the AGV by `curve_tolerance`.
+        """
+        leeway = 24 * self.max_rotation_acceleration**2 * self.curve_tolerance or math.inf
+        speed: _Amount = leeway**0.25 / (abs(change) + 1e-100) ** 0.75
+        return speed
 
     def is_pivot(self, angle: float) -> bool:
         """Say whether the AGV must stop to turn by this angle."""
@@ -108,17 +136,17 @@ class Vehicle:
     def turn_time(self, angle: float) -> float:
         """Return the seconds that turning by this angle takes."""
         size = abs(angle)
-        return self._pivot_time(size) if self.is_pivot(size) else size / self.max_rotation_speed
+        return self._pivot_time(size) if self.is_pivot(size) else self._bend_time(size)
 
     def turn_times(self, headings: Floats, new_headings: Floats, allowed: Ints) -> Floats:
         """Return the times of `turn` for whole arrays of turns."""
-        angles, rate = wrap(new_headings - headings), self.max_rotation_speed
+        angles = wrap(new_headings - headings)
         sizes, pivots = np.abs(angles), self.are_pivots(angles)
         long_way = allowed & np.where(angles > 0, _CCW, _CW) == 0
         swept = np.where(long_way, math.tau - sizes, sizes)
         pivoting = self._pivot_time(swept)
         pivoting[allowed == 0] = math.inf
-        times: Floats = np.where(pivots, pivoting, sizes / rate)
+        times: Floats = np.where(pivots, pivoting, self._bend_time(sizes))
         return times
 
     def speed_limits(self, roadmap: Roadmap) -> Floats:
@@ -126,8 +154,8 @@ class Vehicle:
         limits: Floats = np.minimum(roadmap.max_speeds, self.max_speed * roadmap.speed_factors)
         if curved := list(roadmap.curves):
             radii = np.array([shape.min_radius for shape in roadmap.curves.values()])
-            rates = np.minimum(roadmap.max_rotation_speeds[curved], self.max_rotation_speed)
-            limits[curved] = np.minimum(limits[curved], rates * radii)
+            by_edge = np.minimum(limits[curved], roadmap.max_rotation_speeds[curved] * radii)
+            limits[curved] = np.minimum(by_edge, self.curve_speed(radii))
         return limits
 
     def edge_times(self, roadmap: Roadmap) -> Floats:
@@ -137,6 +165,11 @@ class Vehicle:
         times: Floats = np.maximum(driving, roadmap.travel_times)
         return times
 
-    def _pivot_time(self, size: _Angle) -> _Angle:
-        ramps, rate = self.pivot_ramps, self.max_rotation_speed
-        return (ramps.rest_to_rest(size, rate) if ramps else size / rate) + self.pivot_overhead
+    def _pivot_time(self, size: _Amount) -> _Amount:
+        ramps, rate = self.pivot_ramps, self.pivot_rate
+        turning = ramps.rest_to_rest(size, rate) if ramps else size / rate
+        return turning + self.ramp_time + self.pivot_overhead
+
+    def _bend_time(self, size: _Amount) -> _Amount:
+        """With a `curve_tolerance`, a bend caps the speed instead."""
+        return size * 0.0 if self.curve_tolerance else size / self.max_rotation_speed

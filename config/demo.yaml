@@ -7,6 +7,7 @@
     max_reverse_speed: 0.5          # m/s
     max_rotation_speed: 1.0         # rad/s
     max_rotation_acceleration: 1.0  # rad/s²
+    curve_tolerance: 0.05           # m
     command_delay: 0.1              # s
 
     # The simulated AGV.

@@ -33,17 +33,54 @@ def turn_time(vehicle, heading, new_heading, rule):
     left = (new_heading - heading) % (2 * math.pi)
     right = 2 * math.pi - left
     if not is_pivot(vehicle, heading, new_heading):
-        return min(left, right) / vehicle.max_rotation_speed
+        return 0.0 if vehicle.curve_tolerance else min(left, right) / vehicle.max_rotation_speed
     angles = [angle for angle, way in ((left, CCW), (right, CW)) if int(rule) & way]
     if not angles:
         return math.inf
-    acceleration = vehicle.max_rotation_acceleration or math.inf
-    peak = min(vehicle.max_rotation_speed, math.sqrt(min(angles) * acceleration))
-    return min(angles) / peak + peak / acceleration + vehicle.pivot_overhead
+    top = vehicle.max_rotation_speed
+    up = down = vehicle.max_rotation_acceleration or 1e30
+    if arm := vehicle.wheel_separation / 2:  # each wheel rolls along a circle of this radius
+        top = min(top, vehicle.max_speed / arm)
+        up, down = (min(up, each / arm) for each in accelerations(vehicle))
+    peak = min(top, math.sqrt(2 * min(angles) / (1 / up + 1 / down)))
+    cruising = (min(angles) - peak**2 / (2 * up) - peak**2 / (2 * down)) / peak
+    return peak / up + cruising + peak / down + vehicle.ramp_time + vehicle.pivot_overhead
+
+
+def speed_on_a_curve(vehicle, radius):
+    if radius == math.inf:
+        return math.inf
+    outer_wheel = radius + vehicle.wheel_separation / 2
+    return min(
+        vehicle.max_rotation_speed * radius,
+        vehicle.max_speed * radius / outer_wheel,
+        math.sqrt((vehicle.max_lateral_acceleration or math.inf) * radius),
+    )
+
+
+def speed_at_a_joint(vehicle, lines):
+    """Return the cap between the last two Lines of a run."""
+    bends = [
+        math.remainder(b.directions[0] - a.directions[-1], 2 * math.pi) * 2 / (a.length + b.length)
+        for a, b in itertools.pairwise(lines[-3:])
+    ]
+    before, after = lines[-2:]
+    speed = speed_on_a_curve(vehicle, 1 / abs(bends[-1]) if abs(bends[-1]) > 1e-9 else math.inf)
+    jump = abs(after.curvature(0) - before.curvature(1))
+    if before.radius == after.radius == math.inf:  # a curve drawn as straight lanes
+        jump = abs(bends[-1] - bends[0])
+    if jump > 1e-9 and (spin_up := vehicle.max_rotation_acceleration):
+        # At 1 m/s the rate of turn takes jump / spin_up metres to change, which shifts the AGV by:
+        shift = jump * (jump / spin_up) ** 2 / 24
+        speed = min(speed, (vehicle.curve_tolerance / shift) ** 0.25)
+    return speed
 
 
 class Run(NamedTuple):
-    """Since the last stop: the lanes as (length, limit, what makes it that lane), and the gear."""
+    """Since the last stop: the lanes as (length, limit, what makes it that lane), and the gear.
+
+    A cap on the speed between two lanes is one of no length.
+    """
 
     lanes: tuple = ()
     gear: int = FORWARD
@@ -57,7 +94,7 @@ def fastest_time(roadmap, vehicle, start, goal, via=(), *, start_speed=0.0, **op
     edge between those vertices. A start there is on the edges that the AGV can drive as it faces;
     any other such place is on the edges back too. `closed` and `times` name edges as 'A->B'.
     """
-    ideal = replace(vehicle, max_acceleration=0, max_deceleration=0)
+    ideal = replace(vehicle, max_acceleration=0, max_deceleration=0, ramp_time=0)
     time = _Search(roadmap, ideal, [*via, goal], **options).run(start)
     if ideal == vehicle or time == math.inf:
         return time
@@ -78,7 +115,9 @@ class _Search:
         self.start_yaw, self.goal_yaw = start_yaw, goal_yaw
         self.closed, self.times, self.must_brake = closed, times or {}, must_brake
         self.braking_room = braking_room  # m by which a moving start may overrun a stop
-        self.has_inertia = bool(vehicle.max_acceleration or vehicle.max_deceleration)
+        self.has_inertia = bool(
+            vehicle.max_acceleration or vehicle.max_deceleration or vehicle.ramp_time
+        )
         self.leaving = defaultdict(list)
         for edge in roadmap.edges():
             for gear in (FORWARD, BACKWARD) if vehicle.max_reverse_speed else (FORWARD,):
@@ -146,6 +185,11 @@ class _Search:
         if sum(lane[2] == identity for lane in run.lanes) > 2 * bool(run.start_speed):
             return
 
+        if self.vehicle.curve_tolerance and run.lanes and not begin:
+            lines = [self.line(lane[0]) for _, _, lane in run.lanes if lane]
+            cap = speed_at_a_joint(self.vehicle, [*lines, line])
+            run = run._replace(lanes=(*run.lanes, (0, cap, None))) if cap < limit else run
+
         def run_to(share):
             lane = (share - begin) * line.length, limit, identity
             return run._replace(lanes=(*run.lanes, lane)) if self.has_inertia else run
@@ -192,14 +236,16 @@ class _Search:
         """Return what a run that ends here takes beyond driving at its limits."""
         if not self.has_inertia:
             return 0.0
-        lanes = [(length, limit) for length, limit, _ in run.lanes if length > 1e-12]
+        lanes = [(length, limit) for length, limit, lane in run.lanes if length > 1e-12 or not lane]
         braking, driven = 1.5 * accelerations(self.vehicle)[1], self.braking_room
         for length, limit in [*lanes, (0, 0)] if self.must_brake else ():
             if run.start_speed**2 > (1.1 * limit) ** 2 + 2 * braking * driven:
                 return math.inf
             driven += length
         at_limits = sum(length / limit for length, limit in lanes)
-        return run_time(self.vehicle, lanes, run.start_speed) - at_limits
+        ends_at_rest = 1 if run.start_speed else 2 if at_limits else 0
+        easing = ends_at_rest * self.vehicle.ramp_time / 2
+        return run_time(self.vehicle, lanes, run.start_speed) + easing - at_limits
 
     def push(self, time, state):
         if time < math.inf:
@@ -247,5 +293,6 @@ class _Search:
             vehicle.max_speed * edge.speed_factor,
             edge.max_speed,
             vehicle.max_reverse_speed if gear == BACKWARD else math.inf,
-            min(vehicle.max_rotation_speed, edge.max_rotation_speed) * self.line(edge).radius,
+            edge.max_rotation_speed * self.line(edge).radius,
+            speed_on_a_curve(vehicle, self.line(edge).radius),
         )

@@ -22,6 +22,12 @@ class Line(NamedTuple):
     def direction(self, share):
         return float(np.interp(share * self.length, self.distances, self.directions))
 
+    def curvature(self, end):
+        """Return it over the first 5 cm, or for end 1 the last."""
+        share = min(1, 0.05 / self.length)
+        first = end * (1 - share)
+        return (self.direction(first + share) - self.direction(first)) / (share * self.length)
+
     def point(self, share):
         return complex(np.interp(share * self.length, self.distances, self.points))
 
@@ -80,6 +86,8 @@ def run_time(vehicle, lanes, start_speed=0.0):
     The squared speed is the least of one line for each thing that bounds it. The time is summed
     between the points at which those lines cross.
     """
+    if not (vehicle.max_acceleration or vehicle.max_deceleration):
+        return sum(length / limit for length, limit in lanes)
     up, down = accelerations(vehicle)
     ends = np.cumsum([0, *(length for length, _ in lanes)]).tolist()
     caps = [(0, start_speed), (ends[-1], 0)]

@@ -54,6 +54,15 @@ def test_poses_are_at_most_the_spacing_apart(spacing):
     assert gaps.sum() == approx(10 - 1.234 + 7.77)
 
 
+def test_a_coarse_path_still_keeps_to_its_curves():
+    u_turn = Edge('B', 'C', radius=0.6)
+    planner = Planner(sketch('A>B C>D', u_turn, A=(-5, 0), B=(0, 0), C=(0, 1.2), D=(-5, 1.2)))
+    poses = planner.plan('A', 'D').poses(1.0, tolerance=0.05)
+    middles = (poses[1:, :2] + poses[:-1, :2]) / 2
+    assert np.hypot(*(middles[middles[:, 0] > 0] - (0, 0.6)).T).min() > 0.55
+    assert planner.invalid_poses(poses) == []
+
+
 def test_a_pivot_at_the_start_or_the_goal_gets_no_pair():
     route = Planner(corner(), AGV).plan('A', 'B', start_yaw=WEST, goal_yaw=SOUTH)
     assert [pivot.vertex for pivot in route.pivots] == ['A', 'B']

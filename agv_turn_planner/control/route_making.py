@@ -27,6 +27,7 @@ class Knot(NamedTuple):
     room: Room = FREE
     room_before: Room = FREE
     vertex: str | None = None
+    cap: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +60,16 @@ def route_through(knots: Sequence[Knot], goal_yaw: float, vehicle: Vehicle) -> R
         turn = pivot or wrap(onward - heading), vehicle.turn_time(pivot), bool(pivot)
         time, heading = segment.length / segment.speed_limit, onward
         waypoints.append(Waypoint._make((knot.vertex, *knot.point, None, time, onward, *turn)))
-    if vehicle.ramps:
-        waypoints, segments = with_inertia(waypoints, segments, vehicle.ramps, 0.0)
+    caps = tuple(knot.cap for knot in knots)
+    if ramps := vehicle.ramps:
+        waypoints, segments = with_inertia(waypoints, segments, caps, 0.0, ramps, vehicle.ramp_time)
     time = sum(point.drive_time + point.turn_time for point in waypoints)
     rooms = tuple(knot.room for knot in knots)
     zones = [Zone(n, 0.0, segments[n].length, k.room_before) for n, k in enumerate(knots)]
     zones = [zone for zone in zones[1:] if not zone.room.is_free]
-    return Route(tuple(waypoints), time, 0, tuple(segments), vehicle, rooms, tuple(zones))
+    return Route(
+        tuple(waypoints), time, 0, tuple(segments), vehicle, rooms, tuple(zones), caps=caps
+    )
 
 
 def route_of_path(points: Floats, yaws: Floats, vehicle: Vehicle) -> Route:

@@ -96,7 +96,8 @@ def laid(route: Route, points: Floats, distances: Floats, corners: Floats) -> li
     for n in np.flatnonzero((marks >= low) & (marks <= high)).tolist():
         k = int(np.searchsorted(cuts, at[n]))
         turn, room = (turns[n].turn, turns[n].room) if n in turns else (None, route.rooms[n])
-        knots[k] = knots[k]._replace(turn=turn, room=room, vertex=route.waypoints[n].vertex)
+        vertex, cap = route.waypoints[n].vertex, min(route.caps[n], knots[k].cap)
+        knots[k] = knots[k]._replace(turn=turn, room=room, vertex=vertex, cap=cap)
     return knots
 
 

@@ -43,7 +43,8 @@ class MovingStart:
         # A little over the limit is noise. Any more has to be shed, or rules out the slower lane.
         kept = min(speed, limit) if speed <= (1 + SPEED_NOISE) * limit else speed
         distance = self._soonest_stop(stop or state.point) if speed and self.must_brake else 0.0
-        return state._replace(momentum=moving_start(self.speed, kept, highest, distance, ramps))
+        momentum = moving_start(self.speed, kept, highest, distance, ramps, vehicle.ramp_time)
+        return state._replace(momentum=momentum)
 
     def braked(self, state: State, *, past_vertices: bool = False) -> Iterator[State]:
         """Yield the AGV at rest in mid-lane, having braked within its lane, or straight on."""

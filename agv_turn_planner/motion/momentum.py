@@ -7,7 +7,7 @@ at most, so only that much of the speed profile is kept.
 
 import math
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from .runs import Ramps, turning_share
 
@@ -33,6 +33,7 @@ class Momentum(NamedTuple):
     # No less than what this lane has cost past its `turning_share`, beyond driving at the limit.
     # A heuristic that counts what a stop here loses must take this off.
     loss_paid: float = 0.0
+    came_by: Any = None  # what else the next cap on the speed depends on, if anything
 
     @property
     def stop_time(self) -> float:
@@ -44,7 +45,7 @@ AT_REST = Momentum()
 
 
 def moving_start(
-    speed: float, kept: float, limit: float, distance: float, ramps: Ramps
+    speed: float, kept: float, limit: float, distance: float, ramps: Ramps, ramp_time: float
 ) -> Momentum:
     """Return the momentum of an AGV at a signed speed, that cannot stop within `distance` metres.
 
@@ -53,11 +54,18 @@ def moving_start(
     if not speed:
         return AT_REST
     least = 2 * HARDER_BRAKING * ramps.down * distance
-    return Momentum(kept, speed < 0, ((0.0, kept, kept),), kept / ramps.down, least, limit)
+    stop_time = kept / ramps.down + ramp_time / 2
+    return Momentum(kept, speed < 0, ((0.0, kept, kept),), stop_time, least, limit)
 
 
 def advance(
-    before: Momentum, entry_limit: float, length: float, limit: float, backward: bool, ramps: Ramps
+    before: Momentum,
+    entry_limit: float,
+    length: float,
+    limit: float,
+    backward: bool,
+    ramps: Ramps,
+    ramp_time: float,
 ) -> tuple[float, Momentum]:
     """Brake to `entry_limit`, which may be a stop, and drive on within `limit`.
 
@@ -66,7 +74,7 @@ def advance(
     time = 0.0
     if not entry_limit:
         time, before = before.stop_time, AT_REST
-    speed, _, profile, _, min_speed_squared, last_limit, loss_paid = before
+    speed, _, profile, _, min_speed_squared, last_limit, loss_paid, _ = before
     up, down = ramps
     is_steady = speed == entry_limit == limit == last_limit and not (min_speed_squared or loss_paid)
     is_cruising = is_steady and len(profile) == 1 and profile[0][2] == limit
@@ -78,6 +86,8 @@ def advance(
             return math.inf, before
         time, _, profile = _brake(profile, entry_limit, down)
         speed = entry_limit
+    if length and not speed:
+        time += ramp_time / 2
     turning_length = turning_share(ramps) * length
     turning_speed = min(limit, math.sqrt(speed * speed + 2 * up * turning_length))
     loss_paid = (length - turning_length) * (1 / turning_speed - 1 / limit) if length else 0.0
@@ -95,6 +105,7 @@ def advance(
             profile = ((cruising, limit, limit), *profile)
 
     loss, profile, _ = _brake(profile, 0.0, down)
+    loss += ramp_time / 2 if speed else 0.0
     min_speed_squared = max(0.0, min_speed_squared - 2 * HARDER_BRAKING * down * length)
     return time, Momentum(speed, backward, profile, loss, min_speed_squared, limit, loss_paid)
 
@@ -105,6 +116,8 @@ def beats(
     """Say whether one arrival on a lane is sure to end no later than another, whatever follows."""
     stopped = time + one.braking_loss - _ROUNDING
     if one.min_speed_squared > other.min_speed_squared or stopped > other_time + other.braking_loss:
+        return False
+    if one.came_by != other.came_by:
         return False
     if one.profile == other.profile:
         return True

@@ -14,10 +14,17 @@ from .route_parts import Segment, Waypoint
 MAX_POSES = 200_000  # 10 km at 5 cm
 
 
-def path_rows(waypoints: Sequence[Waypoint], segments: Sequence[Segment], spacing: float) -> Floats:
+def path_rows(
+    waypoints: Sequence[Waypoint],
+    segments: Sequence[Segment],
+    spacing: float,
+    tolerance: float = math.inf,
+) -> Floats:
     """Return rows of x, y, yaw and the signed speed limit ahead. See `Route.poses`."""
     if not spacing >= ZERO_LENGTH:
         raise SettingError(f'the spacing must be {ZERO_LENGTH:g} m or more, not {spacing}')
+    if not tolerance >= ZERO_LENGTH:
+        raise SettingError(f'the tolerance must be {ZERO_LENGTH:g} m or more, not {tolerance}')
     # A piece is a drive, or the first pose of a pivot: count, first row, step, and segment.
     pieces: list[tuple[int, Sequence[float], Sequence[float], Segment | None]] = []
     heading_in = None
@@ -26,7 +33,8 @@ def path_rows(waypoints: Sequence[Waypoint], segments: Sequence[Segment], spacin
             continue
         if begin.is_pivot and heading_in is not None:
             pieces.append((1, (begin.x, begin.y, heading_in, 0.0), (0, 0, 0, 0), None))
-        count = max(1, math.ceil(segment.length / spacing - 1e-9))
+        chord = math.sqrt(8 * tolerance * segment.curve.min_radius) if segment.curve else math.inf
+        count = max(1, math.ceil(segment.length / min(spacing, chord) - 1e-9))
         limit = -segment.speed_limit if segment.backward else segment.speed_limit
         step = (end.x - begin.x) / count, (end.y - begin.y) / count, 0.0, 0.0
         pieces.append((count, (begin.x, begin.y, begin.heading, limit), step, segment))

@@ -25,12 +25,16 @@ def written(
     waypoints: Sequence[Waypoint],
     segments: Sequence[Segment],
     rooms: Sequence[Room],
+    caps: Sequence[float],
     zones: Sequence[Zone],
 ) -> dict[str, list[Any]]:
     """Return all that `read` needs of a route's parts."""
-    places = zip(waypoints, rooms, strict=True)
+    places = zip(waypoints, rooms, caps, strict=True)
     return {
-        'waypoints': [{**point._asdict(), 'room': _ROOM_NAMES[room]} for point, room in places],
+        'waypoints': [
+            {**point._asdict(), 'room': _ROOM_NAMES[room], 'cap': cap if cap < math.inf else None}
+            for point, room, cap in places
+        ],
         'segments': [_written_segment(segment) for segment in segments],
         'zones': [{**zone._asdict(), 'room': _ROOM_NAMES[zone.room]} for zone in zones],
     }
@@ -61,6 +65,7 @@ def read(text: str | bytes, vehicle_type: Any) -> dict[str, Any]:
         raise InvalidRequestError(f'the route has version {version}, and only {VERSION} is known')
     fields = _fields(document, 'the route', ['travel_time', 'expansions', 'vehicle'])
     fields['rooms'] = _each(document, 'waypoints', ['room'], lambda room: room)
+    fields['caps'] = _each(document, 'waypoints', ['cap'], lambda cap: cap)
     for key, kind in ('waypoints', Waypoint), ('segments', Segment), ('zones', Zone):
         fields[key] = _each(document, key, kind._fields, kind)
     count = len(fields['waypoints'])
@@ -133,7 +138,9 @@ _READERS: dict[str, Any] = {
     **dict.fromkeys(('is_pivot', 'backward'), _of_type(bool)),
     **dict.fromkeys(('waypoints', 'segments', 'zones'), _of_type(list)),
     **dict.fromkeys(_SPEEDS, lambda speed: math.inf if speed is None else _number(speed, 0.0)),
-    'speed_limit': lambda speed: math.inf if speed is None else _number(speed, math.ulp(0.0)),
+    **dict.fromkeys(
+        ('speed_limit', 'cap'), lambda v: math.inf if v is None else _number(v, math.ulp(0.0))
+    ),
     'length': lambda length: _number(length, 0.0),
     'vehicle': _of_type(dict),
     'vertex': _of_type(str, type(None)),

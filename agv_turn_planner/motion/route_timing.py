@@ -22,6 +22,7 @@ class RouteTiming:
     ramps: Ramps | None
     pivot_ramps: Ramps | None
     pivot_overhead: float
+    ramp_time: float  # shown as a wait of half of it at each end of a run or a pivot
 
     def runs(self) -> list[Run]:
         """Return the drives between stops."""
@@ -67,49 +68,72 @@ class RouteTiming:
         return [Phase(start.drive_time, _pose_before(start), None, 0.0, 0.0, 0.0, speeds=speeds)]
 
     def _turn(self, point: Waypoint) -> list[Phase]:
-        overhead = self.pivot_overhead * point.is_pivot
-        ramps = self.pivot_ramps if point.is_pivot else None
-        pose, time = _pose_before(point), point.turn_time - overhead
-        waiting = timeline.turn_phases(pose, 0.0, overhead)
-        return waiting + timeline.turn_phases(pose, point.turn, time, ramps)
+        pose = _pose_before(point)
+        if not point.is_pivot:
+            return timeline.turn_phases(pose, point.turn, point.turn_time)
+        time = point.turn_time - self.pivot_overhead - self.ramp_time
+        return [
+            timeline.wait(pose, self.pivot_overhead + self.ramp_time / 2),
+            *timeline.turn_phases(pose, point.turn, time, self.pivot_ramps),
+            timeline.wait((point.x, point.y, point.heading), self.ramp_time / 2),
+        ]
 
     def _drive(self, index: int) -> Iterator[Phase]:
         begin, end = self.waypoints[index - 1 : index + 1]
         segment, pose = self.segments[index], (begin.x, begin.y, begin.heading)
         if segment.length < ZERO_LENGTH:
-            yield from timeline.turn_phases(pose, 0.0, end.drive_time)
+            yield timeline.wait(pose, end.drive_time)
             return
         shape = segment.curve or Line((begin.x, begin.y), (end.x, end.y))
         limit = -segment.speed_limit if segment.backward else segment.speed_limit
-        offset, slowing = segment.offset, end.drive_time / (end.drive_time - segment.delay)
+        before, after = (0.0 if speed else self.ramp_time / 2 for speed in segment[6:])
+        offset, moving = segment.offset, end.drive_time - before - after
+        slowing = moving / (moving - segment.delay)
+        yield timeline.wait(pose, before)
         for part in self._stretches(segment):
             yield _slowed(Phase(part.time, pose, shape, offset, *part[1:], limit), slowing)
             offset += part.length
+        yield timeline.wait(_pose_before(end), after)
 
 
 def with_inertia(
-    waypoints: Sequence[Waypoint], segments: Sequence[Segment], ramps: Ramps, start_speed: float
+    waypoints: Sequence[Waypoint],
+    segments: Sequence[Segment],
+    caps: Sequence[float],
+    start_speed: float,
+    ramps: Ramps,
+    ramp_time: float,
 ) -> tuple[list[Waypoint], list[Segment]]:
-    """Return a route's waypoints and segments with the times and speeds of its runs."""
+    """Return a route's waypoints and segments with the times and speeds of its runs.
+
+    `caps` has the highest speed at each waypoint.
+    """
     waypoints, segments = list(waypoints), list(segments)
     first_drive = next((segment for segment in segments if segment.length), segments[0])
     keeps_going = not waypoints[0].is_pivot and first_drive.backward == (start_speed < 0)
     speed, kept = abs(start_speed) * keeps_going, 0.0
     for first, last in stop_to_stop(waypoints, segments):
         run = segments[first + 1 : last + 1]
-        limits = [each.speed_limit if each.length else math.inf for each in run]
-        speeds = speeds_between([each.length for each in run], limits, speed, ramps)
+        lanes = [
+            (each.length, each.speed_limit if each.length else math.inf, cap)
+            for each, cap in zip(run, caps[first + 1 : last + 1], strict=True)
+        ]
+        speeds = speeds_between(lanes, speed, ramps)
         for n, (segment, ends) in enumerate(zip(run, pairwise(speeds), strict=True), first + 1):
             if ends != segment[6:]:
                 segments[n] = segment._replace(entry_speed=ends[0], exit_speed=ends[1])
                 parts = stretches(segment.length, segment.speed_limit, *ends, ramps)
                 time = sum(part.time for part in parts) + segment.delay
+                time += ramp_time / 2 * ends.count(0.0) if parts else 0.0
                 waypoints[n] = waypoints[n]._replace(drive_time=time)
         speed, kept = 0.0, kept if first else speeds[0]
     segments[0] = segments[0]._replace(
         backward=start_speed < 0, entry_speed=abs(start_speed), exit_speed=kept
     )
-    waypoints[0] = waypoints[0]._replace(drive_time=(abs(start_speed) - kept) / ramps.down)
+    shedding = (abs(start_speed) - kept) / ramps.down + ramp_time / 2 * bool(
+        start_speed and not kept
+    )
+    waypoints[0] = waypoints[0]._replace(drive_time=shedding)
     return waypoints, segments
 
 

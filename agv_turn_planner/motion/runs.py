@@ -81,22 +81,23 @@ class Stretch(NamedTuple):
 
 
 def speeds_between(
-    lengths: Sequence[float], limits: Sequence[float], start_speed: float, ramps: Ramps
+    lanes: Sequence[tuple[float, float, float]], start_speed: float, ramps: Ramps
 ) -> list[float]:
     """Return the highest speed at the start of each lane of a run, and the zero at its end.
 
-    The first is below `start_speed` if the AGV cannot brake in time from that.
+    A lane is a length, a limit, and a cap on the speed at its end. The first speed is below
+    `start_speed` if the AGV cannot brake in time from that.
 
-    >>> speeds_between([10.0, 2.0], [2.0, 0.2], 0.0, Ramps(0.5, 0.5))
+    >>> speeds_between([(10.0, 2.0, 2.0), (2.0, 0.2, 2.0)], 0.0, Ramps(0.5, 0.5))
     [0.0, 0.2, 0.0]
     """
     speeds = [start_speed]
-    for length, limit in zip(lengths, limits, strict=True):
+    for length, limit, cap in lanes:
         speeds[-1] = entry = min(speeds[-1], limit)
-        speeds.append(min(limit, ramps.speed_after(length, entry)))
+        speeds.append(min(limit, cap, ramps.speed_after(length, entry)))
     speeds[-1] = 0.0
-    for lane in reversed(range(len(lengths))):
-        speeds[lane] = min(speeds[lane], ramps.braking_speed(lengths[lane], speeds[lane + 1]))
+    for n in reversed(range(len(lanes))):
+        speeds[n] = min(speeds[n], ramps.braking_speed(lanes[n][0], speeds[n + 1]))
     return speeds
 
 

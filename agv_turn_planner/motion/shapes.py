@@ -6,6 +6,7 @@ Headings here are directions of travel. A backward AGV faces the other way.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -52,6 +53,12 @@ class Shape(ABC):
     @abstractmethod
     def curvatures(self, offsets: Floats) -> Floats:
         """Return the turn for each metre at these offsets, positive to the left."""
+
+    @cached_property
+    def end_curvatures(self) -> list[float]:
+        """The curvature at its beginning, and at its end."""
+        curvatures: list[float] = self.curvatures(np.array([0.0, self.length])).tolist()
+        return curvatures
 
     def pose(self, offset: float) -> tuple[float, float, float]:
         """Return x, y and the heading at one offset."""

@@ -47,12 +47,17 @@ class Phase(NamedTuple):
         return rows + 0.0  # which makes 0 of -0
 
 
+def wait(pose: tuple[float, float, float], time: float) -> Phase:
+    """Return the AGV standing still."""
+    return Phase(time, pose, None, 0.0, 0.0, 0.0)
+
+
 def turn_phases(
     pose: tuple[float, float, float], angle: float, time: float, ramps: Ramps | None = None
 ) -> list[Phase]:
-    """Return a turn from a pose that takes this long. An angle of zero is a wait."""
+    """Return a turn from a pose that takes this long."""
     if not (angle and time > 0):
-        return [Phase(time, pose, None, 0.0, 0.0, 0.0)]
+        return [wait(pose, time)]
     # The rate follows from the time, since an edge may have held it below the vehicle's.
     size, sign, turned, phases = abs(angle), math.copysign(1.0, angle), 0.0, []
     spare = math.sqrt(max(0.0, time * time - 4 * size * (ramps.sluggishness if ramps else 0.0)))

@@ -16,9 +16,13 @@ class SoonestArrivals:
         self._soonest: dict[int | None, float] = {}
         self._at_vertex: dict[int | None, list[State]] = defaultdict(list)
         vehicle = network.vehicle
-        spin_up = vehicle.max_rotation_acceleration
+        self._rate, ramps = vehicle.pivot_rate, vehicle.pivot_ramps
         # This counts even for a small angle: added to the next turn, it may make a pivot.
-        self._overhead = vehicle.pivot_overhead + (spin_up and vehicle.max_rotation_speed / spin_up)
+        self._overhead = vehicle.pivot_overhead + (
+            self._rate * ramps.sluggishness if ramps else 0.0
+        )
+        if vehicle.curve_tolerance or self._rate < vehicle.max_rotation_speed:
+            self._overhead += vehicle.min_pivot_angle / self._rate  # of what was a cheaper bend
 
     def admit(self, lane: int, arrival: State) -> bool:
         """Note an arrival by a lane, and say whether it is worth going on from."""
@@ -36,7 +40,7 @@ class SoonestArrivals:
         arrivals = self._at_vertex[state.vertex]
         if len(arrivals) == 1 or not self._network.turns_freely[state.vertex]:
             return False
-        rate, latest = self._network.vehicle.max_rotation_speed, state.time + TIE - self._overhead
+        rate, latest = self._rate, state.time + TIE - self._overhead
         rivals = [other for other in arrivals if other is not state]
         for rival in rivals:
             assert rival.heading is not None

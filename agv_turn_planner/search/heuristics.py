@@ -82,14 +82,15 @@ def _straight_line(network: Network, dx: float, dy: float, *_: object) -> float:
 def _corner_time(network: Network, dx: float, dy: float) -> float:
     """On a grid, a goal that differs in both x and y takes at least one quarter turn."""
     both_differ = abs(dx) > _AT_GOAL and abs(dy) > _AT_GOAL
-    return _QUARTER_TURN / network.vehicle.max_rotation_speed if both_differ else 0.0
+    must_turn = both_differ and not network.turns_on_the_move
+    return _QUARTER_TURN / network.vehicle.max_rotation_speed if must_turn else 0.0
 
 
 def _turning_time(
     network: Network, dx: float, dy: float, heading: float, arrivals: _Arrivals
 ) -> float:
     """Any way to the goal turns at least as far as onto the straight line, and off it again."""
-    if network.curves:  # which turn the AGV while it drives
+    if network.turns_on_the_move:
         return min(finish_time for _, finish_time in arrivals)
     # An AGV that backs up need never face along that line.
     direct = heading if network.table.has_reversing else math.atan2(dy, dx)

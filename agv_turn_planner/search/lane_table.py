@@ -7,7 +7,7 @@ either way round has a second lane past those. A *link* is one with no length: i
 import numpy as np
 import numpy.typing as npt
 
-from ..common.geometry import Floats, Ints, wrap
+from ..common.geometry import ZERO_ANGLE, Floats, Ints, wrap
 from ..motion.runs import least_losses
 from ..roadmap import Drive, Roadmap
 from ..vehicle import Vehicle
@@ -47,7 +47,15 @@ class LaneTable:
         # What a lane loses to a stop before it, and to one after it.
         self.start_losses = self.end_losses = np.broadcast_to(0.0, self.count)
         if ramps := vehicle.ramps:
-            self.start_losses, self.end_losses = least_losses(self.lengths, self.limits, ramps)
+            losses = least_losses(self.lengths, self.limits, ramps)
+            easing = vehicle.ramp_time / 2 * (self.lengths > 0)
+            self.start_losses, self.end_losses = (each + easing for each in losses)
+
+    def has_bends_under(self, angle: float) -> bool:
+        """Say whether any two lanes' headings differ, and by less than this."""
+        headings = np.sort(self.headings[self.lengths > 0])
+        gaps = np.diff(headings, append=headings[:1] + 2 * np.pi)
+        return bool(((gaps > ZERO_ANGLE) & (gaps < angle)).any())
 
     def lanes_of(self, edges: list[int]) -> list[int]:
         """Return all the lanes of these edges."""

@@ -21,7 +21,7 @@ from ..snapping import Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
 from .lane_table import LaneTable
-from .passages import Passages, all_passages, passage
+from .passages import Passages, all_passages, passage, speed_cap
 from .rooms import Rooms
 from .states import LanePoint, State
 
@@ -55,6 +55,12 @@ class Network:
         self.curves: dict[int, Shape] = {
             lane: shape for edge, shape in roadmap.curves.items() for lane in table.lanes_of([edge])
         }
+
+        # A curve turns the AGV while it drives, and with a `curve_tolerance` so does a bend.
+        self.turns_on_the_move = bool(self.curves) or (
+            vehicle.curve_tolerance > 0 and table.has_bends_under(vehicle.min_pivot_angle)
+        )
+        self.has_caps = bool(self.ramps and vehicle.curve_tolerance and self.turns_on_the_move)
 
         turns_freely = roadmap.pivots == Pivot.ANY
         turns_freely[roadmap.sources[roadmap.start_pivots != Pivot.ANY]] = False
@@ -181,6 +187,13 @@ class Network:
             distance, drive_time = self.lengths[lane], self.times[lane]
         room = self.room_onto(state, lane) if rooms.bind else room
         turn, turn_time, entry_limit = passage(vehicle, state, room, heading, limit, backward)
+        if self.has_caps and momentum:
+            came_by = momentum.came_by if entry_limit else None
+            if not (onward and came_by):
+                cap, came_by = speed_cap(
+                    self.vehicle, self.lengths, self.curves, came_by, lane, turn
+                )
+                entry_limit = min(entry_limit, cap)
 
         vertex: int | None
         if until and until.offset < self.lengths[lane]:
@@ -195,8 +208,11 @@ class Network:
         time += turn_time + drive_time
         if momentum and (ramps := self.ramps):
             length = max(distance, 0.0)
-            driving, momentum = advance(momentum, entry_limit, length, limit, backward, ramps)
+            driving, momentum = advance(
+                momentum, entry_limit, length, limit, backward, ramps, vehicle.ramp_time
+            )
             time += driving - distance / limit
+            momentum = momentum._replace(came_by=came_by) if self.has_caps else momentum
         move = state, lane, turn, turn_time, drive_time, distance
         return _new_tuple(State, (time, point, heading, room, vertex, until, momentum) + move)  # noqa: RUF005
 
@@ -210,7 +226,9 @@ class Network:
         distance, momentum = math.hypot(dx, dy), start.momentum
         time = drive_time = distance / limit
         if momentum and self.ramps:
-            time, momentum = advance(momentum, entry_limit, distance, limit, backward, self.ramps)
+            time, momentum = advance(
+                momentum, entry_limit, distance, limit, backward, self.ramps, self.vehicle.ramp_time
+            )
         time += start.time + turn_time
         move = momentum, start, None, turn, turn_time, drive_time, distance
         return State(time, there.point, heading, there.room, there.vertex, there.onward, *move)

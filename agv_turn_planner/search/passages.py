@@ -1,16 +1,19 @@
 """What passing from one lane to the next takes: a turn, a stop or a cap on the speed, a wait.
 
-`passage` is the search's answer. `all_passages` gives the same for a whole roadmap at once, to
-the heuristics, and must never make one dearer.
+`passage` is the search's answer, held to `speed_cap`. `all_passages` gives the same for a whole
+roadmap at once, to the heuristics, and must never make one dearer.
 """
 
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.array_groups import Adjacency, groups_of
-from ..common.geometry import Floats, Ints, wrap
+from ..common.geometry import ZERO_ANGLE, Floats, Ints, wrap
 from ..motion.room import Room
+from ..motion.shapes import Shape
 from ..roadmap import Pivot
 from ..vehicle import Vehicle
 from .lane_table import LaneTable
@@ -25,6 +28,13 @@ class Passage(NamedTuple):
     turn: float  # rad, counter-clockwise is positive
     time: float  # s of turning and waiting; infinite where there is no room for the turn
     max_speed: float  # m/s at which the AGV may enter; 0 is a stop
+
+
+class CameBy(NamedTuple):
+    """The lane that the AGV is driving, and the curvature of the bend onto it, if it drove one."""
+
+    lane: int
+    bend: float | None = None
 
 
 class Passages(NamedTuple):
@@ -44,6 +54,35 @@ def passage(
     momentum = state.momentum
     stops = momentum and (backward != momentum.backward or (turn and vehicle.is_pivot(turn)))
     return _new_tuple(Passage, (turn, time, 0.0 if stops else limit))
+
+
+def speed_cap(
+    vehicle: Vehicle,
+    lengths: Sequence[float],
+    curves: Mapping[int, Shape],
+    came_by: CameBy | None,
+    lane: int,
+    turn: float,
+) -> tuple[float, CameBy]:
+    """Return the speed that a `curve_tolerance` allows onto a lane, and how it then came by that.
+
+    A bend has a curvature, which may jump from that of the bend before. So a curve that is drawn
+    as short lanes counts as that curve.
+    """
+    if not came_by:
+        return math.inf, CameBy(lane)
+    bend = 2 * turn / (lengths[came_by.lane] + lengths[lane]) if abs(turn) > ZERO_ANGLE else 0.0
+    before, after = curves.get(came_by.lane), curves.get(lane)
+    if before or after:
+        jump = (after.end_curvatures[0] if after else 0) - (
+            before.end_curvatures[1] if before else 0
+        )
+    else:
+        jump = 0.0 if came_by.bend is None else bend - came_by.bend
+    speed = vehicle.joint_speed(jump) if jump else math.inf
+    speed = min(speed, float(vehicle.curve_speed(1 / abs(bend)))) if bend else speed
+    # With no such cap, or on a curve, to know the bend would only keep arrivals apart.
+    return speed, CameBy(lane, bend if vehicle.max_rotation_acceleration and not after else None)
 
 
 def all_passages(vehicle: Vehicle, table: LaneTable, *, under_rules: bool) -> Passages:

@@ -62,6 +62,6 @@ def noise_margin(
     if progress and not progress.drive and progress.stop.turn:
         # A pose does not show that it is turning, and would have to brake to go another way.
         margin += vehicle.turn_time(vehicle.min_pivot_angle)
-        if spin_up := vehicle.max_rotation_acceleration:
-            margin += min(vehicle.max_rotation_speed / spin_up, math.sqrt(math.tau / spin_up))
+        if turning := vehicle.pivot_ramps:
+            margin += min(vehicle.pivot_rate / turning.down, math.sqrt(math.tau / turning.down))
     return margin

@@ -7,6 +7,7 @@ from itertools import pairwise
 from ..motion.route_timing import with_inertia
 from ..route import Route, Segment, Waypoint, Zone
 from .network import Network
+from .passages import speed_cap
 from .states import State
 
 _new_tuple = tuple.__new__  # twice as fast as a NamedTuple's own constructor
@@ -16,16 +17,37 @@ def build_route(network: Network, last: State, expansions: int, basis: object = 
     """Return the route that ends in this state."""
     states = _states_up_to(last)
     waypoints, segments = _waypoints(network, states), _segments(network, states[:-1])
+    caps = caps_along(network, [state.lane for state in states[:-1]], waypoints)
     if network.ramps and (momentum := states[0].momentum):
         speed = -momentum.speed if momentum.backward else momentum.speed
-        waypoints, segments = with_inertia(waypoints, segments, network.ramps, speed)
+        waypoints, segments = with_inertia(
+            waypoints, segments, caps, speed, network.ramps, network.vehicle.ramp_time
+        )
     moves = list(pairwise(states)) if network.rooms.bind else []
     rooms = tuple(network.room_onto(state, move.lane) for state, move in moves)
     zones = tuple(
         zone for n, move in enumerate(moves[:-1], 1) for zone in _zones(network, n, *move)
     )
     parts = tuple(segments), network.vehicle, rooms, zones
-    return Route(tuple(waypoints), last.time, expansions, *parts, basis)
+    return Route(tuple(waypoints), last.time, expansions, *parts, basis, caps)
+
+
+def caps_along(
+    network: Network, lanes: Sequence[int | None], waypoints: Sequence[Waypoint]
+) -> tuple[float, ...]:
+    """Return the highest speed at each waypoint, given the lane that leads to each."""
+    caps, came_by = [math.inf] * len(waypoints), None
+    for n, lane in enumerate(lanes[1:] if network.has_caps else ()):
+        point, backward = waypoints[n], network.backward
+        if lane is None:
+            came_by = None
+        elif network.lengths[lane]:
+            if point.is_pivot or (came_by and backward[came_by.lane] != backward[lane]):
+                came_by = None
+            if point.vertex is not None or not came_by:
+                shapes = network.lengths, network.curves
+                caps[n], came_by = speed_cap(network.vehicle, *shapes, came_by, lane, point.turn)
+    return tuple(caps)
 
 
 def lane_of(network: Network, route: Route, index: int) -> int | None:

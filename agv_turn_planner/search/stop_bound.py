@@ -60,5 +60,6 @@ def with_one_pivot(
     first, top_speed = max(first, 0.0), vehicle.max_speed
     # At best, it has only just reached its speed, from rest.
     run = ramps.rest_to_rest(first + speed * speed / (2 * ramps.up), top_speed) - speed / ramps.up
-    run = max(run, momentum.braking_loss + first / top_speed)
+    run = max(run + vehicle.ramp_time / 2, momentum.braking_loss + first / top_speed)
+    run += vehicle.ramp_time if angle and second > _ON_LINE else 0.0
     return run + vehicle.turn_time(angle) + ramps.rest_to_rest(max(second, 0.0), top_speed)

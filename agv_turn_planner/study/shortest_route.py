@@ -7,7 +7,7 @@ from ..planner import Planner
 from ..roadmap import Edge, Roadmap
 from ..route import Route
 from ..search.network import Network
-from ..search.route_builder import lane_of
+from ..search.route_builder import caps_along, lane_of
 from ..snapping import Place
 from ..vehicle import Vehicle
 
@@ -64,7 +64,11 @@ def retimed(network: Network, route: Route) -> Route:
             segment._replace(speed_limit=limit, delay=delay, entry_speed=limit, exit_speed=limit)
         )
     if network.ramps:
-        waypoints, segments = with_inertia(waypoints, segments, network.ramps, 0.0)
+        lanes = [lane_of(network, route, index) for index in range(len(waypoints))]
+        caps = caps_along(network, lanes, waypoints)
+        waypoints, segments = with_inertia(
+            waypoints, segments, caps, 0.0, network.ramps, vehicle.ramp_time
+        )
     travel_time = sum(point.drive_time + point.turn_time for point in waypoints)
     return Route(tuple(waypoints), travel_time, route.expansions, tuple(segments), vehicle)
 

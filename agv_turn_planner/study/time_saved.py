@@ -42,6 +42,7 @@ class IdealRoutes:
 
     def __init__(self, planner: Planner) -> None:
         instant = {'max_acceleration': 0, 'max_deceleration': 0, 'max_rotation_acceleration': 0}
+        instant |= {'ramp_time': 0, 'curve_tolerance': 0}
         self._planner = Planner(planner.roadmap, replace(planner.vehicle, **instant))
         self._network = Network(planner.roadmap, planner.vehicle)
 

@@ -12,6 +12,7 @@
     max_lateral_acceleration: 0.0           # ROBOT, m/s² on a curve; 0 is no limit
     max_rotation_speed: 1.0                 # ROBOT, rad/s
     max_rotation_acceleration: 1.0          # ROBOT, rad/s^2
+    curve_tolerance: 0.05                   # m by which it may miss a curve; it slows for that
     robot_base_frame: base_link             # ROBOT
     # cmd_vel is a Twist up to Jazzy, and a TwistStamped from Kilted on. If your base wants the
     # other, set this. Humble's collision monitor knows only Twist.

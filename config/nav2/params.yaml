@@ -16,6 +16,7 @@ planner_server:
     max_rotation_speed: 1.0                 # ROBOT, rad/s
     max_acceleration: 0.5                   # ROBOT, m/s^2
     max_rotation_acceleration: 1.0          # ROBOT, rad/s^2
+    curve_tolerance: 0.05                   # m by which it may miss a curve; it slows for that
     drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
     publish_speed_limit: true               # brakes for slow lanes and pivots; not with a speed filter
 

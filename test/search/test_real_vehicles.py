@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -90,12 +91,43 @@ def test_travel_time_is_the_oracles(heuristic, most_vias):
     assert found > len(SEEDS)
 
 
+def test_with_ramps_shared_wheels_and_limits_on_curves_it_is_the_oracles():
+    routes = []
+    for heuristic, seed in product(HEURISTICS, SEEDS[:8]):
+        rng = random.Random(f'new limits {heuristic} {seed}')
+        needs_grid = heuristic in ('cui', 'grid')
+        roadmap = random_site(
+            rng,
+            on_grid=needs_grid or rng.random() < 0.5,
+            curves=not needs_grid and rng.random() < 0.6,
+            reversing=rng.random() < 0.4,
+            rules=rng.random() < 0.3,
+            links=rng.random() < 0.3,
+        )
+        vehicle = replace(
+            random_heavy_vehicle(rng),
+            min_pivot_angle=rng.choice([0.1, 0.6, 1.0, 1.7]),
+            ramp_time=rng.choice([0, rng.uniform(0.1, 2)]),
+            wheel_separation=rng.choice([0, rng.uniform(0.3, 3)]),
+            max_lateral_acceleration=rng.choice([0, rng.uniform(0.05, 1)]),
+            curve_tolerance=rng.choice([0, 0.001, 0.001, 0.05]),
+        )
+        if rng.random() < 0.2:
+            vehicle = replace(vehicle, max_acceleration=0, max_deceleration=0)
+        routes += compare(rng, roadmap, vehicle, heuristic, rng.choice([0, 2]))
+    for route in routes:
+        assert_adds_up(route)
+    ends = [(s.exit_speed, cap) for r in routes for s, cap in zip(r.segments, r.caps, strict=True)]
+    assert any(speed == cap < HEAVY.max_speed for speed, cap in ends), 'no cap ever binds'
+
+
 def test_on_splines_it_is_the_oracles_to_a_part_in_a_thousand():
     curved = 0
     for seed in SEEDS[::3]:
         rng = random.Random(seed)
         roadmap = random_site(rng, on_grid=True, splines=True, rules=False)
-        vehicle = replace(random_heavy_vehicle(rng), min_pivot_angle=0.1)
+        tolerance = rng.choice([0, 0.01])
+        vehicle = replace(random_heavy_vehicle(rng), min_pivot_angle=0.1, curve_tolerance=tolerance)
         for route in compare(rng, roadmap, vehicle, 'auto', 1, tolerance=1e-3):
             curved += any(segment.curve for segment in route.segments)
     assert curved > 3
@@ -104,7 +136,9 @@ def test_on_splines_it_is_the_oracles_to_a_part_in_a_thousand():
 def test_counting_stops_stays_exact_on_a_grid_and_saves_search():
     roadmap, rng = grid(7), random.Random(0)
     for _ in range(len(SEEDS) // 4):
-        vehicle = replace(random_heavy_vehicle(rng), min_pivot_angle=0.1)
+        vehicle = replace(
+            random_heavy_vehicle(rng), min_pivot_angle=0.1, ramp_time=rng.choice([0, 1])
+        )
         for _ in range(4):
             trip, yaws = (
                 rng.sample(roadmap.ids, 2),
@@ -112,7 +146,11 @@ def test_counting_stops_stays_exact_on_a_grid_and_saves_search():
             )
             time = Planner(roadmap, vehicle).plan(*trip, **yaws).travel_time
             assert time == pytest.approx(fastest_time(roadmap, vehicle, *trip, **yaws))
-    assert Planner(grid(30), HEAVY).plan('2_1', '27_28', start_yaw=0, goal_yaw=0).expansions < 150
+    for vehicle in HEAVY, replace(HEAVY, ramp_time=0.5, wheel_separation=0.6, curve_tolerance=0.05):
+        assert (
+            Planner(grid(30), vehicle).plan('2_1', '27_28', start_yaw=0, goal_yaw=0).expansions
+            < 150
+        )
 
 
 def assert_adds_up(route):

@@ -26,6 +26,7 @@ from .settings import DEFAULT_PLANNER_ID, Options, Settings
 
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
 _LONG_SEARCH = 0.02  # s
+_MOST_SAG = 0.05  # m by which a path may cut a curve, so that at any spacing it keeps to the lanes
 _NAP = 20e-6  # s
 
 
@@ -146,7 +147,7 @@ def _search(
     except PlanningTimeoutError as error:
         raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
     numbered = route_message(route, roadmap, header) if request.wants_ids else None
-    path = path_message(route.poses(options.path_spacing), header)
+    path = path_message(route.poses(options.path_spacing, _MOST_SAG), header)
     return Answer(route, roadmap, path, _aim(trip), numbered)
 
 
