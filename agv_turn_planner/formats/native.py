@@ -1,6 +1,7 @@
 """This package's own YAML format, which holds all that a Roadmap does."""
 
 import re
+from collections.abc import Mapping
 
 from ..roadmap import Drive, Edge, Pivot
 from .entry import FULL_TURN, Entry
@@ -13,8 +14,14 @@ DRIVES = {'forward': Drive.FORWARD, 'backward': Drive.BACKWARD, 'either': Drive.
 PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW}
 
 _TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
-_VERSION_2_EDGE_KEYS = ('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed')
-_VERTEX_KEYS = ('id', 'x', 'y', 'pivot', 'yaw')
+# The version that brought each key in, which is also a keyword of Vertex or Edge. In an older file
+# the key does not act, since that file may use the word for itself.
+VERTEX_KEYS_SINCE = {'yaw': 2}
+EDGE_KEYS_SINCE = {
+    **dict.fromkeys(('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed'), 2),
+}
+_UNSTATED_VERSION = 2
+_VERTEX_KEYS = ('id', 'x', 'y', 'pivot', *VERTEX_KEYS_SINCE)
 _EDGE_KEYS = (
     'from',
     'to',
@@ -25,7 +32,7 @@ _EDGE_KEYS = (
     'id',
     'start_pivot',
     'end_pivot',
-    *_VERSION_2_EDGE_KEYS,
+    *EDGE_KEYS_SINCE,
 )
 _EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_ ]?")}) ?:')
 
@@ -33,8 +40,8 @@ _EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_
 def read(root: Entry) -> RoadmapBuilder:
     """Read a file that has `vertices` and `edges`."""
     version = root['version'].number() if root['version'].is_set else None
-    if version not in (None, 1, 2):
-        root['version'].problem('only versions 1 and 2 of the format can be read')
+    if version not in (None, 1, 2, 3):
+        root['version'].problem('only versions 1 to 3 of the format can be read')
         root.report.raise_problems()
     root.check_keys(_TOP_KEYS)
     builder = RoadmapBuilder()
@@ -85,14 +92,13 @@ def _read_vertex(
         )
     else:
         vertex.expect('[x, y] or {x: 0, y: 0}')
-    yaw = _yaw(vertex['yaw'], version) if vertex.has('yaw') else None
+    later = _later_keys(vertex, VERTEX_KEYS_SINCE, version)
+    yaw = _yaw(later['yaw'], version) if later else None
     builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']), yaw)
 
 
 def _yaw(entry: Entry, version: float | None) -> float | None:
-    if version == 1:
-        _warn_of_version(entry)
-    if version == 1 or not entry.is_set:
+    if not entry.is_set:
         return None
     yaw = entry.angle()
     if abs(yaw) <= FULL_TURN:
@@ -104,8 +110,19 @@ def _yaw(entry: Entry, version: float | None) -> float | None:
     return None
 
 
-def _warn_of_version(field: Entry) -> None:
-    field.warn(f"ignored {quote(str(field.key))}, which needs 'version: 2' at the top of the file")
+def _later_keys(entry: Entry, since: Mapping[str, int], version: float | None) -> Entry | None:
+    """Return the entry with just those of these keys that act in its file, or None if none does."""
+    acting = {}
+    for name in entry.present(tuple(since)) if isinstance(entry.value, dict) else ():
+        field = entry[name]
+        if since[name] <= (version or _UNSTATED_VERSION):
+            acting[field.key] = field.value
+        else:
+            field.warn(
+                f"ignored {quote(str(field.key))}, which needs 'version: {since[name]}' "
+                'at the top of the file'
+            )
+    return entry.with_value(acting) if acting else None
 
 
 def _read_edge(
@@ -131,12 +148,8 @@ def _read_edge(
         start_pivot=_pivot(entry['start_pivot']),
         end_pivot=_pivot(entry['end_pivot']),
     )
-    if new_keys := entry.present(_VERSION_2_EDGE_KEYS):
-        if version == 1:
-            for key in new_keys:
-                _warn_of_version(entry[key])
-        else:
-            edge = _with_version_2_keys(edge, entry, curves, builder)
+    if later := _later_keys(entry, EDGE_KEYS_SINCE, version):
+        edge = _with_later_keys(edge, later, curves, builder)
     builder.edges.append(edge)
     two_way = entry['bidirectional']
     if two_way.flag():
@@ -145,7 +158,7 @@ def _read_edge(
         two_way.warn("'bidirectional' has no value, so the edge is one-way; write true or false")
 
 
-def _with_version_2_keys(
+def _with_later_keys(
     edge: Edge, entry: Entry, curves: CurveReader, builder: RoadmapBuilder
 ) -> Edge:
     problem_count = entry.report.problem_count

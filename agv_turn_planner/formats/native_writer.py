@@ -10,7 +10,7 @@ import yaml
 from ..common.geometry import wrap
 from ..motion.nurbs import Nurbs
 from ..roadmap import Edge, Pivot, Roadmap, Vertex
-from .native import DRIVES, PIVOTS
+from .native import DRIVES, EDGE_KEYS_SINCE, PIVOTS, VERTEX_KEYS_SINCE
 
 _PIVOT_NAMES = {pivot: name for name, pivot in PIVOTS.items()}
 _DRIVE_NAMES = {drive: name for name, drive in DRIVES.items()}
@@ -27,9 +27,10 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
 
 
 def _lines(roadmap: Roadmap) -> Iterator[str]:
-    # Version 1 where it will do, since the first release refuses any other.
-    is_newer = roadmap.yaws or any(edge.keywords for edge in roadmap.edges())
-    yield f'version: {2 if is_newer else 1}'
+    # The oldest version that will do, since each release refuses those after its own.
+    needed = {VERTEX_KEYS_SINCE[key] for vertex in roadmap.vertices() for key in vertex.keywords}
+    needed |= {EDGE_KEYS_SINCE[key] for edge in roadmap.edges() for key in edge.keywords}
+    yield f'version: {max(needed, default=1)}'
     yield f'frame_id: {_text(roadmap.frame_id)}'
     yield 'edges:' if roadmap.edge_count else 'edges: []'
     yield from (f'  - {_edge(edge, two_way)}' for edge, two_way in _lanes(roadmap.edges()))

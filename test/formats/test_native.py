@@ -147,7 +147,7 @@ def test_other_ways_to_type_it_give_the_same_roadmap(load, old, new):
         ('from: b', 'fom: b', "edges[2].from: is missing or empty (misspelt as 'fom'?)"),
         ('charger: [dock, a]', 'charger: [dock, c]', 'stations.charger[1]: there is no vertex'),
         ('charger: [dock, a]', '- dock', 'stations: should be a mapping'),
-        ('version: 1', 'version: 3', 'only versions 1 and 2'),
+        ('version: 1', 'version: 4', 'only versions 1 to 3'),
         ('edges:', 'egdes:', "no top-level key 'edges' (misspelt as 'egdes'?), only 'version', "),
         ('from: b', 'source: b', "edges[2].from: is missing or empty (misspelt as 'source'?)"),
         ('- [dock, a]', '- dock: a', "edges[0]: should be [from, to] or {from: a, to: b}, not 'a:"),
