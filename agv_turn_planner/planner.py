@@ -1,6 +1,7 @@
 """The planner: place the AGV, keep its route or find a faster one, or say why there is none."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
@@ -9,24 +10,10 @@ from typing import Final
 import numpy.typing as npt
 
 from .common.geometry import Point, wrap
-from .errors import (
-    InvalidRequestError,
-    NoRouteError,
-    PlanningTimeoutError,
-    SettingError,
-    StartOutsideMapError,
-)
+from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
+from .matching import request as checks
 from .matching.path_validity import invalid_poses
-from .matching.request import (
-    MAX_VIA_POINTS,
-    Request,
-    Target,
-    checked_speed,
-    checked_vias,
-    checked_yaw,
-    interrupter,
-    name_of,
-)
+from .matching.request import MAX_VIA_POINTS, Request
 from .matching.snapper import Snapper
 from .matching.start import Start
 from .progress import Progress, locate
@@ -38,9 +25,9 @@ from .search.network import Network
 from .search.no_route import cause_of_no_route
 from .search.replanning import Basis, basis_of, is_on_plan, noise_margin
 from .search.route_builder import build_route, lanes_of
-from .search.states import NEVER, TIE, State
+from .search.states import NEVER, TIE
 from .search.trip import Trip
-from .snapping import ALIGNED, Place, Snapping, checked_place
+from .snapping import ALIGNED, Place, Snapping
 from .traffic import Traffic
 from .vehicle import Vehicle
 
@@ -115,14 +102,14 @@ class Planner:
         this planner's last route, if that was to the same goal. It counts for a start by position.
         """
         network = self._under(traffic)
-        interrupt = interrupter(time_limit, cancelled)
+        interrupt = checks.interrupter(time_limit, cancelled)
         request = Request(
-            checked_place(start, 'start'),
-            checked_yaw(start_yaw, 'start'),
-            checked_speed(start_speed),
-            self._vias(via, interrupt),
-            self._target(goal, 'goal'),
-            checked_yaw(goal_yaw, 'goal'),
+            checks.checked_start(self._snapper, start),
+            checks.checked_yaw(start_yaw, 'start'),
+            checks.checked_speed(start_speed),
+            checks.via_targets(self._snapper, via, interrupt),
+            checks.target(self._snapper, goal, 'goal'),
+            checks.checked_yaw(goal_yaw, 'goal'),
             interrupt,
         )
         # 1. Find how far the AGV has come along the route that it is driving.
@@ -130,26 +117,23 @@ class Planner:
         request = request._replace(progress=progress)
 
         # 2. List the ways in which it may set off from there, at its speed.
-        setting_off, trip = self._begin(network, request, self._heuristic)
-        basis = Basis(network.conditions, (request.goal.spot, request.goal_yaw), (*trip.vias,))
+        outset, trip = self._begin(network, request, self._heuristic)
 
-        # 3. Time what is left of that route, in this traffic. It may no longer reach the goal.
-        kept = trip.along(setting_off.states, lanes_of(network, driven)) if driven else None
+        # 3. Time the rest of that route in this traffic. It may no longer lead to the goal.
+        kept = trip.along(outset.states, lanes_of(network, driven)) if driven else None
 
-        # 4. Search for a route that beats it, unless none can.
-        to_beat = self._time_to_beat(request, driven, basis, kept)
-        faster = trip.fastest(setting_off.states, before=to_beat) if to_beat > 0 else None
+        # 4. Search for a route that beats the one kept, unless none can.
+        basis = Basis(network.conditions, (request.goal.spot, request.goal_yaw), tuple(trip.vias))
+        to_beat = kept.time - self._margin(request, driven, basis) if kept and driven else NEVER
+        end = (trip.fastest(outset.states, before=to_beat) if to_beat > 0 else None) or kept
 
-        # 5. With neither, the AGV may be too fast for every route, and must brake as best it can.
-        end = (
-            faster
-            or kept
-            or next(filter(None, map(trip.fastest, setting_off.last_resorts())), None)
-        )
+        # 5. With neither, it may be too fast for every route, and must brake as best it can.
+        end = end or next(filter(None, map(trip.fastest, outset.last_resorts())), None)
         if not end:
             raise self._no_route(network, request, len(request.vias) - trip.vias_left)
 
-        basis = basis._replace(way_out=frozenset(setting_off.way_out))
+        # 6. Write the route, with what it was chosen under: the next replan compares that.
+        basis = basis._replace(way_out=frozenset(outset.way_out))
         route = build_route(network, end, trip.search.expansions, basis)
         if previous is _Previous.LAST:
             self._last_route = route
@@ -179,7 +163,6 @@ class Planner:
         route, point, yaw = self._route_meant(previous), request.start, request.start_yaw
         if isinstance(point, str):
             return None, None
-        self._snapper.check_in_range(point, 'start', StartOutsideMapError)
         reach = max(self.snapping.max_tracking_error, self._snapper.lane_reach)
         if previous is _Previous.LAST:  # which may have been another AGV's, so it is trusted less
             reach, goal = self._snapper.lane_reach, (request.goal.spot, request.goal_yaw)
@@ -190,29 +173,21 @@ class Planner:
             progress = progress.next() if has_turned else progress
         return route, progress
 
-    def _begin(
-        self, network: Network, request: Request, heuristic: Heuristic
-    ) -> tuple[Start, Trip]:
+    def _begin(self, network: Network, request: Request, guide: Heuristic) -> tuple[Start, Trip]:
         start = Start(network, self._snapper, request)
-        search = Search(network, heuristic, request.interrupt, self._dijkstra)
+        search = Search(network, guide, request.interrupt, self._dijkstra)
         turning_round = self.snapping.allow_turning_round
         return start, Trip(search, start.vias, start.goal, request.goal_yaw, turning_round)
 
-    def _time_to_beat(
-        self, request: Request, driven: Route | None, basis: Basis, kept: State | None
-    ) -> float:
-        """Return the time under which another route replaces the kept one; 0 if none can."""
-        if not (kept and driven):
-            return NEVER
-        old, progress, speed = basis_of(driven), request.progress, request.start_speed
+    def _margin(self, request: Request, driven: Route, basis: Basis) -> float:
+        """Return the seconds that another route must gain, to replace the one that is driven."""
+        old, progress = basis_of(driven), request.progress
         if (old.conditions, old.goal) != (basis.conditions, basis.goal):
-            return kept.time - TIE  # after any change it is kept only among equals
-        may_skip = self.heuristic == 'auto' and old.vias == basis.vias
-        if may_skip and is_on_plan(progress, self.snapping, *request[:3]):
-            return 0.0  # the rest of a fastest route is the fastest
-        return kept.time - noise_margin(
-            driven, progress, self.snapping, speed
-        )  # so it never dithers
+            return TIE  # After a change of goal, traffic or vehicle, it is kept only among equals.
+        may_skip_search = self.heuristic == 'auto' and old.vias == basis.vias
+        if may_skip_search and is_on_plan(progress, self.snapping, *request[:3]):
+            return NEVER  # None can, since the rest of a fastest route is the fastest.
+        return noise_margin(driven, progress, self.snapping, request.start_speed)
 
     def _route_meant(self, previous: Route | _Previous | None) -> Route | None:
         if not isinstance(previous, Route | _Previous | None):
@@ -229,51 +204,31 @@ class Planner:
             network = self._last_network = self._open_network.under(traffic)
         return network
 
-    def _vias(self, via: Iterable[Place] | None, interrupt: Callable[[], None]) -> list[Target]:
-        vias = []
-        for number, place in enumerate(checked_vias(via), 1):
-            interrupt()
-            vias.append(self._target(place, f'via point {number}'))
-        return vias
-
-    def _target(self, place: object, role: str) -> Target:
-        place = checked_place(place, role)
-        name = name_of(place) if role == 'goal' else f'{role} at {name_of(place)}'
-        return Target(name, place, self._snapper.spot(place, role))
-
-    def _attempt(self, network: Network, request: Request) -> Route | None:
-        # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
-        start, trip = self._begin(network, request, prepare_heuristic('turn', network))
-        end = trip.fastest(start.states)
-        return build_route(network, end, 0) if end else None
-
     def _no_route(self, network: Network, request: Request, passed: int) -> NoRouteError:
         """Name the leg that fails, and why. The legs after it have no say in that."""
-        targets = [*request.vias, request.goal]
-        so_far = request._replace(vias=targets[:passed], goal=targets[passed], start_speed=0.0)
-        free = so_far._replace(goal=so_far.goal.with_free_heading(), goal_yaw=None)
-        so_far = so_far if passed == len(request.vias) else free
+        targets = [*request.vias, request.goal][: passed + 1]
 
         def attempt(network: Network, *, any_heading: bool = False) -> Route | None:
-            return self._attempt(network, free if any_heading else so_far)
+            planner = (network.vehicle is not self.vehicle and self._reversing) or self
+            *vias, goal = (checks.target(planner._snapper, t.place, 'goal') for t in targets)
+            trial = request._replace(vias=vias, goal=goal, start_speed=0.0)
+            if any_heading or passed < len(request.vias):
+                trial = trial.with_free_heading()
+            # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
+            start, trip = planner._begin(network, trial, prepare_heuristic('turn', network))
+            return build_route(network, end, 0) if (end := trip.fastest(start.states)) else None
 
-        def if_reversing() -> bool:
-            if not (other := self._reversing_planner):
-                return False
-            *vias, goal = (other._target(each.place, 'goal') for each in targets[: passed + 1])
-            goal = goal.with_free_heading() if so_far is free else goal
-            again = other._under(network.traffic), so_far._replace(vias=vias, goal=goal)
-            return bool(other._attempt(*again))
+        def reversing() -> Network | None:
+            return self._reversing._under(network.traffic) if self._reversing else None
 
-        try:
-            cause = cause_of_no_route(network, self._open_network, attempt, if_reversing)
-        except PlanningTimeoutError:
-            cause = 'the time limit came before the cause was found'
-        origin = targets[passed - 1].name if passed else name_of(request.start)
-        return NoRouteError(f'no route from {origin} to {targets[passed].name}: {cause}')
+        cause = 'the time limit came before the cause was found'
+        with suppress(PlanningTimeoutError):
+            cause = cause_of_no_route(network, self._open_network, reversing, attempt)
+        origin = targets[-2].name if passed else checks.name_of(request.start)
+        return NoRouteError(f'no route from {origin} to {targets[-1].name}: {cause}')
 
     @cached_property
-    def _reversing_planner(self) -> 'Planner | None':
+    def _reversing(self) -> 'Planner | None':
         """One for this vehicle if it could back up, where that could make a difference."""
         if self.vehicle.max_reverse_speed or (self.roadmap.drives == Drive.FORWARD).all():
             return None

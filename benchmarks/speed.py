@@ -27,6 +27,7 @@ from agv_turn_planner import (
 from agv_turn_planner.study.layouts import rectangular
 
 from .irregular import irregular
+from .mixed import mixed
 from .movingai import load_grid
 from .peers import NetworkxAStar, Query, ScipyDijkstra
 from .rows import Row, timed
@@ -45,6 +46,7 @@ _REAL = (
     'opentcs/reversible.xml',
 )
 _QUERIES = 200
+_MIXED_SIDE = 316  # about 100,000 vertices
 _SAME_TIME = 1e-6  # s
 # Where lanes are short or close, a start has several ways on, and the peers are told of only one.
 _ON_ONE_LANE = Snapping(position_tolerance=1e-4, lane_tolerance=1e-4, overshoot_tolerance=0)
@@ -72,6 +74,8 @@ def rows(warehouse: Path) -> Iterator[Row]:
         0.5,
     )
 
+    yield replans_on_the_mixed_grid(_MIXED_SIDE)
+
     if files := [file for pattern in _REAL for file in sorted(PUBLIC_ROADMAPS.glob(pattern))]:
         yield max(
             (with_acceleration(file, len(files)) for file in files), key=lambda row: row.ratio
@@ -87,6 +91,21 @@ def rows(warehouse: Path) -> Iterator[Row]:
     tail = [float(np.percentile(ms['new'], 99))]
     yield Row('the same, 99th percentile', tail, "scipy's Dijkstra", ms['scipy'], 'ms', 2.0)
     yield Row('the same with acceleration', ms['heavy'], 'ours without', ms['new'], 'ms', 5.0)
+
+
+def replans_on_the_mixed_grid(side: int) -> Row:
+    """Return the times of a plan each second, beside the first, from corner to corner."""
+    vehicle = replace(HEAVY, max_speed=1.5, max_rotation_speed=1.0)
+    plan = partial(Planner(mixed(side), vehicle).plan, goal=f'{side - 1}_{side - 1}')
+    route, first = timed(partial(plan, (0, 0), start_yaw=0.0, previous=None))
+    replans = []
+    for _ in range(30):
+        _, x, y, yaw, speed, _ = route.trajectory(1.0)[1].tolist()
+        again = partial(plan, (x, y), start_yaw=yaw, start_speed=speed, previous=route)
+        route, seconds = timed(again)
+        replans.append(1e3 * seconds)
+    work = f'replan with acceleration, mixed grid of {side**2:,} vertices'
+    return Row(work, replans, 'our first plan', [1e3 * first], 'ms', 0.05)
 
 
 def with_acceleration(file: Path, among: int) -> Row:

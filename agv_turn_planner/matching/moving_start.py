@@ -1,10 +1,9 @@
 """Gives the AGV's speed to the states that a trip may begin with."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..common.geometry import Point
+from ..common.geometry import Point, Pose
 from ..motion.momentum import HARDER_BRAKING, SPEED_NOISE, moving_start
 from ..progress import Progress
 from ..search.network import Network
@@ -46,25 +45,24 @@ class MovingStart:
         momentum = moving_start(self.speed, kept, highest, distance, ramps, vehicle.ramp_time)
         return state._replace(momentum=momentum)
 
-    def braked(self, state: State, *, past_vertices: bool = False) -> Iterator[State]:
-        """Yield the AGV at rest in mid-lane, having braked within its lane, or straight on."""
-        network = self.network
+    def braked(self, states: list[State], *, far: bool = False) -> list[State]:
+        """Return the AGV at rest in mid-lane: in its first lane, or `far` on, past any closure."""
+        network, stops = self.network, list[State]()
         if not (network.ramps and self.speed):
-            return
-        distance = max(self.speed**2 / (2 * network.ramps.down), self._soonest_stop(state.point))
-        pending = [(state, distance * (1 + 1e-9))]
+            return stops
+        distance = network.ramps.braking_distance(abs(self.speed))
+        pending = [(each, max(distance, self._soonest_stop(each.point) + 1e-9)) for each in states]
         for here, left in pending:  # which grows as we go
             end = left + (here.onward.offset if here.onward else 0.0)
-            is_free = past_vertices and here.vertex is not None
-            for lane in network.lanes_from[here.vertex or 0] if is_free else network.exits(here):
-                if network.backward[lane] != (self.speed < 0):
+            vertex = here.vertex if far else None
+            for lane in network.exits(here) if vertex is None else network.lanes_from[vertex]:
+                if network.backward[lane] != (self.speed < 0) or here.time == math.inf:
                     continue
                 if end < network.lengths[lane] - EXACT:
-                    yield network.drive(here, lane, LanePoint(lane, end))
-                elif past_vertices and (there := network.drive(here, lane)).time < math.inf:
-                    pending += [(there, end - network.lengths[lane])] * (
-                        end > network.lengths[lane]
-                    )
+                    stops.append(network.drive(here, lane, LanePoint(lane, end)))
+                elif far and end > network.lengths[lane]:
+                    pending.append((network.drive(here, lane), end - network.lengths[lane]))
+        return stops
 
     def _limits(self, places: list[LanePoint]) -> list[float]:
         network, backward = self.network, self.speed < 0
@@ -72,23 +70,20 @@ class MovingStart:
 
     def _soonest_stop(self, point: Point) -> float:
         """Return how far past a point the first stop may be asked for."""
-        assert self.network.ramps
-        pose, tolerance, ahead = self.pose, self.settings.position_tolerance, 0.0
+        pose, progress, ramps = self.pose, self.progress, self.network.ramps
+        assert ramps
+        speed, tolerance, ahead = abs(self.speed), self.settings.position_tolerance, 0.0
         if pose and pose.yaw is not None:
-            dx, dy = point[0] - pose.point[0], point[1] - pose.point[1]
-            ahead = (dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)) * math.copysign(
-                1, self.speed
-            )
-        speed, down = abs(self.speed), self.network.ramps.down
-        may_run_long = self.progress or ahead < -tolerance
-        overrun = max(tolerance, self.settings.overshoot_tolerance if may_run_long else 0.0)
-        soonest = speed**2 / (2 * HARDER_BRAKING * down) - max(tolerance, overrun + ahead)
+            ahead = Pose(*pose.point, pose.yaw).offset_to(*point)[0] * self.speed / speed
+        harder = ramps._replace(down=HARDER_BRAKING * ramps.down)
+        overrun = self.settings.overshoot_tolerance if progress or ahead < -tolerance else 0.0
+        soonest = harder.braking_distance(speed) - max(tolerance, max(overrun, tolerance) + ahead)
 
-        if self.progress and (drive := self.progress.drive) and drive.sign * self.speed > 0:
-            to_lanes = drive.offsets - (self.progress.offset or 0.0)
-            is_slow = (to_lanes[:-1] > 0) & (drive.limits < speed)
-            asked = to_lanes[:-1] + drive.limits**2 / (2 * HARDER_BRAKING * down)
-            unasked = speed * _REACTION_TIME + speed**2 / (2 * down)
-            first = min(unasked, asked[is_slow].min(initial=to_lanes[-1]))
-            soonest = max(soonest, float(first) - tolerance - max(ahead, 0.0))
+        if progress and (drive := progress.drive) and drive.sign * self.speed > 0:
+            # Its route has it stop at the drive's end, and brake as if to stop for each slow lane.
+            *lanes, end = (drive.offsets - (progress.offset or 0.0)).tolist()
+            limits = zip(lanes, drive.limits.tolist(), strict=True)
+            slow = (to + harder.braking_distance(v) for to, v in limits if to > 0 and v < speed)
+            first = min(end, ramps.braking_distance(speed, 0.0, _REACTION_TIME), *slow)
+            soonest = max(soonest, first - tolerance - max(ahead, 0.0))
         return max(soonest, 0.0)

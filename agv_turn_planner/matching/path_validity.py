@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
@@ -16,6 +16,7 @@ from ..search.network import Network
 from ..snapping import EXACT
 from .snapper import Snapper
 
+_Mask: TypeAlias = 'npt.NDArray[np.bool_] | None'
 _SAME_PASS = 0.5  # m
 _STRAIGHT = 1e-3  # rad
 _MOST_DEVIATION = np.pi / 3  # rad; a smoothed corner is within this of one of its two lanes
@@ -51,36 +52,29 @@ def invalid_poses(
         return [] if ends_on_roadmap else [len(points) - 1]
 
     backing = _backing(rows, samples) if network.vehicle.max_reverse_speed else None
-    which, lanes, distances = _lanes_under(
-        network, snapper, samples, backing, snapper.settings.position_tolerance
-    )
+    settings, tolerance = snapper.settings, snapper.settings.position_tolerance
+    which, lanes, distances = _lanes_under(network, snapper, samples, backing, tolerance)
     is_open = ~np.isin(lanes, list(network.closed))
     valid = np.zeros(len(samples.points), dtype=bool)
     valid[which[is_open]] = True
 
     # The planner's own paths may begin with a straight leg to the roadmap...
-    settings = snapper.settings
     if not _is_on_roadmap(snapper, points[0]):
-        longest = settings.max_snap_distance + 2 * settings.position_tolerance
+        longest = settings.max_snap_distance + 2 * tolerance
         valid[: _end_of_leg(samples, which[distances <= EXACT], longest)] = True
-    # ...or go back, against its lane, to a stop that the AGV has overshot...
-    longest = settings.overshoot_tolerance + settings.position_tolerance
-    valid[np.setdiff1d(np.arange(_end_of_leg(samples, which[:0], longest)), which)] = True
-    # ...or merge into an open lane from beside it...
-    if not valid[: (end := _end_of_leg(samples, which[:0], np.inf))].all():
-        beside, near, _ = _lanes_under(
-            network, snapper, samples, backing, settings.max_tracking_error
-        )
-        valid[
-            np.setdiff1d(
-                beside[(beside < end) & ~np.isin(near, list(network.closed))], which[~is_open]
-            )
-        ] = True
+    # ...or, after a stop that ran long, go straight back to it or merge into an open lane...
+    underneath = set(lanes[(which == 0) & ~is_open].tolist()) - network.table.undrivable
+    may_drive_off, bend = settings.drive_off_closed_edges, _first_bend(samples)
+    is_between = not snapper.index.vertices_near(tuple(points[0]), tolerance)
+    if is_between and (may_drive_off or not underneath) and not valid[:bend].all():
+        valid[: _end_of_leg(samples, which, settings.overshoot_tolerance + tolerance)] = True
+        reach = settings.max_tracking_error
+        beside, near, _ = _lanes_under(network, snapper, samples, backing, reach)
+        valid[:bend] |= np.isin(np.arange(bend), beside[~np.isin(near, list(network.closed))]).all()
     # ...or leave the closed lane that the AGV is already on.
-    for lane in set(lanes[(which == 0) & ~is_open].tolist()) - network.table.undrivable:
-        entered = _entered(snapper, lane, position, tuple(points[nearest]))
-        drives_off = settings.drive_off_closed_edges and entered > settings.position_tolerance
-        if drives_off or network.edges[lane] in way_out:
+    for lane in underneath:
+        has_entered = _entered(snapper, lane, position, tuple(points[nearest])) > tolerance
+        if (may_drive_off and has_entered) or network.edges[lane] in way_out:
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
@@ -143,7 +137,7 @@ def _sample(points: Floats, first_pose: int) -> _Samples:
     )
 
 
-def _backing(rows: Floats, samples: _Samples) -> 'npt.NDArray[np.bool_] | None':
+def _backing(rows: Floats, samples: _Samples) -> _Mask:
     """Return where the path backs up, if it has yaws and all of them lie along it."""
     if rows.shape[1] < 3 or not np.isfinite(yaws := rows[samples.next_poses - 1, 2]).all():
         return None
@@ -152,11 +146,7 @@ def _backing(rows: Floats, samples: _Samples) -> 'npt.NDArray[np.bool_] | None':
 
 
 def _lanes_under(
-    network: Network,
-    snapper: Snapper,
-    samples: _Samples,
-    backing: 'npt.NDArray[np.bool_] | None',
-    radius: float,
+    network: Network, snapper: Snapper, samples: _Samples, backing: _Mask, radius: float
 ) -> tuple[Ints, Ints, Floats]:
     """Return the nearest lanes that run each sample's way: sample index, lane and distance."""
     radius = max(radius, EXACT)
@@ -171,11 +161,14 @@ def _lanes_under(
     return which[under], lanes[under], distances[under]
 
 
+def _first_bend(samples: _Samples) -> int:
+    bends = np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT
+    return int(np.flatnonzero(bends).min(initial=len(bends)))
+
+
 def _end_of_leg(samples: _Samples, on_lanes: Ints, longest: float) -> int:
     """Return the first sample past the leg: at its bend, or where it runs straight into a lane."""
-    count = len(samples.points)
-    bends = np.flatnonzero(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT)
-    ends = [bends.min(initial=count), on_lanes.min(initial=count)]
+    ends = [_first_bend(samples), on_lanes.min(initial=len(samples.points))]
     return int(max((end for end in ends if end and samples.driven[end - 1] <= longest), default=0))
 
 

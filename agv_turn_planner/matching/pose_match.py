@@ -1,10 +1,11 @@
 """Which lanes and vertices a pose is on: by its progress along a route, or by the pose alone."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..common.geometry import PARALLEL, Point, wrap
-from ..motion.room import STEERABLE, Room
+from ..motion.room import NO_ROOM, STEERABLE, Room
 from ..progress import Progress
 from ..search.network import Network
 from ..search.route_builder import lane_of
@@ -34,6 +35,7 @@ class PoseMatch:
     vertices: list[int] = field(default_factory=list)  # within position_tolerance
     faced: list[LanePoint] = field(default_factory=list)  # lanes that it may follow, best first
     against: list[LanePoint] = field(default_factory=list)  # as good, but it faces against them
+    is_on_route: bool = False  # the first of `faced` is its route's
     room: Room | None = None  # of the pivot that its route has here
 
     @property
@@ -61,6 +63,10 @@ class PoseMatch:
         """Whether it moves, so that a small error of heading is steered out at no cost."""
         return abs(self.speed) > _ROLLING
 
+    def open(self, places: Iterable[LanePoint]) -> list[LanePoint]:
+        """Return those that are on open lanes."""
+        return [place for place in places if place.lane not in self.network.closed]
+
     def is_at(self, point: Point) -> bool:
         """Say whether it counts as at a point."""
         return min(math.dist(point, self.point), math.dist(point, self.foot)) <= self.tolerance
@@ -79,7 +85,9 @@ class PoseMatch:
     def yaw_on(self, place: LanePoint) -> float | None:
         """Return the heading with which the AGV carries on along a lane."""
         must_steer = self.is_rolling or self.network.rooms.is_held(place.lane)
-        if must_steer and self.yaw is not None and self.faced and self.deviation(place) < STEERABLE:
+        # To get back onto its route, a follower may steer more sharply.
+        most = _FOLLOWING if self.is_rolling and self.is_on_route else STEERABLE
+        if must_steer and self.yaw is not None and self.faced and self.deviation(place) < most:
             return self.steers_to(place)
         return self.yaw
 
@@ -96,7 +104,7 @@ class PoseMatch:
 
     def match(self, progress: Progress | None) -> 'PoseMatch':
         """Find the lanes and the vertices, and return itself."""
-        network, settings = self.network, self.snapper.settings
+        network, settings, index = self.network, self.settings, self.snapper.index
         if own := progress and self._on_route(progress):
             others = self._fitting(network.point_on(own), self.snapper.lane_reach)
             lanes = [own, *(place for place in others if place.lane != own.lane)]
@@ -104,14 +112,13 @@ class PoseMatch:
             # With no room to pivot onto a lane, it steers back from as far as a follower drives.
             lanes = self._fitting(self.point, settings.max_tracking_error)
             lanes = [p for p in lanes if self.deviation(p) < STEERABLE]
-            lanes = [p for p in lanes if not network.rooms.on(p).is_free]
+            lanes = [p for p in lanes if network.rooms.on(p) == NO_ROOM]
+        self.is_on_route = bool(own)
         self.faced = [place for place in lanes if self.deviation(place) <= _SIDEWAYS]
         self.against = [place for place in lanes if place not in self.faced]
 
         points = dict.fromkeys([self.point, self.foot])
-        near = (
-            v for each in points for v in self.snapper.index.vertices_near(each, self.tolerance)
-        )
+        near = (vertex for each in points for vertex in index.vertices_near(each, self.tolerance))
         self.vertices = list(dict.fromkeys(near))
         # Counting as at both ends of a short edge would skip it, even when it is closed.
         # In mid-pivot there is no telling the side, and only a closure is worth a wrong guess.
@@ -133,12 +140,9 @@ class PoseMatch:
         return foot.place if is_near and self._follows(foot) else None
 
     def _follows(self, foot: Foot) -> bool:
-        is_abeam = self.yaw is not None and foot.overshoot <= self.tolerance
-        return (
-            is_abeam
-            and self.deviation(foot.place) < _FOLLOWING
-            and not self._has_missed(foot.place)
-        )
+        if self.yaw is None or self.deviation(foot.place) >= _FOLLOWING:
+            return False
+        return foot.overshoot <= self.tolerance and not self._has_missed(foot.place)
 
     def _fitting(self, point: Point, reach: float) -> list[LanePoint]:
         """Rank the lanes under the AGV, and those within reach that it is driving along."""
@@ -146,10 +150,8 @@ class PoseMatch:
         for foot in self.snapper.index.lanes_near(point, reach):
             is_on = foot.is_within(self.tolerance) or self._follows(foot)
             if is_on and foot.place.lane not in self.network.table.undrivable:
-                angle = self.deviation(foot.place)
-                misfits[foot.place] = foot.distance + _METRES_PER_RADIAN * min(
-                    angle, math.pi - angle
-                )
+                angle = abs(math.remainder(self.deviation(foot.place), math.pi))
+                misfits[foot.place] = foot.distance + _METRES_PER_RADIAN * angle
         # Exactly on a vertex, the lane that arrives comes first.
         ranked = sorted(misfits, key=lambda place: (round(misfits[place], 6), -place.offset))
         return [place for place in ranked if misfits[place] < misfits[ranked[0]] + _AS_GOOD]
@@ -159,9 +161,8 @@ class PoseMatch:
         network = self.network
         ends = map(network.end_of, network.lanes_into[network.sources[place.lane]])
         gaps = (beyond(network, end, self.point) for end in ends)
-        return place.offset <= self.tolerance and any(
-            aside <= self.tolerance < abs(past) for past, aside in gaps
-        )
+        is_at_start = place.offset <= self.tolerance
+        return is_at_start and any(aside <= self.tolerance < abs(past) for past, aside in gaps)
 
 
 def beyond(network: Network, place: LanePoint, point: Point) -> tuple[float, float]:

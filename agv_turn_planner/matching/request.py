@@ -8,10 +8,16 @@ from numbers import Real
 from typing import NamedTuple
 
 from ..common.geometry import format_point, wrap
-from ..errors import InvalidRequestError, PlanningCancelledError, PlanningTimeoutError
+from ..errors import (
+    InvalidRequestError,
+    PlanningCancelledError,
+    PlanningTimeoutError,
+    StartOutsideMapError,
+)
 from ..progress import Progress
 from ..search.states import Spot
-from ..snapping import Place
+from ..snapping import Place, checked_place
+from .snapper import Snapper
 
 MAX_VIA_POINTS = 1000
 _MAX_START_SPEED = 1000.0  # m/s
@@ -23,10 +29,6 @@ class Target(NamedTuple):
     name: str  # for messages
     place: Place  # as it was asked for
     spot: Spot
-
-    def with_free_heading(self) -> 'Target':
-        """Return it without the heading that its vertex may have."""
-        return self._replace(spot=self.spot._replace(yaws=()))
 
 
 class Request(NamedTuple):
@@ -41,17 +43,37 @@ class Request(NamedTuple):
     interrupt: Callable[[], None]
     progress: Progress | None = None  # along the route that the AGV is driving, if it is near that
 
+    def with_free_heading(self) -> 'Request':
+        """Return it without the goal's heading, also the one that its vertex may have."""
+        goal = self.goal._replace(spot=self.goal.spot._replace(yaws=()))
+        return self._replace(goal=goal, goal_yaw=None)
 
-def checked_vias(via: Iterable[Place] | None) -> list[Place]:
-    """Return the via points as a list."""
-    if via is None:
-        return []
-    if isinstance(via, str) or not isinstance(via, Iterable):
+
+def checked_start(snapper: Snapper, start: object) -> Place:
+    """Return the start as an id, or as a position that can be measured from."""
+    if not isinstance(place := checked_place(start, 'start'), str):
+        snapper.check_in_range(place, 'start', StartOutsideMapError)
+    return place
+
+
+def target(snapper: Snapper, place: object, role: str) -> Target:
+    """Check a goal or via point, and find it on the roadmap."""
+    place = checked_place(place, role)
+    name = name_of(place) if role == 'goal' else f'{role} at {name_of(place)}'
+    return Target(name, place, snapper.spot(place, role))
+
+
+def via_targets(snapper: Snapper, via: object, interrupt: Callable[[], None]) -> list[Target]:
+    """Do the same for the via points."""
+    if isinstance(via, str) or not isinstance(via, Iterable | None):
         raise InvalidRequestError(f'via must be a list of places, such as [{via!r}]')
-    places = list(islice(via, MAX_VIA_POINTS + 1))
+    places, targets = [] if via is None else list(islice(via, MAX_VIA_POINTS + 1)), []
     if len(places) > MAX_VIA_POINTS:
         raise InvalidRequestError(f'a trip may have at most {MAX_VIA_POINTS} via points')
-    return places
+    for number, place in enumerate(places, 1):
+        interrupt()
+        targets.append(target(snapper, place, f'via point {number}'))
+    return targets
 
 
 def checked_yaw(yaw: float | None, role: str) -> float | None:

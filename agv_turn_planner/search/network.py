@@ -23,7 +23,7 @@ from ..vehicle import Vehicle
 from .lane_table import LaneTable
 from .passages import Passages, all_passages, passage, speed_cap
 from .rooms import Rooms
-from .states import LanePoint, State
+from .states import LanePoint, Spot, State
 
 _new_tuple = tuple.__new__  # twice as fast as State(...), which the search calls most
 
@@ -118,6 +118,10 @@ class Network:
             self.xs[source] + share * (self.xs[target] - self.xs[source]),
             self.ys[source] + share * (self.ys[target] - self.ys[source]),
         )
+
+    def points_of(self, spot: Spot) -> list[Point]:
+        """Return the position of each part of a spot."""
+        return [*map(self.roadmap.position, spot.vertices), *map(self.point_on, spot.lane_points)]
 
     def heading_on(self, place: LanePoint) -> float:
         """Return the AGV's heading at a point on a lane."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Protocol
 
+from ..motion.room import NO_ROOM
 from ..route import Route
 from .network import Network
 from .states import NEVER
@@ -23,25 +24,25 @@ class Attempt(Protocol):
 
 
 def cause_of_no_route(
-    network: Network, open_network: Network, attempt: Attempt, if_reversing: Callable[[], bool]
+    network: Network, opened: Network, reversing: Callable[[], Network | None], attempt: Attempt
 ) -> str:
-    """Return why `attempt(network)` finds no route. `if_reversing` says if backing up finds one."""
+    """Return why `attempt(network)` finds no route. On `reversing()` the AGV can back up."""
     dear = [name for name, seconds in network.traffic.travel_times.items() if seconds >= NEVER]
-    if (network.traffic.closed or dear) and (route := attempt(open_network)):
+    if (network.traffic.closed or dear) and (route := attempt(opened)):
         edges = [point.edge for point in route.waypoints if point.edge is not None]
         closed = [network.roadmap.edge_name(edge) for edge in edges if edge in network.closed]
         if dear and not closed:
             return f'an edge that takes {NEVER:g} s or more counts as closed{_such_as(dear)}'
         return 'closed edges are the cause' + _such_as(closed or sorted(network.traffic.closed))
-    if if_reversing():
+    if (other := reversing()) and attempt(other):
         return 'reversing would open a route; set max_reverse_speed if the AGV can back up'
-    unruled = open_network.without_pivot_rules()
+    unruled = opened.without_pivot_rules()
     route = attempt(unruled, any_heading=True) if unruled else None
     if not route:
         return _NO_LANES
-    if attempt(open_network, any_heading=True):
+    if attempt(opened, any_heading=True):
         return _NO_LAST_TURN
-    where = _such_as([f'the one at {name!r}' for name in _forbidden_pivots(network, route)])
+    where = _such_as([f'the one at {name!r}' for name in _forbidden_pivots(opened, route)])
     return f'lanes lead there, but pivot rules forbid a turn on every way{where}'
 
 
@@ -51,9 +52,7 @@ def _forbidden_pivots(network: Network, route: Route) -> list[str]:
         if here.is_pivot and here.vertex is not None and onward.edge is not None:
             vertex = network.roadmap.index[here.vertex]
             room = rooms.at_vertex[vertex] if here.edge is None else rooms.after[here.edge]
-            if (room & rooms.onto[onward.edge]).turn(
-                here.heading - here.turn, here.heading
-            ) is None:
+            if room & rooms.onto[onward.edge] == NO_ROOM:
                 names.append(here.vertex)
     return names
 

@@ -149,6 +149,12 @@ class TestStartAtAVertex:
             with pytest.raises(NoRouteError, match='G->H'):
                 plan(goal, traffic=Traffic(['G->H', 'H->G']))
 
+    def test_a_lane_that_ends_beyond_a_closed_door_is_no_way_through(self):
+        points = {'A': (0, 0), 'Z': (0, 0.5), 'G': (5, 0), 'H': (5, 0), 'B': (10, 0)}
+        planner = Planner(sketch('A>G Z>H G>H H>B', **points), AGV)
+        with pytest.raises(NoRouteError, match='G->H'):
+            planner.plan((5, 0), 'B', start_yaw=0.05, traffic=Traffic(['G->H']))
+
     def test_a_door_that_closes_behind_the_agv_does_not_hold_it(self):
         roadmap = sketch('A-G G-H H-B', A=(0, 0), G=(5, 0), H=(5, 0), B=(10, 0))
         traffic = Traffic(['G->H', 'H->G'])
