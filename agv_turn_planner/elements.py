@@ -1,12 +1,15 @@
 """What a roadmap is built from: vertices and edges, and their rules."""
 
 import math
+from collections.abc import Iterable
 from enum import IntFlag
 from typing import Any, NamedTuple
 
 from .common.keyword_tuple import KeywordFields
 from .motion.nurbs import Nurbs
 from .motion.shapes import Curve, reversed_curve
+
+ARROW = '->'
 
 
 class Pivot(IntFlag):
@@ -80,6 +83,9 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
     curve: Curve | None = None  # the inner control points of a Bézier curve, or a Nurbs
     max_rotation_speed: float = math.inf  # rad/s, anywhere within the edge
     rotation_allowed: bool = True  # False: no pivot within the edge, even at a start or a goal
+    replaces: tuple[
+        str, ...
+    ] = ()  # edges that it cuts or lies on; it is closed when any of them is
 
     def __new__(
         cls,
@@ -97,6 +103,7 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         curve: Curve | None = None,
         max_rotation_speed: float = math.inf,
         rotation_allowed: bool = True,
+        replaces: Iterable[str] = (),
     ) -> 'Edge':
         fields = source, target, max_speed, travel_time, id, start_pivot, end_pivot, speed_factor
         edge = tuple.__new__(cls, fields)
@@ -109,19 +116,22 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
                 max_rotation_speed=max_rotation_speed,
                 rotation_allowed=rotation_allowed,
             )
+        if replaces:
+            edge._keep(**edge.keywords, replaces=tuple(replaces))
         return edge
 
     def reversed(self) -> 'Edge':
         """Return the edge from the target to the source, on the same shape.
 
-        Each pivot rule stays at its vertex.
+        Each pivot rule stays at its vertex, and it replaces 'B->A' where this one does 'A->B'.
         """
         source, target, max_speed, travel_time, name, start_pivot, end_pivot, factor = self
         back = Edge(target, source, max_speed, travel_time, name, end_pivot, start_pivot, factor)
         if not self.keywords:
             return back
         shape = {'radius': -self.radius, 'curve': self.curve and reversed_curve(self.curve)}
-        return back._replace(**{**self.keywords, **shape})
+        names = (ARROW.join(name.split(ARROW)[::-1]) for name in self.replaces[::-1])
+        return back._replace(**{**self.keywords, **shape, 'replaces': tuple(names)})
 
 
 def _frozen(curve: Curve | None) -> Curve | None:

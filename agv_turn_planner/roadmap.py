@@ -13,14 +13,13 @@ import numpy.typing as npt
 from .common.array_groups import Adjacency
 from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
 from .common.phrases import as_known
-from .elements import Drive, Edge, Pivot, Vertex
+from .elements import ARROW, Drive, Edge, Pivot, Vertex
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean, printable
 from .motion.nurbs import ShapeError
 from .motion.shapes import Line, Shape, make_shape
 
 __all__ = ['ARROW', 'Drive', 'Edge', 'Pivot', 'Roadmap', 'Vertex']
 
-ARROW = '->'
 _MOST_HINTS = 8
 _Element = TypeVar('_Element', Vertex, Edge)
 
@@ -123,6 +122,15 @@ class Roadmap:
             return list(edges)
         raise UnknownEdgeError(f'the roadmap has no edge {name!r}; {self._edge_hint(name)}')
 
+    def closed_by(self, names: Iterable[str]) -> set[int]:
+        """Return the indices of the edges with these names, and of all that replace those."""
+        edges = {edge for name in names for edge in self.find_edges(name)}
+        while (
+            more := {n for n, named in self.replaced.items() if not edges.isdisjoint(named)} - edges
+        ):
+            edges |= more
+        return edges
+
     def _vertex_called(self, name: str) -> int | None:
         known = (as_known(each, self.index) for each in (name, name.strip()))
         return next((self.index[each] for each in known if each in self.index), None)
@@ -210,6 +218,7 @@ class Roadmap:
         self._edge_keywords = {n: dict(edge.keywords) for n, edge in special.items()}
         self._store_driving_rules(special)
         self._store_shapes(special)
+        self._store_replaced(special)
 
     def _store_driving_rules(self, special: Mapping[int, Edge]) -> None:
         for n, edge in special.items():
@@ -248,6 +257,15 @@ class Roadmap:
         # Directions of travel, at each end of an edge.
         self.headings: Floats = _frozen(headings, float)
         self.end_headings: Floats = _frozen(end_headings, float) if self.curves else self.headings
+
+    def _store_replaced(self, special: Mapping[int, Edge]) -> None:
+        self.replaced: dict[int, list[int]] = {}  # for each edge that replaces others, those
+        for n, edge in special.items():
+            for name in edge.replaces:
+                try:
+                    self.replaced.setdefault(n, []).extend(self.find_edges(str(name)))
+                except UnknownEdgeError as error:
+                    raise self._bad_edge(n, f' replaces {name!r}, but {error}') from None
 
     def _bad_edge(self, edge: int, cause: str) -> RoadmapError:
         return RoadmapError(f'edge {printable(self.edge_name(edge))}{cause}')

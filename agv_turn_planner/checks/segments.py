@@ -123,9 +123,11 @@ def _chords(roadmap: Roadmap) -> tuple[Complexes, Ints, Ints, Mask]:
     _, firsts, linked = np.unique(linked_vertices(roadmap), return_index=True, return_inverse=True)
     points = [as_complex(roadmap.positions)[firsts[linked]]]  # linked vertices are one point
     sources, targets, numbers = roadmap.sources, roadmap.targets, lane_numbers(roadmap)
-    straight = np.flatnonzero((numbers >= 0) & (roadmap.lengths > 0))
+    counts = roadmap.lengths > 0
+    counts[list(roadmap.replaced)] = False  # those lie on other lanes, or across them, by design
+    straight = np.flatnonzero((numbers >= 0) & counts)
     chords = [np.stack([sources[straight], targets[straight], straight])]
-    curves, count = np.flatnonzero(numbers < 0), roadmap.vertex_count
+    curves, count = np.flatnonzero((numbers < 0) & counts), roadmap.vertex_count
     for edge in curves[np.unique(numbers[curves], return_index=True)[1]].tolist():
         inner = as_complex(curve_points(roadmap.curves[edge], _CURVE_TOLERANCE))[1:-1]
         chain = np.r_[sources[edge], count + np.arange(len(inner)), targets[edge]]

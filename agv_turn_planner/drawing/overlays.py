@@ -26,7 +26,7 @@ _FINDING_MARKS = (
 
 def draw_closures(page: Page, labels: LabelPlacer, roadmap: Roadmap, closed: Iterable[str]) -> None:
     """Draw each closed edge in red, with a cross near the end at which the AGV would enter."""
-    edges = np.unique([edge for name in closed for edge in roadmap.find_edges(name)])
+    edges = np.array(sorted(roadmap.closed_by(closed)))
     if not len(edges):
         return
     crosses = poses_along(roadmap, edges, _CLOSED_AT)[:, :2]

@@ -56,13 +56,16 @@ def _read(text: str, selection: Selection, report: Report) -> Roadmap:
         report.refuse('the roadmap has no vertices')
     if not builder.edges:
         report.add_warning('the roadmap has no edges to drive on')
-    return Roadmap(
-        builder.vertices.values(),
-        builder.edges,
-        frame_id=builder.frame_id,
-        stations=builder.stations,
-        warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
-    )
+    try:
+        return Roadmap(
+            builder.vertices.values(),
+            builder.edges,
+            frame_id=builder.frame_id,
+            stations=builder.stations,
+            warnings=report.warnings(with_lines=len(text) <= _MOST_CHARACTERS_PARSED_TWICE),
+        )
+    except RoadmapError as error:  # of what only the whole roadmap shows
+        report.refuse(str(error))
 
 
 def _parse(text: str, report: Report) -> Entry:

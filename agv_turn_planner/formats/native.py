@@ -19,6 +19,7 @@ _TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
 VERTEX_KEYS_SINCE = {'yaw': 2}
 EDGE_KEYS_SINCE = {
     **dict.fromkeys(('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed'), 2),
+    'replaces': 3,
 }
 _UNSTATED_VERSION = 2
 _VERTEX_KEYS = ('id', 'x', 'y', 'pivot', *VERTEX_KEYS_SINCE)
@@ -168,6 +169,7 @@ def _with_later_keys(
         curve=curves.read(entry['curve']),
         max_rotation_speed=read_speed(entry['max_rotation_speed']),
         rotation_allowed=entry['rotation_allowed'].flag(default=True),
+        replaces=[name.text() for name in entry['replaces'].items()],
     )
     is_read = entry.report.problem_count == problem_count
     if (edge.radius or edge.curve) and is_read and builder.knows_ends(edge):

@@ -58,6 +58,7 @@ def _lost_rules(roadmap: Roadmap) -> dict[str, int]:
     }
     return {
         'left out the pivot rules of vertices': int((roadmap.pivots != Pivot.ANY).sum()),
+        'edges no longer close with those that they replace': len(roadmap.replaced),
         'left out the yaws of vertices': len(roadmap.yaws),
         **{loss: int(which.sum()) for loss, which in edges.items()},
         'curves became short straight edges, with no speed limit for the bend': len(roadmap.curves),

@@ -12,7 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ..common.array_groups import Adjacency
-from ..common.geometry import Point, wrap
+from ..common.geometry import ZERO_LENGTH, Point, wrap
 from ..motion.momentum import AT_REST, advance
 from ..motion.room import Room
 from ..motion.shapes import Shape
@@ -90,12 +90,17 @@ class Network:
         for name, seconds in traffic.travel_times.items():
             lanes = lanes_named(name)
             times[lanes] = np.maximum(times[lanes], seconds)
+        lengths, delays = self.roadmap.lengths, times - self.table.times
+        for edge, replaced in self.roadmap.replaced.items() if delays.any() else ():
+            per_metre = delays[replaced] / np.maximum(lengths[replaced], ZERO_LENGTH)
+            times[self.table.lanes_of([edge])] += per_metre.mean() * lengths[edge]
         network = copy.copy(self)
         network.traffic = traffic
         if traffic.closed or traffic.travel_times:
             network.conditions = self.conditions, traffic.closed, dict(traffic.travel_times)
         network.times = _view(times)
-        network.closed = self.table.undrivable.union(*map(lanes_named, traffic.closed))
+        closed = self.table.lanes_of(list(self.roadmap.closed_by(traffic.closed)))
+        network.closed = self.table.undrivable.union(closed)
         return network
 
     def without_pivot_rules(self) -> 'Network | None':

@@ -34,7 +34,7 @@ def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> 
     """Return the lanes and vertices nearest the focus, and all closed and slowed edges."""
     roadmap = planner.roadmap
     shapes = list(_drawing(roadmap, None if is_drawn_whole(roadmap) else focus).shapes)
-    closed = {edge for name in traffic.closed for edge in roadmap.find_edges(name)}
+    closed = roadmap.closed_by(traffic.closed)
     for layer, colour, edges in (
         (detail_layer(roadmap, 'slow', 0.03), symbols.SLOW, _slow_edges(planner, traffic)),
         (detail_layer(roadmap, 'closed', 0.05), symbols.CLOSED, closed),
