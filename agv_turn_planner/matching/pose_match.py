@@ -106,7 +106,9 @@ class PoseMatch:
         """Find the lanes and the vertices, and return itself."""
         network, settings, index = self.network, self.settings, self.snapper.index
         if own := progress and self._on_route(progress):
-            others = self._fitting(network.point_on(own), self.snapper.lane_reach)
+            foot = network.point_on(own)
+            is_on_it = math.dist(foot, self.point) <= self.tolerance
+            others = self._fitting(self.point if is_on_it else foot, self.snapper.lane_reach)
             lanes = [own, *(place for place in others if place.lane != own.lane)]
         elif not (lanes := self._fitting(self.point, self.snapper.lane_reach)):
             # With no room to pivot onto a lane, it steers back from as far as a follower drives.
