@@ -17,6 +17,7 @@ from .motors import Motors
 from .progress_watch import REMEDY, ProgressWatch
 from .run_driver import RunDriver
 from .settings import Following, check_drivable
+from .time_left import time_left
 
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
@@ -52,6 +53,7 @@ class Follower:
         check_drivable(vehicle, self.following)
         self.model = BaseModel(vehicle, self.following.command_delay, 0.0)
         self.speed_limit = math.inf  # m/s, from outside
+        self.is_paused = False  # it then rests on its route, and keeps its goal
         self.localisation = localisation or Localisation()
         self.state = State.IDLE
         self.error: Exception | None = None
@@ -88,6 +90,21 @@ class Follower:
     def pause(self) -> float:
         """The seconds by which a command has lately been late, at most."""
         return self._motors.pause
+
+    @property
+    def waiting_for(self) -> str | None:
+        """Why an AGV that has a goal stands, or is about to."""
+        if self.is_paused:
+            return 'a pause'
+        return 'something holds the AGV' if self.localisation.blind.is_held else None
+
+    def time_left(self, now: float) -> float:
+        """Return the seconds until the AGV rests on its goal, if nothing holds it up."""
+        if not self.itinerary:
+            return 0.0
+        pose, velocity = self._predict(now + self.model.delay)
+        settling = self.model.delay + 3 * self.following.period
+        return time_left(self.itinerary, pose.yaw, velocity, self.vehicle) + settling
 
     def follow(self, route: Route, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
         """Take a route in place of the last. Raises a FollowingError if it will not.
@@ -145,11 +162,13 @@ class Follower:
         if blind.must_stand:  # what a scanner has stopped must not be set going again
             self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
-        if error := self._watch.check(self._estimator.pose, self.itinerary, now):
+        if self.is_paused:
+            self._watch.restart(now)
+        elif error := self._watch.check(self._estimator.pose, self.itinerary, now):
             self.brake(error)
         if blind.must_stand:
             self._stand()
-        elif self.state is State.STOPPING:
+        elif self._must_rest:
             self._brake(pose, velocity)
         else:
             self._advance(pose, velocity)
@@ -165,6 +184,10 @@ class Follower:
     def velocity(self, now: float) -> Velocity:
         """Return how fast the AGV moves, by its poses."""
         return self._estimator.predict(now)[1]
+
+    @property
+    def _must_rest(self) -> bool:
+        return self.is_paused or self.state is State.STOPPING
 
     def _predict(self, time: float) -> tuple[Pose, Velocity]:
         pose, velocity = self._estimator.predict(time)
@@ -214,7 +237,7 @@ class Follower:
         self._check_tracking(math.hypot(left, max(0.0, offset - drive.length)), pose)
         if not self._driver or self._driver.run is not drive:
             self._driver = RunDriver(drive, self._motors, self._entry_limit)
-        most = 0.0 if self.state is State.STOPPING else self.speed_limit
+        most = 0.0 if self._must_rest else self.speed_limit
         stands = self._driver.drive(pose, offset, most)
         return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
@@ -285,7 +308,7 @@ class Follower:
         assert self.itinerary
         if self.state is State.STOPPING:
             self.state = State.FAILED if self.error else State.IDLE
-        elif self.itinerary.is_at_goal and not self.localisation.blind.is_held:
+        elif self.itinerary.is_at_goal and not self.waiting_for:
             goal, following = self.itinerary.goal, self.following
             pose = self.localisation.placed(self._estimator.pose)
             miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.heading - pose.yaw))

@@ -27,6 +27,10 @@ class ProgressWatch:
         self._nearest = self._turning_point = math.inf  # m from the goal
         self._swings = 0  # it is odd while the way to the goal grows
 
+    def restart(self, now: float) -> None:
+        """Count none of the time so far: the AGV stands because it was told to."""
+        self._moved, self._came = (self._moved[0], now), (self._came[0], now)
+
     def check(self, pose: Pose, itinerary: Itinerary, now: float) -> NoProgressError | None:
         """Take the latest pose, whose yaw is not wrapped, and return the reason to give up."""
         if (

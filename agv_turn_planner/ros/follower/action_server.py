@@ -29,6 +29,7 @@ from ..runtime.managed_node import ManagedNode
 from .control_loop import ControlLoop, LongPathError
 from .path_intake import PathIntake, poses_of
 from .settings import DEFAULT_CONTROLLER_ID, Settings
+from .status import StatusReporter
 
 # Real seconds to wait for what may only be late. DDS repeats a lost message within three.
 _PATIENCE: dict[type[Exception], float] = {MissingTimingError: 4.0, PoseError: 1.0}
@@ -74,9 +75,11 @@ class FollowPathServer:
     `last` says how the last one ended, for the diagnostics.
     """
 
-    def __init__(self, node: ManagedNode[Settings], control: ControlLoop) -> None:
+    def __init__(
+        self, node: ManagedNode[Settings], control: ControlLoop, status: StatusReporter
+    ) -> None:
         self.last, self.last_failed = 'no goal yet', False
-        self._node, self._control = node, control
+        self._node, self._control, self._status = node, control, status
         self._intake = PathIntake(node)
         node.each_second.append(self._intake.poll)
         self._driven: _Goal | None = None
@@ -85,7 +88,7 @@ class FollowPathServer:
         self._feedback_time = 0.0
         self._too_long = math.inf  # poses, by the last path that could not be read in time
         self._unused_ids: set[str] = set()
-        control.on_tick, control.on_end = self._send_feedback, self._end_driven
+        control.on_tick, control.on_end = self._report, self._end_trip
 
     def serve(self) -> None:
         """Offer the action."""
@@ -123,7 +126,9 @@ class FollowPathServer:
             goal.error = error
             if self._newest is goal:  # the old path is no longer wanted either
                 self._waiting_since = None
-                self.withdraw(ReplacedError('a newer goal came, which could not be driven'))
+                self.withdraw(ReplacedError(f'a newer goal could not be driven: {error}'))
+                if not self._control.is_driving:
+                    self._status.end(*_outcome(goal))
         else:
             self._end_driven(ReplacedError('a newer goal took its place'))
             self._driven = goal
@@ -166,6 +171,11 @@ class FollowPathServer:
                 self._unused_ids.add(name)
                 self._node.log.warning(f'{field} {name!r} is not used; the follower has {instead}')
 
+    def _end_trip(self, error: Exception | None) -> None:
+        if goal := self._driven:
+            self._end_driven(error)
+            self._status.end(*_outcome(goal))
+
     def _end_driven(self, error: Exception | None) -> None:
         if goal := self._driven:
             if isinstance(error, LongPathError):  # or each retry would drive blind for a moment
@@ -196,7 +206,8 @@ class FollowPathServer:
                 log.warning(f'aborted a goal with {self.last}')
         return result
 
-    def _send_feedback(self, follower: Follower, pose: Pose, now: float) -> None:
+    def _report(self, follower: Follower, pose: Pose, now: float) -> None:
+        self._status.note(follower, pose, now)
         is_due = not 0 <= now - self._feedback_time < _FEEDBACK_PERIOD - 0.01
         if self._driven and follower.itinerary and is_due:
             self._feedback_time, feedback = now, FollowPath.Feedback()
@@ -214,3 +225,9 @@ class FollowPathServer:
         header = Header(stamp=stamp, frame_id=self._control.frame)
         heading_error = wrap(wanted.yaw - pose.yaw)
         return distributions.Tracking(header, pose, left, heading_error, max(int(passed) - 1, 0))
+
+
+def _outcome(goal: _Goal) -> tuple[str, str | None]:
+    if goal.handle.is_cancel_requested:
+        return 'cancelled', None
+    return ('failed', str(goal.error)) if goal.error else ('arrived', None)

@@ -45,6 +45,7 @@ class ControlLoop:
         self.follower: Follower | None = None
         self.localisation = Localisation()
         self.frame: str | None = None  # of the last path
+        self.is_paused = False
         self._node, self._poses, self._wheels = node, poses, Wheels(node)
         topic = node.settings.options.speed_limit_topic
         node.create_subscription(SpeedLimit, topic, self._hear_limit, 1)
@@ -62,6 +63,11 @@ class ControlLoop:
     def is_driving(self) -> bool:
         """Whether the AGV is on its way, or is braking."""
         return self.follower is not None and self.follower.is_busy
+
+    @property
+    def pose_frame(self) -> str:
+        """The frame in which the pose is judged and told."""
+        return self.frame or self._node.settings.options.global_frame
 
     def follow(self, route: Route, frame: str) -> None:
         """Drive a route in place of the last. Raises a FollowingError or PoseError."""
@@ -133,6 +139,7 @@ class ControlLoop:
         if self._limit.percentage:
             limit *= follower.vehicle.max_speed / 100
         follower.speed_limit = limit or math.inf  # 0 lifts it, as in Nav2
+        follower.is_paused = self.is_paused
         now = self._poses.clock.now()
         self._wheels.send(follower.command(now, self._wheels.passed()))
         self.on_tick(follower, fix.pose, now)

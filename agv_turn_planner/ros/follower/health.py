@@ -14,7 +14,6 @@ from .control_loop import ControlLoop
 from .settings import Settings
 
 _LONG_PAUSE = 0.15  # s
-_USUAL_FRAME = 'map'  # for judging the pose before the first path
 
 
 class FollowerHealth:
@@ -34,7 +33,7 @@ class FollowerHealth:
         return {
             'following': self._following,
             'base': self._base,
-            'odometry': lambda: odometry_health(self._poses, self._control.frame or _USUAL_FRAME),
+            'odometry': lambda: odometry_health(self._poses, self._control.pose_frame),
             'transform': self._transform,
         }
 
@@ -58,6 +57,8 @@ class FollowerHealth:
         if follower.pause > _LONG_PAUSE:
             advice = 'free the processor, or raise path_spacing in the planner'
             return Health(WARN, f'commands are up to {follower.pause:.2f} s late; {advice}', values)
+        if follower.is_paused:
+            return Health(OK, 'paused', values)
         if follower.model.is_held or follower.localisation.blind.is_held:
             return Health(WARN, 'the AGV does not move as commanded: it is slowed or held', values)
         return Health(OK, 'braking' if follower.state is State.STOPPING else 'driving', values)

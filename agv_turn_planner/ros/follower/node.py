@@ -1,6 +1,7 @@
 """The follower node: its parts, and what each lifecycle transition does to them."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -17,6 +18,7 @@ from .action_server import FollowPathServer
 from .control_loop import ControlLoop
 from .health import FollowerHealth
 from .settings import Settings
+from .status import StatusReporter
 
 _FROM_ANYONE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _READ_AT_START = 'enable_stamped_cmd_vel', 'odom_topic', 'speed_limit_topic'
@@ -29,7 +31,8 @@ class FollowerNode(ManagedNode[Settings]):
         super().__init__('agv_follower', Settings(), loop, **node_options)
         poses = PoseListener(self, lambda: self.settings.pose, self.settings.options.odom_topic)
         self._control = ControlLoop(self, poses)
-        self._server = FollowPathServer(self, self._control)
+        self._status = StatusReporter(self, poses, self._control)
+        self._server = FollowPathServer(self, self._control, self._status)
         self.diagnostics.checks = FollowerHealth(self, poses, self._control, self._server).checks()
         self.parameters.on_change = self._check_change
         self.create_subscription(
@@ -40,6 +43,8 @@ class FollowerNode(ManagedNode[Settings]):
         self._server.serve()
         self.serve_clearing('local_costmap')
         self.create_service(Trigger, '~/reset', self._reset)
+        self.create_service(Trigger, '~/pause', partial(self._set_pause, True))
+        self.create_service(Trigger, '~/resume', partial(self._set_pause, False))
 
     async def on_transition(self, transition: str) -> bool:
         if transition == 'configure':
@@ -56,7 +61,15 @@ class FollowerNode(ManagedNode[Settings]):
 
     def close(self) -> None:
         self._control.close()
+        self._status.close()
         super().close()
+
+    def _set_pause(self, is_paused: bool, _: object, response: Any) -> Any:
+        self._control.is_paused = is_paused
+        self._status.publish()
+        response.success, response.message = True, 'paused' if is_paused else 'resumed'
+        self.log.info(response.message)
+        return response
 
     def _reset(self, _: object, response: Any) -> Any:
         response.success, response.message = True, self._trust_pose()

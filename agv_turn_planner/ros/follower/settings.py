@@ -21,6 +21,8 @@ class Options:
     require_route: bool = False
     odom_topic: str = 'odom'
     speed_limit_topic: str = 'speed_limit'
+    global_frame: str = 'map'
+    trip_log: str = ''
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Settings(NodeSettings):
         'require_route': 'Drive no path whose route has not come on the topic `route`',
         'odom_topic': 'Topic of the odometry; read at start',
         'speed_limit_topic': 'Topic of the limit from outside; read at start',
+        'global_frame': 'Frame of the pose in agv_status, until a path names one',
+        'trip_log': 'File that gets a line of JSON for each trip; empty for none',
         'controller_plugins': (
             f'Names accepted as controller_id, besides {DEFAULT_CONTROLLER_ID} and none'
         ),

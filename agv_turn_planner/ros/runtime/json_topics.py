@@ -1,0 +1,8 @@
+"""The topics that hold JSON for a fleet manager. A package in Python can define no message."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+STATUS_TOPIC = 'agv_status'
+PLACES_TOPIC = 'places'
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+EVERY_CHANGE = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # to subscribe
