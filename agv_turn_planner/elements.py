@@ -10,6 +10,7 @@ from .motion.nurbs import Nurbs
 from .motion.shapes import Curve, reversed_curve
 
 ARROW = '->'
+EMPTY, LOADED = 'empty', 'loaded'  # among an edge's `loads`: no load, and every load
 
 
 class Pivot(IntFlag):
@@ -40,6 +41,8 @@ class Vertex(KeywordFields, _VertexTuple):  # type: ignore[misc]
     """A place where lanes meet, in metres. It unpacks to id, x, y and pivot."""
 
     yaw: float | None = None  # rad; the heading at a goal that gives none
+    level: str | None = None
+    clearance: float | None = None  # m that are free all round; only a body that fits may pivot
 
     def __new__(
         cls,
@@ -49,10 +52,12 @@ class Vertex(KeywordFields, _VertexTuple):  # type: ignore[misc]
         pivot: Pivot = Pivot.ANY,
         *,
         yaw: float | None = None,
+        level: str | None = None,
+        clearance: float | None = None,
     ) -> 'Vertex':
         vertex = tuple.__new__(cls, (id, x, y, pivot))
-        if yaw is not None:
-            vertex._keep(yaw=yaw)
+        if yaw is not None or level is not None or clearance is not None:
+            vertex._keep(yaw=yaw, level=level, clearance=clearance)
         return vertex
 
 
@@ -83,9 +88,11 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
     curve: Curve | None = None  # the inner control points of a Bézier curve, or a Nurbs
     max_rotation_speed: float = math.inf  # rad/s, anywhere within the edge
     rotation_allowed: bool = True  # False: no pivot within the edge, even at a start or a goal
-    replaces: tuple[
-        str, ...
-    ] = ()  # edges that it cuts or lies on; it is closed when any of them is
+    replaces: tuple[str, ...] = ()  # edges that it cuts or lies on; it closes with any of them
+    hold: tuple[str, ...] = ()  # the doors, lifts and corridors that must let the AGV through
+    wait: float = 0.0  # s that it usually stands for those; with none, a pause
+    loads: tuple[str, ...] = ()  # the only ones that may pass, if any are named
+    max_height: float = math.inf  # m
 
     def __new__(
         cls,
@@ -104,21 +111,38 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         max_rotation_speed: float = math.inf,
         rotation_allowed: bool = True,
         replaces: Iterable[str] = (),
+        hold: str | Iterable[str] = (),
+        wait: float = 0.0,
+        loads: str | Iterable[str] = (),
+        max_height: float = math.inf,
     ) -> 'Edge':
         fields = source, target, max_speed, travel_time, id, start_pivot, end_pivot, speed_factor
         edge = tuple.__new__(cls, fields)
         is_plain = drive is _FORWARD and radius == 0 and curve is None and rotation_allowed is True
-        if not (is_plain and max_rotation_speed == math.inf):
+        if hold or wait or loads or not (is_plain and max_rotation_speed == max_height == math.inf):
             edge._keep(
                 drive=drive,
                 radius=radius,
                 curve=_frozen(curve),
                 max_rotation_speed=max_rotation_speed,
                 rotation_allowed=rotation_allowed,
+                hold=_names(hold),
+                wait=wait,
+                loads=_names(loads),
+                max_height=max_height,
             )
         if replaces:
             edge._keep(**edge.keywords, replaces=tuple(replaces))
         return edge
+
+    def held_by(self, name: str, wait: float = 0.0) -> 'Edge':
+        """Return the edge with one more hold. It waits for the slowest of them."""
+        return self._replace(hold=(*self.hold, name), wait=max(self.wait, wait))
+
+    def takes(self, load: str | None, height: float) -> bool:
+        """Say whether an AGV of this height may pass with this load. None is not asked about."""
+        is_named = load in self.loads or (load != EMPTY and LOADED in self.loads)
+        return height <= self.max_height and (load is None or not self.loads or is_named)
 
     def reversed(self) -> 'Edge':
         """Return the edge from the target to the source, on the same shape.
@@ -132,6 +156,10 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         shape = {'radius': -self.radius, 'curve': self.curve and reversed_curve(self.curve)}
         names = (ARROW.join(name.split(ARROW)[::-1]) for name in self.replaces[::-1])
         return back._replace(**{**self.keywords, **shape, 'replaces': tuple(names)})
+
+
+def _names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given or ()))
 
 
 def _frozen(curve: Curve | None) -> Curve | None:

@@ -66,6 +66,8 @@ class Planner:
             raise SettingError(f'vehicle must be a Vehicle, not {vehicle!r}')
         if not isinstance(snapping, Snapping | None):
             raise SettingError(f'snapping must be a Snapping, not {snapping!r}')
+        if roadmap.held or roadmap.levels:
+            raise SettingError('routes through holds and levels cannot be planned yet')
         self.roadmap: Final = roadmap
         self.vehicle: Final = vehicle or Vehicle()
         self.heuristic: Final = heuristic

@@ -11,7 +11,7 @@ import numpy as np
 import numpy.typing as npt
 
 from .common.array_groups import Adjacency
-from .common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point
+from .common.geometry import MAX_COORDINATE, ROUNDING, ZERO_LENGTH, Floats, Ints, Point
 from .common.phrases import as_known
 from .elements import ARROW, Drive, Edge, Pivot, Vertex
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean, printable
@@ -20,6 +20,7 @@ from .motion.shapes import Line, Shape, make_shape
 
 __all__ = ['ARROW', 'Drive', 'Edge', 'Pivot', 'Roadmap', 'Vertex']
 
+MAX_RIDE_SHIFT = 0.1  # m between the ends of an edge between levels; a longer one is a ramp
 _MOST_HINTS = 8
 _Element = TypeVar('_Element', Vertex, Edge)
 
@@ -29,7 +30,8 @@ class Roadmap:
 
     It is kept as one read-only array for each field, so that a million vertices stay cheap.
     `stations` names groups of vertex ids, any one of which serves the station. `warnings`
-    says what a file held that was left out. Self-loops are dropped.
+    says what a file held that was left out. Self-loops are dropped. In a building each vertex has
+    one of the `levels`, and the `rides` between them have no length.
 
     >>> roadmap = Roadmap([Vertex('a', 0, 0), Vertex('b', 3, 4)], [Edge('a', 'b')])
     >>> roadmap.lengths.tolist()
@@ -66,7 +68,7 @@ class Roadmap:
         """Yield the vertices in the order given."""
         xs, ys = self.positions.T.tolist()
         plain = map(Vertex, self.ids, xs, ys, map(Pivot, self.pivots.tolist()))
-        return _with_keywords(plain, {vertex: {'yaw': yaw} for vertex, yaw in self.yaws.items()})
+        return _with_keywords(plain, self._vertex_keywords)
 
     def edges(self) -> Iterator[Edge]:
         """Yield the edges in the order given."""
@@ -93,6 +95,22 @@ class Roadmap:
         """Return where the vertex with this index is."""
         x, y = self.positions[vertex].tolist()
         return x, y
+
+    def level_of(self, vertex: int) -> str | None:
+        """Return the level of the vertex with this index, if the roadmap has levels."""
+        return self.levels[self.vertex_levels[vertex]] if self.levels else None
+
+    def on_level(self, level: str) -> 'Roadmap':
+        """Return one of its levels alone, without the edges that lead to others."""
+        vertices = {v.id: v._replace(level=None) for v in self.vertices() if v.level == level}
+        stations = {name: [v for v in ids if v in vertices] for name, ids in self.stations.items()}
+        return Roadmap(
+            vertices.values(),
+            (edge for edge in self.edges() if edge.source in vertices and edge.target in vertices),
+            frame_id=self.frame_id,
+            stations={name: ids for name, ids in stations.items() if ids},
+            warnings=self.warnings,
+        )
 
     def edge_name(self, edge: int) -> str:
         """Return 'A->B' for the edge with this index."""
@@ -176,10 +194,28 @@ class Roadmap:
                 f'vertex {stray.id!r} is at ({stray.x}, {stray.y}); '
                 f'coordinates must be within {MAX_COORDINATE:g} m of the origin'
             )
-        self.yaws = {n: vertex.yaw for n, vertex in enumerate(vertices) if vertex.yaw is not None}
+        special = {n: vertex for n, vertex in enumerate(vertices) if vertex.keywords}
+        self._vertex_keywords = {n: dict(vertex.keywords) for n, vertex in special.items()}
+        self._store_levels(vertices)
+        self.clearances = {n: v.clearance for n, v in special.items() if v.clearance is not None}
+        for vertex, metres in self.clearances.items():
+            if not (isinstance(metres, Real) and 0 <= metres < math.inf):
+                name = self.ids[vertex]
+                raise RoadmapError(f'vertex {name!r} has clearance {metres!r}; give metres')
+        self.yaws = {n: vertex.yaw for n, vertex in special.items() if vertex.yaw is not None}
         for vertex, yaw in self.yaws.items():
             if not (isinstance(yaw, Real) and math.isfinite(yaw)):
                 raise RoadmapError(f'vertex {self.ids[vertex]!r} has yaw {yaw!r}; give radians')
+
+    def _store_levels(self, vertices: list[Vertex]) -> None:
+        numbers: dict[Any, int] = {}
+        levels = [numbers.setdefault(vertex.level, len(numbers)) for vertex in vertices]
+        self.vertex_levels: Ints = _frozen(levels, np.intp)
+        self.levels: tuple[str, ...] = () if list(numbers) == [None] else tuple(numbers)
+        for level in self.levels:
+            if not (isinstance(level, str) and level):
+                stray = self.ids[levels.index(numbers[level])]
+                raise RoadmapError(f'vertex {stray!r} has level {level!r}; each one needs a name')
 
     def _without_self_loops(self, edges: list[Edge]) -> list[Edge]:
         loops = [edge for edge in edges if edge.source == edge.target]
@@ -217,6 +253,7 @@ class Roadmap:
         special = {n: edge for n, edge in enumerate(edges) if edge.keywords}
         self._edge_keywords = {n: dict(edge.keywords) for n, edge in special.items()}
         self._store_driving_rules(special)
+        self._store_holds(special)
         self._store_shapes(special)
         self._store_replaced(special)
 
@@ -238,6 +275,20 @@ class Roadmap:
         self.max_rotation_speeds: Floats = column('max_rotation_speed', float)
         self.rotation_allowed = column('rotation_allowed', bool)
 
+    def _store_holds(self, special: Mapping[int, Edge]) -> None:
+        """Few edges have a hold or a wait, or keep some AGVs out, so those are kept whole."""
+        self.held = {n: edge for n, edge in special.items() if edge.hold or edge.wait}
+        self.restricted = {n: e for n, e in special.items() if e.loads or e.max_height != math.inf}
+        for n, edge in (self.held | self.restricted).items():
+            if not (isinstance(edge.wait, Real) and 0 <= edge.wait < math.inf):
+                raise self._bad_edge(n, f' has wait {edge.wait!r}; give seconds, 0 or more')
+            if not (isinstance(edge.max_height, Real) and edge.max_height > 0):
+                raise self._bad_edge(n, f' has max_height {edge.max_height!r}; give metres above 0')
+            if not all(isinstance(name, str) and name for name in (*edge.hold, *edge.loads)):
+                raise self._bad_edge(n, ' has a hold or a load whose name is not text')
+        self.holds = tuple(dict.fromkeys(name for e in self.held.values() for name in e.hold))
+        self.loads = tuple(dict.fromkeys(n for e in self.restricted.values() for n in e.loads))
+
     def _store_shapes(self, special: Mapping[int, Edge]) -> None:
         dx, dy = (self.positions[self.targets] - self.positions[self.sources]).T
         lengths, headings, end_headings = np.hypot(dx, dy), np.arctan2(dy, dx), np.arctan2(dy, dx)
@@ -253,7 +304,12 @@ class Roadmap:
                 if shape.length >= ZERO_LENGTH:
                     self.curves[n], lengths[n] = shape, shape.length
                     headings[n], end_headings[n] = shape.start_heading, shape.end_heading
-        self.lengths: Floats = _frozen(np.where(lengths < ZERO_LENGTH, 0.0, lengths), float)
+        is_ride = self.vertex_levels[self.sources] != self.vertex_levels[self.targets]
+        is_ride &= lengths <= MAX_RIDE_SHIFT + ROUNDING
+        self.rides: frozenset[int] = frozenset(np.flatnonzero(is_ride).tolist())
+        self.curves = {n: shape for n, shape in self.curves.items() if n not in self.rides}
+        lengths[is_ride | (lengths < ZERO_LENGTH)] = 0.0
+        self.lengths: Floats = _frozen(lengths, float)
         # Directions of travel, at each end of an edge.
         self.headings: Floats = _frozen(headings, float)
         self.end_headings: Floats = _frozen(end_headings, float) if self.curves else self.headings

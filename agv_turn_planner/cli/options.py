@@ -9,6 +9,7 @@ from typing import Any
 
 from ..common.console import CommandError
 from ..common.setting_fields import settings_of
+from ..formats.roadmap_builder import DOOR_TIME, LIFT_TIME
 from ..planner import Planner
 from ..roadmap import Roadmap
 from ..route import Route
@@ -33,6 +34,16 @@ def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
     parser.add_argument('--vehicle-type', metavar='ID', help='for a file with several of them')
+    parser.add_argument(
+        '--use-holds',
+        action='store_true',
+        help="stop at the doors, lifts and corridors of another tool's file, and read all levels",
+    )
+    for name, seconds in ('door', DOOR_TIME), ('lift', LIFT_TIME):
+        about = f'with --use-holds, the usual wait for a {name} (default: {seconds:g} s)'
+        parser.add_argument(
+            f'--{name}-time', metavar='S', type=read_number, default=seconds, help=about
+        )
 
 
 def add_vehicle_arguments(parser: argparse.ArgumentParser) -> None:

@@ -58,10 +58,12 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
         if not root.has('model'):
             root.report.refuse(_describe(root))
         _warn_of_unused('an openTCS model', selection, root)
-        return opentcs.read(root['model'])
+        return opentcs.read(root['model'], selection)
     if root.has('vertices') and root.has('edges'):
-        _warn_of_unused('our YAML', selection, root)
-        return native.read(root)
+        builder = native.read(root, selection.level)
+        unused = selection._replace(level=None) if builder.only_level is not None else selection
+        _warn_of_unused('our YAML', unused, root)
+        return builder
     if root.has('features'):
         _warn_of_unused('Nav2 GeoJSON', selection, root)
         return nav2.read(root)
@@ -74,7 +76,7 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
 
 
 def _warn_of_unused(format_name: str, selection: Selection, root: Entry) -> None:
-    for option, choice in selection._asdict().items():
+    for option, choice in ('level', selection.level), ('vehicle_type', selection.vehicle_type):
         if choice:
             root.warn(f'{option} {quote(choice)} is not used, since {format_name} has none')
 

@@ -8,12 +8,17 @@ from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from .loading import load_roadmap
 
+_HOLD_FLAGS = 'use_holds', 'door_time', 'lift_time'  # which not every command has
+
 
 def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap:
     """Load the roadmap, and print its warnings."""
     try:
         roadmap = load_roadmap(
-            arguments.roadmap, level=arguments.level, vehicle_type=arguments.vehicle_type
+            arguments.roadmap,
+            level=arguments.level,
+            vehicle_type=arguments.vehicle_type,
+            **{name: value for name, value in vars(arguments).items() if name in _HOLD_FLAGS},
         )
     except RoadmapError as error:
         message = re.sub(

@@ -7,7 +7,7 @@ from ..common.phrases import as_known
 from . import lif_edges
 from .entry import FULL_TURN, Entry
 from .headings import drop_uniform_yaws, warn_of_passed_yaws
-from .lif_levels import select_level
+from .lif_levels import select_levels
 from .roadmap_builder import RoadmapBuilder, Selection, choose
 from .syntax.report import quote
 
@@ -68,7 +68,7 @@ class _VehicleRules:
 
 
 def read(root: Entry, selection: Selection) -> RoadmapBuilder:
-    """Read what one vehicle type may use on one level."""
+    """Read what one vehicle type may use on one level, or with `use_holds` on all."""
     _check_version(root)
     layouts = list(root['layouts'].items())
     for layout in layouts:
@@ -76,16 +76,18 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
     if not any(_each('nodes', layouts)):
         root['layouts'].problem('no layout has any nodes')
     root.report.raise_problems()
-    level = select_level(layouts, selection.level)
+    levels = select_levels(layouts, selection)
     vehicle = _VehicleRules(root, layouts, selection.vehicle_type)
     root.report.raise_problems()
 
     builder = RoadmapBuilder()
     for node in _each('nodes', layouts):  # ids are unique over the whole file
         builder.declare(node['nodeId'].text(), node['nodeId'])
-    thetas, turning = _read_nodes(level, vehicle, builder), {}
+    thetas, turning = _read_nodes(levels, vehicle, builder), {}
     usable = set(builder.vertices)
-    on_level = {node['nodeId'].text() for node in _each('nodes', level)}
+    on_level = {
+        node['nodeId'].text() for level in levels.values() for node in _each('nodes', level)
+    }
     for edge in _each('edges', layouts):
         if rules := vehicle.of_edge(edge):
             start, end = (builder.find_vertex(edge[key]) for key in ('startNodeId', 'endNodeId'))
@@ -97,6 +99,8 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
                         and builder.is_link(part)
                     ):
                         turning[len(builder.edges)] = edge
+                    if builder.vertices[start].level != builder.vertices[end].level:
+                        part = part.held_by(part.id or f'{start}->{end}', selection.lift_time)
                     builder.edges.append(part)
             elif start in on_level and end in on_level:
                 edge.warn('left out edges at a node that is closed to this vehicle type')
@@ -138,22 +142,25 @@ def _lack_rules(entries: Iterable[Entry]) -> bool:
 
 
 def _read_nodes(
-    level: list[Entry], vehicle: _VehicleRules, builder: RoadmapBuilder
+    levels: dict[str | None, list[Entry]], vehicle: _VehicleRules, builder: RoadmapBuilder
 ) -> dict[str, Entry]:
     """Return the `theta` of each node that has one."""
-    first_map, thetas = None, {}
-    for node in _each('nodes', level):
+    first_maps: dict[str | None, str] = {}
+    thetas = {}
+    for level, node in ((name, n) for name in levels for n in _each('nodes', levels[name])):
         if rules := vehicle.of_node(node):
             position, theta = node['nodePosition'], rules['theta']
             yaw = theta.number() if theta.is_number_set else None
-            builder.add_vertex(node['nodeId'].text(), position['x'], position['y'], yaw=yaw)
+            builder.add_vertex(
+                node['nodeId'].text(), position['x'], position['y'], yaw=yaw, level=level
+            )
             if yaw is not None:
                 thetas[node['nodeId'].text()] = theta
             rules.warn_of({'actions': lif_edges.ACTIONS})
             node.warn_of_doors()
             rules.warn_of_doors()
             if node['mapId'].is_set:
-                first_map = first_map or node['mapId'].text()
+                first_map = first_maps.setdefault(level, node['mapId'].text())
                 if as_known(node['mapId'].text(), [first_map]) != first_map:
                     node['mapId'].warn("nodes with another 'mapId' are taken to be on one floor")
     if too_large := [theta for theta in thetas.values() if abs(theta.number()) > FULL_TURN]:

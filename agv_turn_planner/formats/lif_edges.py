@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ..common.geometry import Point
+from ..elements import EMPTY, LOADED
 from ..motion.nurbs import MAX_DEGREE, Nurbs
 from ..roadmap import Drive, Edge, Pivot
 from .corners import evenly_spaced, is_straight
@@ -18,7 +19,7 @@ ACTIONS = "'actions' are not run, and their time is not counted"
 _ROTATIONS = {'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW, 'both': Pivot.ANY}
 _UNUSED_RULES = {
     'minHeight': "'minHeight' is not checked; close the edges that the AGV must not use",
-    'maxHeight': "'maxHeight' is not checked; close the edges that the AGV must not use",
+    'maxHeight': "'maxHeight' is not checked unless the vehicle has a height",
     'actions': ACTIONS,
 }
 _KNOWN_RULES = (
@@ -70,7 +71,7 @@ def read(
             raise _UndrivableError("have a 'maxSpeed' of zero or less (remove it for no limit)")
         if curve and not rotation_speed:
             raise _UndrivableError("are curved, with a 'maxRotationSpeed' of zero or less")
-        _check_load(rules['loadRestriction'])
+        loads = _loads(rules['loadRestriction'])
     except _UndrivableError as obstacle:
         entry.warn(f'left out edges that {obstacle}')
         return []
@@ -84,6 +85,8 @@ def read(
         drive=drive,
         max_rotation_speed=rotation_speed or math.inf,
         rotation_allowed=rules['rotationAllowed'].flag(default=True) and rotation_speed > 0,
+        loads=loads,
+        max_height=height if (height := rules['maxHeight'].number(0.0)) > 0 else math.inf,
     )
     if not rules['reentryAllowed'].flag(default=True):
         rules['reentryAllowed'].warn("'reentryAllowed' is not used; a route may start on any edge")
@@ -122,15 +125,18 @@ def allow_turns(links: Mapping[int, Entry], edges: list[Edge]) -> None:
             edges[n] = edges[n]._replace(start_pivot=Pivot.ANY)
 
 
-def _check_load(load: Entry) -> None:
+def _loads(load: Entry) -> list[str]:
     if not load.is_set:
-        return
+        return []
     load.check_keys(('loaded', 'unloaded', 'loadSetNames'))
-    loads = [load[state].flag(default=True) for state in ('loaded', 'unloaded')]
-    if not any(loads):
+    loaded, unloaded = (load[state].flag(default=True) for state in ('loaded', 'unloaded'))
+    if not (loaded or unloaded):
         raise _UndrivableError('are closed both to loaded and to unloaded vehicles')
-    if not all(loads) or any(load['loadSetNames'].items()):
-        load.warn("'loadRestriction' is not checked; close the edges that the AGV must not use")
+    names = [name.text() for name in load['loadSetNames'].items()]
+    if loaded and unloaded and not names:
+        return []
+    load.warn("'loadRestriction' is not checked unless a load is chosen")
+    return [EMPTY] * unloaded + (names or [LOADED]) * loaded
 
 
 def _rotation(rule: Entry) -> Pivot:

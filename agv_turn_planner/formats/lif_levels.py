@@ -1,11 +1,12 @@
 """Which of a LIF file's layouts make one floor."""
 
 from .entry import Entry
-from .roadmap_builder import choose_level
+from .roadmap_builder import Selection, choose_level
 
 
-def select_level(layouts: list[Entry], wanted: str | None) -> list[Entry]:
-    """Return the layouts of the level with this name, or of the only level, or report why not."""
+def select_levels(layouts: list[Entry], selection: Selection) -> dict[str | None, list[Entry]]:
+    """Return the layouts of each level to read, or report why not. One alone has no name."""
+    wanted = selection.level
     levels: dict[str, list[Entry]] = {}
     for layout in layouts:
         if layout['layoutLevelId'].is_set:
@@ -17,7 +18,9 @@ def select_level(layouts: list[Entry], wanted: str | None) -> list[Entry]:
             if _name(layout) == wanted:
                 levels.setdefault(wanted, []).append(layout)
     filled = [name for name, level in levels.items() if any(map(_has_nodes, level))]
-    return levels.get(choose_level(wanted, levels, filled, layouts[0].report), [])
+    if selection.is_whole and len(filled) > 1:
+        return {name: levels[name] for name in filled}
+    return {None: levels.get(choose_level(wanted, levels, filled, layouts[0].report), [])}
 
 
 def _name(layout: Entry) -> str:

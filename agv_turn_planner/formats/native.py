@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from ..roadmap import Drive, Edge, Pivot
 from .entry import FULL_TURN, Entry
 from .native_curves import CurveReader, read_radius
-from .roadmap_builder import RoadmapBuilder, read_duration, read_speed
+from .roadmap_builder import RoadmapBuilder, choose, read_duration, read_height, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA, UnquotedWithColon
 
@@ -16,10 +17,11 @@ PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW
 _TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
 # The version that brought each key in, which is also a keyword of Vertex or Edge. In an older file
 # the key does not act, since that file may use the word for itself.
-VERTEX_KEYS_SINCE = {'yaw': 2}
+VERTEX_KEYS_SINCE = {'yaw': 2, 'level': 3, 'clearance': 3}
 EDGE_KEYS_SINCE = {
     **dict.fromkeys(('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed'), 2),
     'replaces': 3,
+    **dict.fromkeys(('hold', 'wait', 'loads', 'max_height'), 3),
 }
 _UNSTATED_VERSION = 2
 _VERTEX_KEYS = ('id', 'x', 'y', 'pivot', *VERTEX_KEYS_SINCE)
@@ -38,7 +40,7 @@ _EDGE_KEYS = (
 _EDGE_KEY_IN_TEXT = re.compile(rf'(?i)\b({"|".join(_EDGE_KEYS).replace("_", "[-_ ]?")}) ?:')
 
 
-def read(root: Entry) -> RoadmapBuilder:
+def read(root: Entry, level: str | None = None) -> RoadmapBuilder:
     """Read a file that has `vertices` and `edges`."""
     version = root['version'].number() if root['version'].is_set else None
     if version not in (None, 1, 2, 3):
@@ -53,12 +55,22 @@ def read(root: Entry) -> RoadmapBuilder:
         root['vertices'].problem('the roadmap has no vertices; list them here, indented')
     if not any(builder.vertices):
         root.report.raise_problems()  # or every edge would be reported too
+    _choose_level(level, root, builder)
     curves = CurveReader(builder)
     for edge in root['edges'].items():
         _read_edge(edge, version, curves, builder)
     for name, members in root['stations'].members():
         _read_station(name, members, builder)
     return builder
+
+
+def _choose_level(wanted: str | None, root: Entry, builder: RoadmapBuilder) -> None:
+    levels = dict.fromkeys(each.level for each in builder.vertices.values() if each.level)
+    strays = [name for name, each in builder.vertices.items() if levels and not each.level]
+    if strays:
+        root['vertices'].problem(f"{quote(strays[0])} has no 'level', though others have one")
+    elif levels and wanted:
+        builder.only_level = choose('level', wanted, levels, root.report)
 
 
 def _read_vertices(vertices: Entry, version: float | None, builder: RoadmapBuilder) -> None:
@@ -93,9 +105,20 @@ def _read_vertex(
         )
     else:
         vertex.expect('[x, y] or {x: 0, y: 0}')
-    later = _later_keys(vertex, VERTEX_KEYS_SINCE, version)
-    yaw = _yaw(later['yaw'], version) if later else None
-    builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']), yaw)
+    keywords: dict[str, Any] = {}
+    if later := _later_keys(vertex, VERTEX_KEYS_SINCE, version):
+        keywords = {
+            'yaw': _yaw(later['yaw'], version),
+            'level': later['level'].optional_text(),
+            'clearance': _clearance(later['clearance']),
+        }
+    builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']), **keywords)
+
+
+def _clearance(entry: Entry) -> float | None:
+    if entry.number(0.0) < 0:
+        entry.expect('metres, 0 or more')
+    return entry.number() if entry.is_set else None
 
 
 def _yaw(entry: Entry, version: float | None) -> float | None:
@@ -170,12 +193,24 @@ def _with_later_keys(
         max_rotation_speed=read_speed(entry['max_rotation_speed']),
         rotation_allowed=entry['rotation_allowed'].flag(default=True),
         replaces=[name.text() for name in entry['replaces'].items()],
+        hold=_names(entry, 'hold'),
+        wait=read_duration(entry['wait']),
+        loads=_names(entry, 'loads'),
+        max_height=read_height(entry['max_height']),
     )
     is_read = entry.report.problem_count == problem_count
     if (edge.radius or edge.curve) and is_read and builder.knows_ends(edge):
         curves.check(entry, edge)
     builder.warn_of_link(edge, entry['max_rotation_speed'])
     return edge
+
+
+def _names(edge: Entry, key: str) -> list[str]:
+    """Return one name or a list of them. An empty one would silently open the edge."""
+    if not edge.has(key):
+        return []
+    listed = list(edge[key].items(keep_empty=True)) if isinstance(edge[key].value, list) else []
+    return [name.text() for name in listed or [edge[key]]]
 
 
 def _edge_id(entry: Entry) -> str | None:

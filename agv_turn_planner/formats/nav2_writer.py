@@ -29,6 +29,8 @@ def write(roadmap: Roadmap) -> tuple[Iterator[str], list[str]]:
     """Return the file's lines, and what they cannot hold."""
     if not roadmap.edge_count:
         raise RoadmapError('Nav2 cannot load a graph with no edges')
+    if len(roadmap.levels) > 1:
+        raise RoadmapError(f'a Nav2 graph has one level; choose one of {", ".join(roadmap.levels)}')
     names = {name: name for name in roadmap.ids if not is_nav2_id(name)}
     losses = {
         "vertex ids that are not numbers moved to 'metadata.name'": len(names),
@@ -60,6 +62,9 @@ def _lost_rules(roadmap: Roadmap) -> dict[str, int]:
         'left out the pivot rules of vertices': int((roadmap.pivots != Pivot.ANY).sum()),
         'edges no longer close with those that they replace': len(roadmap.replaced),
         'left out the yaws of vertices': len(roadmap.yaws),
+        'left out the clearances of vertices': len(roadmap.clearances),
+        'left out holds and waits, so an AGV will not stop there': len(roadmap.held),
+        'left out the limits on loads and heights': len(roadmap.restricted),
         **{loss: int(which.sum()) for loss, which in edges.items()},
         'curves became short straight edges, with no speed limit for the bend': len(roadmap.curves),
     }

@@ -6,19 +6,19 @@ import re
 from .entry import Entry
 from .headings import drop_uniform_yaws, warn_of_passed_yaws
 from .opentcs_drawing import MM_PER_METRE, Drawing, position_fields, properties_of
+from .opentcs_holds import Holds
 from .opentcs_paths import read_path
-from .roadmap_builder import RoadmapBuilder
+from .roadmap_builder import RoadmapBuilder, Selection
 from .syntax.report import quote
 
 _OLDEST, _NEWEST_MAJOR = (0, 0, 2), 7
 _VERSION = re.compile(r'\s*(\d{1,9})(?:\.(\d{1,9}))?(?:\.(\d{1,9}))?\s*')
 _ONE_FLOOR = 1.0  # m between the lowest point and the highest
 _MODEL_KEYS = ('point', 'path', 'location', 'locationType', 'visualLayout', 'block')
-_BLOCKS = {'block': "a 'block' is not kept to; leave traffic between AGVs to the fleet manager"}
 _ENVELOPES = {'vehicleEnvelope': "a 'vehicleEnvelope' is not used; no AGV's size is checked"}
 
 
-def read(model: Entry) -> RoadmapBuilder:
+def read(model: Entry, selection: Selection) -> RoadmapBuilder:
     """Read the root element: points are vertices, paths are edges and locations are stations."""
     _check_version(model['version'])
     model.check_keys(_MODEL_KEYS, typos_only=True)
@@ -31,14 +31,15 @@ def read(model: Entry) -> RoadmapBuilder:
     drop_uniform_yaws(angles, builder)
     _check_positions(points, builder)
     drawing = Drawing(model, builder.vertices)
+    holds = Holds(model, selection, builder)
     for path in model['path'].items(keep_empty=True):
-        builder.edges += read_path(path, drawing, builder)
+        holds.add_path(path, read_path(path, drawing, builder))
     warn_of_passed_yaws(angles, builder)
     _read_locations(model['location'], builder)
     for tag in ('point', 'path', 'location'):
         for element in model[tag].items():
             _warn_of_unused(element)
-    model.warn_of(_BLOCKS)
+    holds.finish()
     return builder
 
 

@@ -15,13 +15,11 @@ _LENGTH_RATIO = 1.25  # between a path's stated length and its shape's, either w
 _LENGTH_SLACK = 0.1  # m
 _CRAWL = 0.01  # m/s
 _UNUSED = {
-    'peripheralOperation': "a 'peripheralOperation' is not run, and its time is not counted",
-    **{
-        key: f"{key!r} is not used; a path's own speeds and lock hold for every vehicle"
-        for key in ('typeMaxVelocity', 'typeMaxReverseVelocity', 'typeLock')
-    },
+    key: f"{key!r} is not used; a path's own speeds and lock hold for every vehicle"
+    for key in ('typeMaxVelocity', 'typeMaxReverseVelocity', 'typeLock')
 }
 _KEYS = (
+    'peripheralOperation',
     *_UNUSED,
     'maxVelocity',
     'maxReverseVelocity',

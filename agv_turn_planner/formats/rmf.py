@@ -4,22 +4,16 @@ import math
 
 from ..roadmap import Drive, Edge
 from .entry import Entry
+from .rmf_holds import LANE_HOLDS, VERTEX_HOLDS, Holds
 from .roadmap_builder import RoadmapBuilder, Selection, choose_level, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA
 
 _BUILDING_KEYS = ('walls', 'drawing', 'floors', 'measurements', 'elevation')
 _DRIVES = {'forward': Drive.FORWARD, 'backward': Drive.BACKWARD}
-_MUTEX = "'mutex' groups are not kept to; leave traffic between AGVs to the fleet manager"
-_UNUSED_VERTEX_OPTIONS = {
-    'lift': "a vertex in a 'lift' is an ordinary vertex: routes stay on one level, with no wait",
-    'mutex': _MUTEX,
-}
 _UNUSED_LANE_OPTIONS = {
-    'door_name': "the wait at a door ('door_name') is not counted, and no door is opened",
     'dock_name': "docking ('dock_name') is not counted; its lane is driven like any other",
     'demo_mock_lift_name': "the wait at a mock lift ('demo_mock_lift_name') is not counted",
-    'mutex': _MUTEX,
     **{
         key: f"VDA 5050's {key!r} on a lane is not used, as in RMF"
         for key in ('maxSpeed', 'maxRotationSpeed', 'rotationAllowed', 'trajectory')
@@ -27,6 +21,7 @@ _UNUSED_LANE_OPTIONS = {
 }
 _TWO_WAY_KEYS = ('bidirectional', 'is_bidirectional')
 _LANE_KEYS = (
+    *LANE_HOLDS,
     *_UNUSED_LANE_OPTIONS,
     'speed_limit',
     'orientation_constraint',
@@ -37,7 +32,7 @@ _ADVICE = "a lane is one-way, and its rules are 'speed_limit' (m/s) and 'orienta
 
 
 def read(root: Entry, selection: Selection) -> RoadmapBuilder:
-    """Read one level of a nav graph."""
+    """Read one level of a nav graph, or with `use_holds` all of them."""
     levels = {name.text(): level for name, level in root['levels'].members()}
     if any(map(_is_drawing, levels.values())):
         root.report.refuse(
@@ -49,15 +44,23 @@ def read(root: Entry, selection: Selection) -> RoadmapBuilder:
         root['levels'].expect("a mapping of each level's name to its vertices and lanes")
         root.report.raise_problems()
     filled = [name for name, level in levels.items() if not _is_empty(level)]
-    name = choose_level(selection.level, levels, filled, root.report)
-    if name not in levels:
-        root.report.raise_problems()
+    if not (selection.is_whole and len(filled) > 1):
+        filled = [choose_level(selection.level, levels, filled, root.report)]
+        if filled[0] not in levels:
+            root.report.raise_problems()
 
     builder = RoadmapBuilder()
-    levels[name].check_keys(('vertices', 'lanes'), typos_only=True)
-    ids = _read_vertices(levels[name]['vertices'], builder)
-    if ids:  # or every lane would be reported too
-        _read_lanes(levels[name]['lanes'], ids, builder)
+    holds = Holds(selection, builder)
+    for name in filled:
+        levels[name].check_keys(('vertices', 'lanes'), typos_only=True)
+    listed = {name: _listed(levels[name]['vertices']) for name in filled}
+    taken = {vertex[3]['name'].optional_text() for level in listed.values() for vertex in level}
+    for name in filled:
+        holds.level = name
+        ids = _read_vertices(listed[name], name if len(filled) > 1 else None, taken, holds, builder)
+        if ids:  # or every lane would be reported too
+            _read_lanes(levels[name]['lanes'], ids, holds, builder)
+    holds.finish(root['lifts'])
     return builder
 
 
@@ -80,29 +83,39 @@ def _is_digits(value: object) -> bool:
     return isinstance(value, str) and value.isdigit()
 
 
-def _read_vertices(listed: Entry, builder: RoadmapBuilder) -> list[str]:
-    """Return the ids in the order that lanes count them."""
-    entries = list(listed.items(keep_empty=True))  # an empty one would shift all after it
+def _listed(vertices: Entry) -> list[tuple[Entry, Entry, Entry, Entry]]:
+    """Return each vertex with its x, y and options."""
+    entries = list(vertices.items(keep_empty=True))  # an empty one would shift all after it
     while entries and not entries[-1].is_set:
         entries.pop()
-    vertices = [_split(entry, '[x, y, {options}]') for entry in entries]
-    names = [options['name'].optional_text() for _, _, options in vertices]
-    taken, ids = set(names), []
-    for index, (name, (x, y, options)) in enumerate(zip(names, vertices, strict=True)):
-        vertex_id = name or str(index)
+    return [(entry, *_split(entry, '[x, y, {options}]')) for entry in entries]
+
+
+def _read_vertices(
+    vertices: list[tuple[Entry, Entry, Entry, Entry]],
+    level: str | None,
+    taken: set[str | None],
+    holds: Holds,
+    builder: RoadmapBuilder,
+) -> list[str]:
+    """Return the ids in the order that lanes count them."""
+    ids, prefix = [], f'{level}/' if level else ''
+    for index, (entry, x, y, options) in enumerate(vertices):
+        name = options['name'].optional_text()
+        vertex_id = name or f'{prefix}{index}'
         if not name and vertex_id in taken:
-            vertex_id = f'#{index}'
-            entries[index].warn(
+            vertex_id = f'{prefix}#{index}'
+            entry.warn(
                 "a vertex with no name has '#' before its number, since that is another's name"
             )
-        builder.add_vertex(builder.declare(vertex_id, options['name']), x, y)
+        builder.add_vertex(builder.declare(vertex_id, options['name']), x, y, level=level)
         ids.append(vertex_id)
-        options.warn_of(_UNUSED_VERTEX_OPTIONS)
-        options.warn_of_doors(tuple(_UNUSED_VERTEX_OPTIONS))
+        holds.read_vertex(vertex_id, options)
+        options.warn_of_doors(tuple(VERTEX_HOLDS))
     return ids
 
 
-def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
+def _read_lanes(listed: Entry, ids: list[str], holds: Holds, builder: RoadmapBuilder) -> None:
     marked_two_way = []
     for lane in listed.items():
         start, end, options = _split(lane, '[from, to, {options}]')
@@ -110,7 +123,7 @@ def _read_lanes(listed: Entry, ids: list[str], builder: RoadmapBuilder) -> None:
         limit = read_speed(options['speed_limit'], zero_means=math.inf)
         drive = options['orientation_constraint'].choice(_DRIVES, Drive.EITHER)
         edge = Edge(_vertex_id(start, ids), _vertex_id(end, ids), max_speed=limit, drive=drive)
-        builder.edges.append(edge)
+        builder.edges.append(holds.of_lane(edge, options))
         options.warn_of(_UNUSED_LANE_OPTIONS)
         for key in options.present(_TWO_WAY_KEYS):
             if options[key].flag():

@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.geometry import ZERO_LENGTH, Point
 from ..common.phrases import as_known
@@ -15,14 +15,23 @@ from .entry import Entry
 from .syntax.limits import MAX_ID_CHARACTERS, MAX_TRAVEL_TIME, MIN_SPEED
 from .syntax.report import Report, quote
 
+DOOR_TIME, LIFT_TIME = 4.0, 15.0  # s
 _MOST_CHOICES_LISTED = 30
 
 
 class Selection(NamedTuple):
-    """Which part of a file the user asked for."""
+    """Which part of a file the user asked for, and what its doors and lifts take."""
 
     level: str | None
     vehicle_type: str | None
+    use_holds: bool = False
+    door_time: float = DOOR_TIME
+    lift_time: float = LIFT_TIME
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether another tool's building is read with all its levels."""
+        return self.use_holds and self.level is None
 
 
 class RoadmapBuilder:
@@ -30,6 +39,7 @@ class RoadmapBuilder:
 
     def __init__(self) -> None:
         self.frame_id = 'map'
+        self.only_level: str | None = None  # the one to keep, of those that were read
         self.vertices: dict[str, Vertex] = {}
         self.edges: list[Edge] = []
         self.stations: dict[str, list[str]] = {}
@@ -65,11 +75,12 @@ class RoadmapBuilder:
         pivot: Pivot = Pivot.ANY,
         yaw: float | None = None,
         per_metre: float = 1.0,
+        **keywords: Any,
     ) -> None:
         """Add a vertex whose id has been declared."""
         problem_count = x.report.problem_count
         position = x.coordinate(per_metre), y.coordinate(per_metre)
-        self.vertices[vertex_id] = Vertex(vertex_id, *position, pivot, yaw=yaw)
+        self.vertices[vertex_id] = Vertex(vertex_id, *position, pivot, yaw=yaw, **keywords)
         if x.report.problem_count > problem_count:
             self._misread.add(vertex_id)
 
@@ -82,8 +93,15 @@ class RoadmapBuilder:
             stem = f'{edge.source}~{edge.target}'[: MAX_ID_CHARACTERS - 12]
             names = (f'{stem}~{number}' for number in self._corner_numbers[stem])
             name = self._corners[key] = next(name for name in names if name not in self._declared)
-            self.vertices[name] = Vertex(name, *position, pivot)
+            level = self.vertices[edge.source].level
+            self.vertices[name] = Vertex(name, *position, pivot, level=level)
         return self._corners[key]
+
+    def hold_edges_into(self, holds: Mapping[str, Sequence[str]]) -> None:
+        """Give the holds of each of these vertices to the edges that end there."""
+        for n, edge in enumerate(self.edges if holds else ()):
+            for name in holds.get(edge.target, ()):
+                self.edges[n] = self.edges[n].held_by(name)
 
     def drop_yaws(self) -> None:
         """Leave the heading free at every vertex."""
@@ -154,6 +172,13 @@ def read_duration(entry: Entry, *, negative_is_not_set: bool = False) -> float:
     if not 0 <= seconds <= MAX_TRAVEL_TIME:
         entry.expect(f'from 0 to {MAX_TRAVEL_TIME:g} seconds')
     return seconds
+
+
+def read_height(entry: Entry) -> float:
+    """Return a limit on height, which is infinite where there is none."""
+    if (metres := entry.number(math.inf)) <= 0:
+        entry.expect('metres above zero, or left out for no limit')
+    return metres
 
 
 def choose_level(

@@ -55,11 +55,13 @@ def _format(target: Path, file_format: str | None) -> str:
 
 def _check_limits(roadmap: Roadmap) -> None:
     """Refuse a roadmap made in Python that could not be loaded again."""
-    for name in chain([roadmap.frame_id], roadmap.ids, roadmap.edge_ids, roadmap.stations):
+    names = roadmap.frame_id, *roadmap.stations, *roadmap.levels, *roadmap.holds, *roadmap.loads
+    for name in chain(names, roadmap.ids, roadmap.edge_ids):
         if name is not None and not 0 < len(name) <= MAX_ID_CHARACTERS:
             raise RoadmapError(f'the id {quote(name)} needs 1 to {MAX_ID_CHARACTERS} characters')
     too_slow = np.minimum(roadmap.max_speeds, roadmap.speed_factors) < MIN_SPEED
     too_slow |= (roadmap.travel_times > MAX_TRAVEL_TIME) | (roadmap.max_rotation_speeds < MIN_SPEED)
+    too_slow[[n for n, edge in roadmap.held.items() if edge.wait > MAX_TRAVEL_TIME]] = True
     if too_slow.any():
         edge = roadmap.edge_name(int(too_slow.argmax()))
         raise RoadmapError(f'edge {edge} is too slow for the limits of a file')

@@ -198,12 +198,9 @@ def test_an_edge_of_zero_length_has_no_wrong_heading(load):
 @pytest.mark.parametrize(
     ('text', 'warning'),
     [
-        (with_rules(maxHeight=2), 'maxHeight'),
         (with_rules(minHeight=0.1), 'minHeight'),
         (with_rules(reentryAllowed=False), 'reentryAllowed'),
         (with_rules(actions=[{'actionType': 'beep'}]), 'actions'),
-        (with_rules(loadRestriction={'loaded': False}), 'loadRestriction'),
-        (with_rules(loadRestriction={'loadSetNames': ['pallet']}), 'loadRestriction'),
         (with_rules(maxSped=1), "did you mean 'maxSpeed'"),
         (with_rules(speedLimit=1), "'speedLimit'; an edge is one-way, and its rules are"),
         (with_rules(maximumSpeed=1), "unknown key 'maximumSpeed'"),
@@ -220,6 +217,22 @@ def test_what_is_not_used_is_warned_of(load, text, warning):
     roadmap = load(text)
     assert warning in only_warning(roadmap)
     assert contents(roadmap) == contents(load(SAMPLES[LAYOUT]))
+
+
+@pytest.mark.parametrize(
+    ('rules', 'loads', 'height'),
+    [
+        ({'maxHeight': 2}, (), 2),
+        ({'loadRestriction': {'loaded': False, 'loadSetNames': ['crate']}}, ('empty',), math.inf),
+        ({'loadRestriction': {'unloaded': False}}, ('loaded',), math.inf),
+        ({'loadRestriction': {'loadSetNames': ['pallet']}}, ('empty', 'pallet'), math.inf),
+    ],
+)
+def test_loads_and_heights_are_kept_for_a_planner_that_is_told_them(load, rules, loads, height):
+    roadmap = load(with_rules(**rules))
+    [edge] = roadmap.restricted.values()
+    assert (edge.loads, edge.max_height) == (loads, height)
+    assert f'{next(iter(rules))!r} is not checked unless' in only_warning(roadmap)
 
 
 def test_what_has_no_rules_for_the_vehicle_type_is_closed_to_it(load):

@@ -11,7 +11,8 @@ from agv_turn_planner.planner import MAX_VIA_POINTS
 from agv_turn_planner.route import MAX_POSES
 
 PAGE = (REPOSITORY / 'docs' / 'roadmaps.md').read_text(encoding='utf-8')
-EXAMPLES = re.findall(r'(?s)```yaml\n(.*?)```', PAGE)
+HOLDS_PAGE = (REPOSITORY / 'docs' / 'holds.md').read_text(encoding='utf-8')
+EXAMPLES = re.findall(r'(?s)```yaml\n(.*?)```', PAGE + HOLDS_PAGE)
 
 
 @pytest.mark.parametrize('example', EXAMPLES, ids=range(len(EXAMPLES)))
