@@ -1,4 +1,8 @@
-"""The time of a request, from a pose and a goal's position to the route, beside the peers'."""
+"""The time of a request, from a pose and a goal's position to the route, beside the peers'.
+
+The peers cannot leave by a lane nearby, so on dense roadmaps the start's tolerances are almost
+zero.
+"""
 
 import gc
 import math

@@ -1,4 +1,13 @@
-"""Where tests find other people's roadmaps, which are not part of this repository."""
+"""Where tests find other people's roadmaps, which are not part of this repository.
+
+nav2/      ros-navigation/navigation2, in nav2_route/graphs and nav2_bringup/graphs
+rmf/       Open-RMF's rmf_ros2, fleet_adapter_mir and rmf_demos; razhkou/Open-RMF-Warehouse
+lif/       the examples of VDMA's LIF 1.0.0, KIT-IFL/RoboFleet5050 and continua-systems/vdma-lif
+opentcs/   openTCS/opentcs, touchmii/OpenTCS-4 and Henry-Zhuang/PSS-Model-based-on-OpenTCS
+movingai/  the warehouses of the Moving AI Lab's benchmarks
+
+test/formats/test_public_roadmaps.py lists the files.
+"""
 
 import os
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""A Roadmap as our YAML, one line for each vertex and lane."""
+"""A Roadmap as our YAML, one line for each vertex and lane.
+
+YAML has no end mark. So the vertices come last, each in brackets: a copy that is cut short then has
+an open bracket, or lacks a vertex that an edge names, and is refused.
+"""
 
 import math
 import re

@@ -1,4 +1,9 @@
-"""Estimates of the time to the goal. None overestimates, so each gives the optimal route."""
+"""Estimates of the time to the goal. None overestimates, so each gives the optimal route.
+
+To add one, put it in HEURISTICS. It must never be too high, whatever edges are closed or slowed
+later; if that holds only on some roadmaps, refuse the others in `check_heuristic`. The tests then
+compare it with the oracle, and the node and the command line offer it.
+"""
 
 import math
 from collections.abc import Callable, Sequence

@@ -41,6 +41,7 @@ def test_the_table_of_limits_has_the_limits_in_force():
     assert [float(number.replace(',', '')) for number in shown] == [
         limits.MAX_FILE_BYTES / 1e6,
         limits.MAX_NESTING,
+        limits.MAX_BRACKETS,
         limits.MAX_ALIAS_CHARACTERS,
         MAX_COORDINATE,
         limits.MAX_ID_CHARACTERS,

@@ -1,6 +1,9 @@
 """The world misbehaves, again and again, around nodes that are never restarted.
 
 Each fault questions the node while it lasts. Once it has ended, the node must serve at once.
+
+A point holds if, besides, no route came from a pose that cannot be trusted, and the log got about
+one line for each request.
 """
 
 import json

@@ -1,4 +1,10 @@
-"""One follower drives trip after trip for the whole run, and three trips in four have a fault."""
+"""One follower drives trip after trip for the whole run, and three trips in four have a fault.
+
+It gets a new plan each second, and a base with inertia, delay and noise. The points are judged from
+that base's true motion. They hold when every trip arrives, whatever its fault; when the AGV keeps
+within LIMITS to its goal, lanes, rules, accelerations and time; when it is silent at rest; when the
+node does not grow; and when SIGTERM at speed ends with a stop and status 0.
+"""
 
 import math
 import signal

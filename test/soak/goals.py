@@ -1,4 +1,15 @@
-"""Three clients ask for routes while everything else changes. Each answer is checked."""
+"""Three clients ask for routes while everything else changes. Each answer is checked.
+
+They use all three actions, cancel one goal in ten, and make one in five bad. The points hold when:
+
+- each Path keeps to the lanes and their rules, and takes the oracle's time under a state that was
+  in force during the request, give or take the margin of a replan;
+- acceleration, a moving start, reversing, both kinds of curve and compute_route all occur;
+- a bad request is refused with its code and words, or answered rightly if its flaw is harmless;
+- each goal ends once, alike in its result, the status topic and the log;
+- memory, threads and files do not grow, and the log has no error and keeps to its rate;
+- the used node is not much slower than a new one.
+"""
 
 import os
 import random

@@ -1,4 +1,8 @@
-"""SIGINT and SIGTERM in each state that a node can be in, and a restart after SIGKILL."""
+"""SIGINT and SIGTERM in each state that a node can be in, and a restart after SIGKILL.
+
+A point holds if the node exits 0 within LIMIT, with no traceback. That time is counted in the
+processor time that the soak itself gets meanwhile, so that a busy machine is no miss.
+"""
 
 import re
 import signal
