@@ -155,7 +155,8 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
             return back
         shape = {'radius': -self.radius, 'curve': self.curve and reversed_curve(self.curve)}
         names = (ARROW.join(name.split(ARROW)[::-1]) for name in self.replaces[::-1])
-        return back._replace(**{**self.keywords, **shape, 'replaces': tuple(names)})
+        back._keep(**{**self.keywords, **shape, 'replaces': tuple(names)})
+        return back
 
 
 def _names(given: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -166,4 +167,4 @@ def _frozen(curve: Curve | None) -> Curve | None:
     if isinstance(curve, Nurbs):
         points: Any = tuple(map(tuple, curve.points))  # which shares those that are tuples
         return Nurbs(points, curve.degree, tuple(curve.knots), tuple(curve.weights))
-    return None if curve is None else tuple((x, y) for x, y in curve) or None
+    return None if curve is None else tuple([(x, y) for x, y in curve]) or None

@@ -16,7 +16,7 @@ from .common.phrases import as_known
 from .elements import ARROW, Drive, Edge, Pivot, Vertex
 from .errors import RoadmapError, UnknownEdgeError, UnknownPlaceError, did_you_mean, printable
 from .motion.nurbs import ShapeError
-from .motion.shapes import Line, Shape, make_shape
+from .motion.shapes import Line, Shape, make_shape, plain_splines
 
 __all__ = ['ARROW', 'Drive', 'Edge', 'Pivot', 'Roadmap', 'Vertex']
 
@@ -262,7 +262,7 @@ class Roadmap:
             if edge.drive not in (Drive.FORWARD, Drive.BACKWARD, Drive.EITHER):
                 choices = 'Drive.FORWARD, Drive.BACKWARD or Drive.EITHER'
                 raise self._bad_edge(n, f' has drive {edge.drive!r}; choose {choices}')
-            if not (isinstance(rate := edge.max_rotation_speed, Real) and rate > 0):
+            if not (isinstance(rate := edge.max_rotation_speed, float | Real) and rate > 0):
                 cause = f' has max_rotation_speed {rate!r}; a speed must be above zero'
                 raise self._bad_edge(n, cause)
 
@@ -294,16 +294,20 @@ class Roadmap:
         lengths, headings, end_headings = np.hypot(dx, dy), np.arctan2(dy, dx), np.arctan2(dy, dx)
         self.curves: dict[int, Shape] = {}
         shape_of = lru_cache(make_shape)  # repeated edges share theirs
-        for n, edge in special.items():
-            if edge.radius or edge.curve:
-                ends = self.position(self.sources[n]), self.position(self.targets[n])
-                try:
-                    shape = shape_of(*ends, edge.radius, edge.curve)
-                except (ShapeError, TypeError) as error:
-                    raise self._bad_edge(n, f': {error}') from None
-                if shape.length >= ZERO_LENGTH:
-                    self.curves[n], lengths[n] = shape, shape.length
-                    headings[n], end_headings[n] = shape.start_heading, shape.end_heading
+        curved = [n for n, edge in special.items() if edge.radius or edge.curve]
+        ends = (self.positions[each[curved]].tolist() for each in (self.sources, self.targets))
+        courses = [
+            (tuple(begin), tuple(end), special[n].radius, special[n].curve)
+            for n, begin, end in zip(curved, *ends, strict=True)
+        ]
+        for n, course, plain in zip(curved, courses, plain_splines(courses), strict=True):
+            try:
+                shape = plain or shape_of(*course)
+            except (ShapeError, TypeError) as error:
+                raise self._bad_edge(n, f': {error}') from None
+            if shape.length >= ZERO_LENGTH:
+                self.curves[n], lengths[n] = shape, shape.length
+                headings[n], end_headings[n] = shape.start_heading, shape.end_heading
         is_ride = self.vertex_levels[self.sources] != self.vertex_levels[self.targets]
         is_ride &= lengths <= MAX_RIDE_SHIFT + ROUNDING
         self.rides: frozenset[int] = frozenset(np.flatnonzero(is_ride).tolist())

@@ -139,7 +139,8 @@ def test_json_holds_the_whole_route(seed):
     twin = Route.from_json(route.to_json())
     assert (twin, twin.vehicle, twin.stops) == (route, route.vehicle, route.stops)
     assert twin.to_json() == route.to_json()
-    assert twin.trajectory().tolist() == route.trajectory().tolist()
+    # A roadmap samples its curves together, which rounds differently from one alone.
+    assert twin.trajectory() == approx(route.trajectory(), rel=0, abs=1e-9)
     assert sum(drive.length for drive in twin.drives) == approx(route.length, abs=0.02)
 
 

@@ -8,6 +8,8 @@ import numpy.typing as npt
 
 Floats: TypeAlias = 'npt.NDArray[np.float64]'
 Ints: TypeAlias = 'npt.NDArray[np.intp]'
+Complexes: TypeAlias = 'npt.NDArray[np.complex128]'
+Mask: TypeAlias = 'npt.NDArray[np.bool_]'
 Point: TypeAlias = tuple[float, float]
 _Angle = TypeVar('_Angle', float, Floats)
 

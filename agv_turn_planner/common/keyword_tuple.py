@@ -22,8 +22,8 @@ class KeywordFields:
             self.__dict__.update(given, keywords=given)
 
     def _replace(self: _Self, /, **changes: Any) -> _Self:
-        values = {name: getattr(self, name) for name in self._fields}
-        return type(self)(**{**values, **self.keywords, **changes})
+        values = dict(zip(self._fields, self, strict=True), **self.keywords)  # type: ignore[call-overload]
+        return type(self)(**values | changes)
 
     __replace__ = _replace
 

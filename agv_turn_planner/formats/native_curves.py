@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from ..common.geometry import Point, format_point
 from ..motion.nurbs import MAX_DEGREE, Nurbs, ShapeError
-from ..motion.shapes import Curve
+from ..motion.shapes import Curve, check_shape
 from ..roadmap import Edge
 from .corners import evenly_spaced, split_at_corners
 from .entry import Entry
@@ -28,6 +28,7 @@ class CurveReader:
     def __init__(self, builder: RoadmapBuilder) -> None:
         self._builder = builder
         self._read: dict[int, Curve | None] = {}
+        self._check = lru_cache(check_shape)
         self._split = lru_cache(split_at_corners)
 
     def read(self, entry: Entry) -> Curve | None:
@@ -40,7 +41,7 @@ class CurveReader:
         """Report a radius or a curve that cannot be driven between the edge's ends."""
         field = entry['curve' if edge.curve else 'radius']
         try:
-            self._builder.shape(edge)
+            self._check(*self._builder.ends(edge), edge.radius, edge.curve)
         except ShapeError as error:
             field.problem(str(error))
             return

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.geometry import MAX_COORDINATE, Floats, Point, format_point, wrap
+from ..common.geometry import MAX_COORDINATE, Floats, Mask, Point, format_point, wrap
 
 END_TOLERANCE = 0.01  # m; the most that a curve's end may miss its vertex by
 MAX_DEGREE = 25
-_FIRST_SAMPLES = 8  # for each span, and each degree: enough to see every wiggle
+RADIUS_WINDOW = 0.05  # m; a kink shorter than this is averaged over it
+CUSP = 2.6  # rad within that window; the curve all but doubles back
+FIRST_SAMPLES = 8  # for each span, and each degree: enough to see every wiggle
 _MOST_TURN = 0.01  # rad between samples
 _MOST_SAG = 1e-4  # m between the curve and a chord
 _FINEST = 1e-5  # m; a turn within less is a corner
@@ -70,13 +72,12 @@ class Nurbs(NamedTuple):
 def sample(nurbs: Nurbs, begin: Point, end: Point) -> tuple[Floats, Floats]:
     """Return distances along the curve, and rows of x, y and heading there. Raises ShapeError."""
     evaluate, spans = _evaluator(nurbs)
-    steps = _FIRST_SAMPLES * nurbs.degree
+    steps = FIRST_SAMPLES * nurbs.degree
     at = np.unique([np.linspace(low, high, steps + 1) for low, high in pairwise(spans)])
     while True:
         points, headings = evaluate(at)
         chords, turns = np.abs(np.diff(points)), np.abs(wrap(np.diff(headings)))
-        coarse = (chords > _FINEST) & ((turns > _MOST_TURN) | (turns * chords > 8 * _MOST_SAG))
-        finer = np.union1d(at, (at[:-1] + at[1:])[coarse] / 2)
+        finer = np.union1d(at, (at[:-1] + at[1:])[is_coarse(chords, turns)] / 2)
         if len(finer) == len(at):
             break
         at = finer
@@ -98,6 +99,11 @@ def sample(nurbs: Nurbs, begin: Point, end: Point) -> tuple[Floats, Floats]:
     arcs = np.abs(np.diff(points)) * (1 + np.diff(headings) ** 2 / 24)
     offsets = np.concatenate([[0.0], np.cumsum(arcs)])
     return offsets, np.column_stack([points.real, points.imag, headings])
+
+
+def is_coarse(chords: Floats, turns: Floats) -> Mask:
+    """Say which steps from one sample to the next need another between them."""
+    return (chords > _FINEST) & ((turns > _MOST_TURN) | (turns * chords > 8 * _MOST_SAG))
 
 
 def _filled(headings: Floats) -> Floats:

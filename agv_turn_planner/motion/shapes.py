@@ -5,7 +5,8 @@ Headings here are directions of travel. A backward AGV faces the other way.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -13,12 +14,12 @@ import numpy as np
 import numpy.typing as npt
 
 from ..common.geometry import ZERO_LENGTH, Floats, Point, format_point, wrap
-from .nurbs import Nurbs, ShapeError, sample
+from .beziers import Sampled, is_plain, sample_all
+from .nurbs import CUSP, RADIUS_WINDOW, Nurbs, ShapeError, sample
 
 Curve: TypeAlias = Sequence[Point] | Nurbs
+Course: TypeAlias = tuple[Point, Point, float, Curve | None]  # what make_shape takes
 
-_RADIUS_WINDOW = 0.05  # m; a kink shorter than this is averaged over it
-_CUSP = 2.6  # rad within that window; the curve all but doubles back
 _RADIUS_ROUNDING = 1e-6  # of the radius; so that a typed half circle is not refused
 
 
@@ -170,23 +171,50 @@ class Spline(Shape):
         return offsets
 
     def curvatures(self, offsets: Floats) -> Floats:
-        window = min(_RADIUS_WINDOW, self.length)
+        window = min(RADIUS_WINDOW, self.length)
         starts = np.clip(offsets - window / 2, 0.0, self.length - window)
         return (self.poses(starts + window)[:, 2] - self.poses(starts)[:, 2]) / window
 
     def _tightest_radius(self) -> float:
-        offsets, window = self._offsets, min(_RADIUS_WINDOW, self.length)
+        offsets, window = self._offsets, min(RADIUS_WINDOW, self.length)
         turned = np.concatenate([[0.0], np.cumsum(np.abs(np.diff(self._table[:, 2])))])
         starts = np.clip(np.concatenate([offsets, offsets - window]), 0.0, self.length - window)
         turns = np.interp(starts + window, offsets, turned) - np.interp(starts, offsets, turned)
         sharpest = float(turns.max())
-        if sharpest > _CUSP:
+        if sharpest > CUSP:
             x, y, _ = self.pose(starts[turns.argmax()] + window / 2)
             raise ShapeError(
                 f'the curve has a cusp near {format_point((x, y))}, where it doubles back; '
                 'move its control points, or split it there with a vertex'
             )
         return window / sharpest if sharpest else math.inf
+
+
+class _Bezier(Spline):
+    """A curve that was sampled with others, or its way back. Most are never driven."""
+
+    def __init__(self, points: tuple[Point, ...], sampled: Sampled, *, is_way_back: bool) -> None:
+        self._points, self._sampled, self._is_way_back = points, sampled, is_way_back
+        self.begin, self.end = points[0], points[-1]
+        _, _, self.length, self.min_radius, first, last = sampled
+        if is_way_back:
+            first, last = last + math.pi, first + math.pi
+        self.start_heading, self.end_heading = wrap(first), wrap(last)
+
+    @cached_property
+    def nurbs(self) -> Nurbs:  # type: ignore[override]
+        return Nurbs.bezier(self._points)
+
+    @cached_property
+    def _offsets(self) -> Floats:  # type: ignore[override]
+        offsets = self._sampled[0]
+        return self.length - offsets[::-1] if self._is_way_back else offsets
+
+    @cached_property
+    def _table(self) -> Floats:  # type: ignore[override]
+        table = self._sampled[1]
+        turn = np.array([0.0, 0.0, self.start_heading - table[-1, 2]])
+        return table[::-1] + turn if self._is_way_back else table
 
 
 def make_shape(begin: Point, end: Point, radius: float = 0.0, curve: Curve | None = None) -> Shape:
@@ -207,6 +235,37 @@ def make_shape(begin: Point, end: Point, radius: float = 0.0, curve: Curve | Non
     if radius and math.dist(begin, end) >= ZERO_LENGTH:
         return Arc(begin, end, radius)
     return Line(begin, end)
+
+
+def check_shape(begin: Point, end: Point, radius: float = 0.0, curve: Curve | None = None) -> None:
+    """Raise what make_shape would, but quickly."""
+    if not is_plain(_bezier_points(begin, end, radius, curve)):
+        make_shape(begin, end, radius, curve)
+
+
+def plain_splines(courses: Iterable[Course]) -> list[Shape | None]:
+    """Return the shape of each plain Bézier curve, since those are quick to make together."""
+    by_degree: dict[int, list[tuple[Point, ...]]] = defaultdict(list)
+    wanted: list[tuple[tuple[Point, ...], int, bool]] = []
+    last: tuple[Point, ...] = ()
+    for begin, end, radius, curve in courses:
+        points = _bezier_points(begin, end, radius, curve)
+        is_way_back = points == last[::-1]  # as a two-way lane has it
+        if points and not is_way_back:
+            last = points = points if is_plain(points) else ()
+            by_degree[len(points)].append(points)
+        wanted.append((points, len(by_degree[len(points)]) - 1, is_way_back))
+    sampled = {count: sample_all(curves) for count, curves in by_degree.items() if count}
+    return [
+        _Bezier(points, sampled[len(points)][n], is_way_back=is_way_back) if points else None
+        for points, n, is_way_back in wanted
+    ]
+
+
+def _bezier_points(
+    begin: Point, end: Point, radius: float, curve: Curve | None
+) -> tuple[Point, ...]:
+    return () if radius or not curve or isinstance(curve, Nurbs) else (begin, *curve, end)
 
 
 def reversed_curve(curve: Curve) -> Curve:

@@ -42,6 +42,23 @@ def test_a_spline_agrees_with_de_casteljau():
             assert np.abs(level[0] - complex(x, y)).min() < 1e-3
 
 
+def test_curves_that_are_made_together_equal_those_made_alone():
+    rng = random.Random(0)
+    vertices, edges = [Vertex('a', 100, 0)], []
+    for n in range(40):
+        size, count = rng.choice([0.01, 1, 20]), rng.randint(2, 5)
+        way = np.cumsum([rng.uniform(-0.8, 0.8) for _ in range(count)]) + n
+        *curve, end = ((z.real, z.imag) for z in 100 + np.cumsum(size * np.exp(1j * way)))
+        vertices.append(Vertex(str(n), *end))
+        edges += [edge := Edge('a', str(n), curve=curve), edge.reversed()]
+    for edge, shape in zip(edges, Roadmap(vertices, edges).curves.values(), strict=True):
+        alone = make_shape(shape.begin, shape.end, curve=edge.curve)
+        offsets = np.linspace(0, alone.length, 9)
+        assert (shape.length, shape.min_radius) == approx((alone.length, alone.min_radius))
+        assert shape.poses(offsets) == approx(alone.poses(offsets), abs=1e-7)
+        assert shape.nurbs == alone.nurbs
+
+
 def test_control_points_on_the_ends_still_give_headings():
     shape = make_shape((0, 0), (4, 4), curve=[(0, 0), (4, 0), (4, 4)])
     assert (shape.start_heading, shape.end_heading) == approx((0, math.pi / 2), abs=1e-9)
