@@ -31,7 +31,7 @@ setup(
         *shared('config', '*'),
     ],
     python_requires='>=3.10',
-    install_requires=['matplotlib', 'numpy>=1.21', 'PyYAML', 'scipy>=1.8', 'tqdm'],
+    install_requires=['matplotlib', 'numpy>=1.21', 'Pillow', 'PyYAML', 'scipy>=1.8', 'tqdm'],
     extras_require={'test': ['hypothesis', 'pytest', 'setuptools']},
     entry_points={
         'console_scripts': [

@@ -13,7 +13,8 @@ from .errors import (
     UnknownEdgeError,
     UnknownPlaceError,
 )
-from .formats import load_roadmap, save_roadmap
+from .floor.walls import Floor
+from .formats import load_map, load_roadmap, save_roadmap
 from .motion.nurbs import Nurbs
 from .planner import Planner
 from .roadmap import Drive, Edge, Pivot, Roadmap, Vertex
@@ -25,6 +26,7 @@ from .vehicle import Vehicle
 __all__ = [
     'Drive',
     'Edge',
+    'Floor',
     'GoalOutsideMapError',
     'InvalidRequestError',
     'NoRouteError',
@@ -48,6 +50,7 @@ __all__ = [
     'Vehicle',
     'Vertex',
     'Waypoint',
+    'load_map',
     'load_roadmap',
     'save_roadmap',
 ]

@@ -11,6 +11,7 @@ import numpy.typing as npt
 
 from .common.geometry import Point, wrap
 from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
+from .floor.walls import Floor
 from .matching import request as checks
 from .matching.path_validity import invalid_poses
 from .matching.request import MAX_VIA_POINTS, Request
@@ -20,6 +21,7 @@ from .progress import Progress, locate
 from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
+from .search.fit import Fit
 from .search.heuristics import prepare_guidance, prepare_heuristic
 from .search.network import Network
 from .search.no_route import cause_of_no_route
@@ -58,8 +60,12 @@ class Planner:
         heuristic: str = 'auto',
         *,
         snapping: Snapping | None = None,
+        floor: Floor | None = None,
     ) -> None:
-        """Prepare the roadmap. Raises SettingError for a heuristic that does not suit it."""
+        """Prepare the roadmap. Raises SettingError for a heuristic that does not suit it.
+
+        With a `floor`, no route sweeps the vehicle's body over a wall or a keep-out zone.
+        """
         if not isinstance(roadmap, Roadmap):
             raise SettingError(f'a planner needs a Roadmap, not {roadmap!r}; see load_roadmap')
         if not isinstance(vehicle, Vehicle | None):
@@ -68,11 +74,15 @@ class Planner:
             raise SettingError(f'snapping must be a Snapping, not {snapping!r}')
         if roadmap.held or roadmap.levels:
             raise SettingError('routes through holds and levels cannot be planned yet')
+        if not isinstance(floor, Floor | None):
+            raise SettingError(f'floor must be a Floor, not {floor!r}; see load_map')
         self.roadmap: Final = roadmap
         self.vehicle: Final = vehicle or Vehicle()
         self.heuristic: Final = heuristic
         self.snapping: Final = snapping or Snapping()
-        self._open_network = Network(roadmap, self.vehicle, self.snapping.goal_snap_radius)
+        self.floor: Final = floor
+        self._open_network = Network(roadmap, self.vehicle, self.snapping.goal_snap_radius, floor)
+        self.fit: Final[Fit] = self._open_network.fit  # where that floor is too tight
         self._heuristic, self._dijkstra = prepare_guidance(heuristic, self._open_network)
         self._snapper = Snapper(self._open_network, self.snapping)
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
@@ -129,7 +139,7 @@ class Planner:
         to_beat = kept.time - self._margin(request, driven, basis) if kept and driven else NEVER
         end = (trip.fastest(outset.states, before=to_beat) if to_beat > 0 else None) or kept
 
-        # 5. With neither, it may be too fast for every route, and must brake as best it can.
+        # 5. With neither, it may be too fast for every route, or lack the room to turn where it is.
         end = end or next(filter(None, map(trip.fastest, outset.last_resorts())), None)
         if not end:
             raise self._no_route(network, request, len(request.vias) - trip.vias_left)
@@ -218,7 +228,8 @@ class Planner:
                 trial = trial.with_free_heading()
             # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
             start, trip = planner._begin(network, trial, prepare_heuristic('turn', network))
-            return build_route(network, end, 0) if (end := trip.fastest(start.states)) else None
+            end = next(filter(None, map(trip.fastest, [start.states, *start.last_resorts()])), None)
+            return build_route(network, end, 0) if end else None
 
         def reversing() -> Network | None:
             return self._reversing._under(network.traffic) if self._reversing else None
@@ -235,4 +246,4 @@ class Planner:
         if self.vehicle.max_reverse_speed or (self.roadmap.drives == Drive.FORWARD).all():
             return None
         vehicle = replace(self.vehicle, max_reverse_speed=self.vehicle.max_speed)
-        return Planner(self.roadmap, vehicle, 'turn', snapping=self.snapping)
+        return Planner(self.roadmap, vehicle, 'turn', snapping=self.snapping, floor=self.floor)

@@ -1,12 +1,16 @@
 """Edges that are closed or slow for now."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
 from types import MappingProxyType
 
+from .common.geometry import MAX_COORDINATE
 from .errors import InvalidRequestError
+
+_MAX_RADIUS = 100.0  # m
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,7 @@ class Traffic:
 
     An edge is named 'A->B', or by its id; either name covers every edge that it fits.
     `travel_times` are seconds. One below the edge's least time counts as that least time.
+    `blocked` are discs of (x, y, radius) in metres, which the AGV's body keeps clear of.
 
     >>> Traffic(closed=['a->b'], travel_times={'b->c': 30.0}).closed
     frozenset({'a->b'})
@@ -22,6 +27,7 @@ class Traffic:
 
     closed: Collection[str] = frozenset()
     travel_times: Mapping[str, float] = field(default_factory=dict)
+    blocked: Sequence[tuple[float, float, float]] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.closed, str) or not isinstance(self.closed, Iterable):
@@ -34,3 +40,15 @@ class Traffic:
         times = {str(edge): float(seconds) for edge, seconds in self.travel_times.items()}
         object.__setattr__(self, 'closed', frozenset(map(str, self.closed)))
         object.__setattr__(self, 'travel_times', MappingProxyType(times))
+        object.__setattr__(self, 'blocked', _checked_discs(self.blocked))
+
+
+def _checked_discs(given: Sequence[Sequence[float]]) -> tuple[tuple[float, float, float], ...]:
+    with suppress(TypeError, ValueError):
+        discs = tuple((x + 0.0, y + 0.0, radius + 0.0) for x, y, radius in given)
+        if all(math.hypot(x, y) <= MAX_COORDINATE and 0 <= r <= _MAX_RADIUS for x, y, r in discs):
+            return discs
+    raise InvalidRequestError(
+        'blocked must be a list of (x, y, radius), finite and with a radius from 0 to '
+        f'{_MAX_RADIUS:g} m, not {given!r:.80}'
+    )

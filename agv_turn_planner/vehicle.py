@@ -1,14 +1,16 @@
 """The vehicle's limits, and what a turn costs it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 import numpy.typing as npt
 
-from .common.geometry import ZERO_ANGLE, Floats, Ints, wrap
+from .common.geometry import ZERO_ANGLE, Floats, Ints, Point, wrap
 from .common.setting_fields import check_ranges, setting
+from .floor.body import MAX_RADIUS, Body, Footprint
 from .motion.room import FREE, Room
 from .motion.runs import AT_ONCE, Ramps
 from .roadmap import Pivot, Roadmap
@@ -20,6 +22,10 @@ _CW, _CCW = int(Pivot.CW), int(Pivot.CCW)  # flag arithmetic is too slow for the
 @dataclass(frozen=True)
 class Vehicle:
     """An AGV that drives along a lane, and pivots on the spot to change direction."""
+
+    DESCRIPTIONS: ClassVar = {
+        'footprint': 'Corners of the body in the base frame, as [[x, y], ...], or LENGTHxWIDTH (m)'
+    }
 
     max_speed: float = setting(2.0, 0.001, 100.0, 'm/s', 'Top driving speed')
     max_rotation_speed: float = setting(1.57, 0.001, 1e6, 'rad/s', 'Top turning speed')
@@ -53,9 +59,22 @@ class Vehicle:
     curve_tolerance: float = setting(
         0.0, 0.0, 100.0, 'm', 'Most by which the AGV may miss a curve; 0 never slows it for that'
     )
+    footprint: Sequence[Point] | str = Footprint()
+    robot_radius: float = setting(
+        0.0, 0.0, MAX_RADIUS, 'm', 'Radius of a round body, if there is no footprint'
+    )
+    footprint_padding: float = setting(
+        0.05, 0.0, 2.0, 'm', 'Gap that the body keeps from walls; at least what the AGV strays by'
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)
+        object.__setattr__(self, 'footprint', Footprint(self.footprint))
+
+    @property
+    def body(self) -> Body:
+        """What must clear the walls. With no footprint and no radius it is a point."""
+        return Body(Footprint(self.footprint), self.robot_radius, self.footprint_padding)
 
     @property
     def ramps(self) -> Ramps | None:
@@ -127,7 +146,7 @@ class Vehicle:
             return 0.0, 0.0
         angle = wrap(new_heading - heading)
         room = allowed if isinstance(allowed, Room) else Room.of(allowed)
-        if room is not FREE and self.is_pivot(angle):
+        if room is not FREE and (self.is_pivot(angle) or not room.clears(heading, angle)):
             if (allowed_angle := room.turn(heading, new_heading)) is None:
                 return angle, math.inf
             angle = allowed_angle

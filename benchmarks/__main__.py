@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import expansions, following, ros_actions, ros_following, ros_idle, scale, speed
+from . import expansions, floor, following, ros_actions, ros_following, ros_idle, scale, speed
 from .rows import HEADER
 
 
@@ -16,6 +16,7 @@ def main() -> int:
         'idle': lambda: [ros_idle.idle()],
         'driving': lambda: [ros_following.driving()],
         'loading': scale.rows,
+        'floor': floor.rows,
     }
     names = [*sections, 'acknowledgements', 'following', 'growth']
     parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)

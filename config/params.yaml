@@ -24,6 +24,13 @@
     pivot_overhead: 0.0           # s lost at each pivot besides, as to a steered wheel
     min_pivot_angle: 0.1          # rad; a smaller turn is driven through
 
+    # The body, and what it keeps clear of. Both topics are latched OccupancyGrids.
+    footprint: "[]"               # "[[0.6, 0.4], [-0.6, 0.4], ...]" as in Nav2, or "1.2x0.8"
+    robot_radius: 0.0             # m, if it is round
+    footprint_padding: 0.05       # m; at least what the AGV strays by, which is 0.15 with AMCL
+    map_topic: ""                 # such as map
+    keepout_topic: ""             # such as keepout_filter_mask
+
     # Matching the start and the goal to the roadmap.
     position_tolerance: 0.1       # m; this near a vertex, a lane or the goal counts as there
     lane_tolerance: 0.25          # m; this near a lane, and heading along it, counts as on it

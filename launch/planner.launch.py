@@ -14,6 +14,8 @@ CONFIG = get_package_share_path('agv_turn_planner') / 'config'
 ARGUMENTS = [  # name, default value, description
     ('roadmap', '', 'Roadmap file; if empty, the one that params_file names'),
     ('params_file', str(CONFIG / 'params.yaml'), "The planner's parameters"),
+    ('map_topic', '', 'Topic of the map whose walls the body keeps clear of, such as map'),
+    ('keepout_topic', '', 'Topic of the keep-out mask, such as keepout_filter_mask'),
     ('odom_topic', 'odom', 'Topic of the odometry'),
     ('namespace', '', 'Namespace of every name, /tf and /tf_static included, as in Nav2'),
     ('use_sim_time', 'false', 'Take the time from /clock'),
@@ -30,7 +32,7 @@ def generate_launch_description() -> LaunchDescription:
 def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     parameters = ParameterSections.read(given['params_file'])
-    roadmap = {'roadmap': given['roadmap']} if given['roadmap'] else {}
+    site = {name: given[name] for name in ('roadmap', 'map_topic', 'keepout_topic') if given[name]}
     clock = {'use_sim_time': IfCondition(given['use_sim_time']).evaluate(context)}
     remappings = [('/tf', 'tf'), ('/tf_static', 'tf_static'), ('odom', given['odom_topic'])]
     planner = Node(
@@ -38,7 +40,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         executable='planner_node',
         name='agv_turn_planner',
         namespace=given['namespace'],
-        parameters=[parameters.path, parameters.overridden(roadmap | clock).write()],
+        parameters=[parameters.path, parameters.overridden(site | clock).write()],
         remappings=remappings,
         ros_arguments=['--log-level', given['log_level']],
         output='screen',

@@ -18,10 +18,11 @@ FILES = sorted(PACKAGE.rglob('*.py'))
 
 BASE = {'errors', 'common', 'numpy'}
 MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'snapping'}
-MODEL |= {'route', 'progress'}
+MODEL |= {'route', 'progress', 'floor'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
+PUBLIC |= {'floor'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 DRIVING = {'control', 'simulation'}
 
@@ -32,7 +33,8 @@ MAY_USE = {
     'motion': {*BASE, 'scipy'},
     'elements': {*BASE, 'motion'},
     'roadmap': {*BASE, 'motion', 'elements'},
-    'vehicle': {*BASE, 'motion', 'roadmap'},
+    'floor': {*BASE, 'motion'},
+    'vehicle': {*BASE, 'motion', 'floor', 'roadmap'},
     'route': {*BASE, 'motion', 'vehicle'},
     'progress': {*BASE, 'motion', 'route'},
     'traffic': BASE,
@@ -43,7 +45,7 @@ MAY_USE = {
     'control': CORE,
     'measuring': {*BASE, 'control', 'scipy'},
     'simulation': {*CORE, 'control'},
-    'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy'},
+    'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy', 'PIL'},
     'formats.syntax': {*BASE, 'yaml'},
     'api': {*CORE, 'formats'},
     '__init__': {'api'},
@@ -53,7 +55,7 @@ MAY_USE = {
     'cli': {*CORE, 'checks', 'formats', 'drawing', 'study', 'tqdm'},
     '__main__': {'cli'},
     'ros': {'ros.runtime'},
-    'ros.runtime': {*BASE, 'traffic'},
+    'ros.runtime': {*BASE, 'traffic', 'floor'},
     'ros.pose': {*BASE, 'ros.runtime'},
     'ros.bringup': {'yaml'},
     'ros.watchdog': {'ros.runtime', 'ros.pose'},

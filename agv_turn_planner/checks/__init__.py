@@ -1,5 +1,6 @@
 """Finds what would strand an AGV on a roadmap, and what looks like a mistake."""
 
+from ..floor.walls import Floor
 from ..roadmap import Roadmap
 from ..vehicle import Vehicle
 from .contacts import Contacts
@@ -8,18 +9,23 @@ from .crossings import find_crossings
 from .finding import Finding
 from .kinks import find_kinks
 from .near_misses import find_near_misses
-from .reachability import find_reachability_faults
+from .reachability import find_reachability_faults, find_stranded
 from .repeated_edges import find_repeated_edges
 from .segments import Segments
+from .tight_places import find_misalignment, find_tight_lanes, find_tight_turns
+from .transitions import TransitionGraph
 
-__all__ = ['Finding', 'check_roadmap']
+__all__ = ['Finding', 'check_fit', 'check_roadmap']
 
 
-def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Finding]:
+def check_roadmap(
+    roadmap: Roadmap, vehicle: Vehicle | None = None, floor: Floor | None = None
+) -> list[Finding]:
     """Return what is wrong with a roadmap, or may be. `roadmap.warnings` are not repeated.
 
     An error means that nothing can be driven. The vehicle's min_pivot_angle decides which bends
     it can take without a pivot, and its max_reverse_speed whether it can use backward lanes.
+    With a floor, its body must fit too.
 
     >>> from agv_turn_planner import Edge, Vertex
     >>> spur = Roadmap(
@@ -41,4 +47,17 @@ def check_roadmap(roadmap: Roadmap, vehicle: Vehicle | None = None) -> list[Find
         *find_near_misses(roadmap, contacts),
         *find_close_vertices(roadmap),
         *find_kinks(roadmap, vehicle),
+        *(check_fit(roadmap, vehicle, floor) if floor else ()),
+    ]
+
+
+def check_fit(roadmap: Roadmap, vehicle: Vehicle, floor: Floor) -> list[Finding]:
+    """Return where the body does not fit, and what that strands."""
+    if floor.map and (misaligned := list(find_misalignment(roadmap, floor.map))):
+        return misaligned
+    graph = TransitionGraph(roadmap, vehicle, floor)
+    return [
+        *find_tight_lanes(graph.fit),
+        *find_tight_turns(graph.fit, vehicle),
+        *find_stranded(roadmap, vehicle, graph),
     ]

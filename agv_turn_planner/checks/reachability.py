@@ -64,6 +64,20 @@ def find_reachability_faults(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Fin
         yield incomplete('there are so many one-way zero-length edges that traps may be missed')
 
 
+def find_stranded(roadmap: Roadmap, vehicle: Vehicle, graph: TransitionGraph) -> Iterator[Finding]:
+    """Yield the traps and the unreachable places that only the floor of this graph makes."""
+    parts = components(roadmap.sources, roadmap.targets, roadmap.vertex_count, 'weak')
+    anyway = _faults(roadmap, TransitionGraph(roadmap, vehicle), parts)
+    faults = _faults(roadmap, graph, parts)
+    for kind, mask, fault in (
+        ('trap', faults.trap & ~anyway.trap, 'has no room to leave'),
+        ('unreachable', faults.unreachable & ~anyway.unreachable, 'has no room to reach'),
+    ):
+        if mask.any():
+            advice = 'move the tight lanes, or add a lane to back out by'
+            yield _finding(roadmap, kind, mask, f'that the AGV {fault}', advice)
+
+
 def _faults(roadmap: Roadmap, graph: TransitionGraph, parts: Ints) -> _Faults:
     sources, targets = roadmap.sources, roadmap.targets
     sizes = np.bincount(parts)

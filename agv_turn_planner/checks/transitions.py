@@ -15,7 +15,9 @@ from collections import defaultdict
 import numpy as np
 
 from ..common.geometry import ZERO_ANGLE, Floats, Ints
+from ..floor.walls import Floor
 from ..roadmap import Pivot, Roadmap
+from ..search.fit import Fit
 from ..search.lane_table import LaneTable
 from ..search.states import NEVER
 from ..vehicle import Vehicle
@@ -33,22 +35,26 @@ def drivable(table: LaneTable) -> Ints:
 class TransitionGraph:
     """The graph, as `tails` and `heads`. Node i, below `table.count`, is having driven lane i."""
 
-    def __init__(self, roadmap: Roadmap, vehicle: Vehicle) -> None:
+    def __init__(self, roadmap: Roadmap, vehicle: Vehicle, floor: Floor | None = None) -> None:
         self.table = table = LaneTable(roadmap, vehicle)
         self.size = table.count
         self.is_exact = True  # or else it allows a few moves too many
-        self.drivable = drivable(table)
+        self.fit = Fit(roadmap, table, vehicle.body, floor or Floor())
+        self.drivable = np.setdiff1d(drivable(table), list(self.fit.pinches))
         self.lanes = self.drivable[table.lengths[self.drivable] > 0]
         self._links = self.drivable[table.lengths[self.drivable] == 0]
         self._vertex_count = roadmap.vertex_count
         self._arcs: list[tuple[Ints, Ints]] = []
 
         self._join(self.drivable, self._links)  # a link is crossed with any heading
+        is_tight = np.isin(table.targets, list(self.fit.rooms)) & (table.lengths > 0)
+        roomy = self.drivable[~is_tight[self.drivable]]
         for direction in (int(Pivot.CW), int(Pivot.CCW)):  # either one can make any turn
             self._join(
-                self.drivable[table.arrival_pivots[self.drivable] & direction > 0],
+                roomy[table.arrival_pivots[roomy] & direction > 0],
                 self.lanes[table.start_pivots[self.lanes] & direction > 0],
             )
+        self._turn_where_tight(vehicle)
         self._drive_through(max(ZERO_ANGLE, vehicle.min_pivot_angle - ZERO_ANGLE))
         self.tails, self.heads = map(np.concatenate, zip(*self._arcs, strict=True))
 
@@ -68,6 +74,17 @@ class TransitionGraph:
         junctions = self._new_nodes(self._vertex_count)
         self._arcs.append((arriving, junctions[self.table.targets[arriving]]))
         self._arcs.append((junctions[self.table.sources[leaving]], leaving))
+
+    def _turn_where_tight(self, vehicle: Vehicle) -> None:
+        """Add an arc for each turn that the walls leave room for, since each depends on both."""
+        table, lanes, pairs = self.table, set(self.lanes.tolist()), []
+        for before, after, ruled in self.fit.turns():
+            room = ruled & self.fit.rooms[table.targets[before]]
+            _, time = vehicle.turn(table.end_headings[before], table.headings[after], room)
+            if time < math.inf and before in lanes and after in lanes:
+                pairs.append((before, after))
+        tails, heads = np.array(pairs, np.intp).reshape(-1, 2).T
+        self._arcs.append((tails, heads))
 
     def _drive_through(self, widest_bend: float) -> None:
         """Add the moves that need no pivot. They only matter where there is a rule."""

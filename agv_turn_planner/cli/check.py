@@ -16,7 +16,13 @@ from ..common.phrases import counted
 from ..errors import RoadmapError
 from ..formats.from_flags import read_roadmap
 from ..roadmap import Roadmap
-from .options import add_roadmap_arguments, add_vehicle_arguments, read_vehicle
+from .options import (
+    add_map_arguments,
+    add_roadmap_arguments,
+    add_vehicle_arguments,
+    read_floor,
+    read_settings,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,20 +31,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--strict', action='store_true', help='fail on warnings too')
     parser.add_argument('--json', action='store_true', help='print one JSON object')
     add_vehicle_arguments(parser)
+    add_map_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Check the roadmap, and print its counts and the findings."""
-    vehicle = read_vehicle(arguments)
+    vehicle, _ = read_settings(arguments)
     try:
         roadmap = read_roadmap(arguments, warn=False)
+        floor = read_floor(arguments, vehicle, warn=False)
     except RoadmapError as error:
         if arguments.json:
             unreadable = _as_json(Finding('error', 'unreadable', str(error)), None)
             print(json.dumps({'ok': False, 'counts': None, 'findings': [unreadable]}))
         raise
-    findings = [Finding('warning', 'file', warning) for warning in roadmap.warnings]
-    findings += check_roadmap(roadmap, vehicle)
+    warnings = *roadmap.warnings, *(floor.warnings if floor else ())
+    findings = [Finding('warning', 'file', warning) for warning in warnings]
+    findings += check_roadmap(roadmap, vehicle, floor)
     severities = Counter(finding.severity for finding in findings)
     ok = not (findings if arguments.strict else severities['error'])
     tally = ' and '.join(counted(severities[name], name) for name in ('error', 'warning'))

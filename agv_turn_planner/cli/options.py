@@ -7,8 +7,12 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from ..common.console import CommandError
+from ..common.console import CommandError, report
 from ..common.setting_fields import settings_of
+from ..errors import SettingError
+from ..floor.walls import Floor
+from ..formats import load_map
+from ..formats.params_file import read_parameters
 from ..formats.roadmap_builder import DOOR_TIME, LIFT_TIME
 from ..planner import Planner
 from ..roadmap import Roadmap
@@ -25,11 +29,12 @@ _SWITCHES = {
 }
 
 
-def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
+def add_roadmap_arguments(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     """Declare the file, and which part of it to read."""
     parser.add_argument(
         'roadmap',
         metavar='ROADMAP',
+        nargs=None if required else '?',
         help='roadmap YAML, Nav2 Route GeoJSON, an Open-RMF nav graph, VDMA LIF or openTCS XML',
     )
     parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
@@ -48,12 +53,47 @@ def add_roadmap_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_vehicle_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare a flag for each of the vehicle's limits."""
-    _add_settings(parser.add_argument_group('vehicle'), Vehicle)
+    group = parser.add_argument_group('vehicle')
+    group.add_argument(
+        '--params-file',
+        metavar='FILE',
+        help="the node's parameter file, for the vehicle and the snapping; a flag wins over it",
+    )
+    _add_settings(group, Vehicle)
 
 
-def read_vehicle(arguments: argparse.Namespace) -> Vehicle:
-    """Return the vehicle that the flags describe."""
-    return Vehicle(**_read_settings(arguments, Vehicle))
+def add_map_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the map and the keep-out mask."""
+    group = parser.add_argument_group('floor', 'Each is the YAML file that map_server takes.')
+    group.add_argument('--map', metavar='FILE', help='keep the body clear of its walls')
+    group.add_argument('--keepout', metavar='FILE', help='and out of the zones of this mask')
+
+
+def read_floor(
+    arguments: argparse.Namespace, vehicle: Vehicle | None, *, warn: bool = True
+) -> Floor | None:
+    """Load the floor for this vehicle, if the flags name one, and print its warnings."""
+    if arguments.map is None and arguments.keepout is None:
+        return None
+    floor = load_map(arguments.map, arguments.keepout)
+    for warning in floor.warnings if warn else ():
+        report('warning', warning)
+    if vehicle and not vehicle.body.radius:
+        report('warning', 'the AGV is taken as a point; give --footprint or --robot-radius')
+    return floor
+
+
+def read_settings(arguments: argparse.Namespace) -> tuple[Vehicle, Snapping]:
+    """Return what the flags describe, or else the parameter file."""
+    given = {} if arguments.params_file is None else _from_file(arguments.params_file)
+    if arguments.robot_radius is not None:
+        given.pop('footprint', None)
+    given |= {name: value for name, value in vars(arguments).items() if value is not None}
+    vehicle, snapping = (
+        {each.name: given[each.name] for each in fields(kind) if each.name in given}
+        for kind in (Vehicle, Snapping)
+    )
+    return Vehicle(**vehicle), Snapping(**snapping)
 
 
 def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
@@ -92,13 +132,19 @@ def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> N
         help=f'one of {", ".join(HEURISTICS)}; each finds the fastest route (default: auto)',
     )
     add_vehicle_arguments(parser)
+    add_map_arguments(parser)
     _add_settings(parser.add_argument_group('snapping'), Snapping)
 
 
-def plan_route(arguments: argparse.Namespace, roadmap: Roadmap) -> Route:
+def plan_route(
+    arguments: argparse.Namespace,
+    roadmap: Roadmap,
+    vehicle: Vehicle,
+    snapping: Snapping,
+    floor: Floor | None,
+) -> Route:
     """Return the route that the flags ask for."""
-    snapping = Snapping(**_read_settings(arguments, Snapping))
-    planner = Planner(roadmap, read_vehicle(arguments), arguments.heuristic, snapping=snapping)
+    planner = Planner(roadmap, vehicle, arguments.heuristic, snapping=snapping, floor=floor)
     return planner.plan(
         _place(arguments.start, roadmap),
         _place(arguments.goal, roadmap),
@@ -130,21 +176,38 @@ def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
         group.add_argument(
             _flag(name),
             type=ANGULAR_READERS.get(about.unit, read_number),
-            default=about.default,
             metavar='ANGLE' if about.unit == 'rad' else about.unit.upper().replace('²', '^2'),
             help=f'{about.description} (default: {about.default:g} {about.unit})',
         )
     for name in (each.name for each in fields(dataclass) if each.name not in numbers):
-        group.add_argument(
-            _flag(name),
-            action=argparse.BooleanOptionalAction,
-            default=getattr(dataclass, name),
-            help=f'{_SWITCHES[name]} (default: %(default)s)',
-        )
+        if name in _SWITCHES:
+            about_it = f'{_SWITCHES[name]} (default: {getattr(dataclass, name)})'
+            group.add_argument(_flag(name), action=argparse.BooleanOptionalAction, help=about_it)
+        else:
+            group.add_argument(_flag(name), metavar='1.2x0.8', help=Vehicle.DESCRIPTIONS[name])
 
 
-def _read_settings(arguments: argparse.Namespace, dataclass: type) -> dict[str, Any]:
-    return {each.name: getattr(arguments, each.name) for each in fields(dataclass)}
+def _from_file(path: str) -> dict[str, Any]:
+    kinds: dict[str, type] = {
+        each.name: kind for kind in (Vehicle, Snapping) for each in fields(kind)
+    }
+    entries, problems = read_parameters(path, kinds)
+    values: dict[str, Any] = {}
+    for name, entry in entries.items():
+        if name != 'footprint':
+            values[name] = entry.flag() if name in _SWITCHES else entry.number()
+        elif isinstance(entry.value, list):
+            values[name] = [corner.numbers() for corner in entry.items()]
+        else:
+            values[name] = entry.optional_text()
+        try:
+            kinds[name](**{name: values[name]})
+        except SettingError as error:
+            entry.problem(str(error))
+    problems.raise_problems()
+    for warning in problems.warnings(with_lines=True):
+        report('warning', f'{path}: {warning}')
+    return values
 
 
 def _place(text: str, roadmap: Roadmap) -> Place:

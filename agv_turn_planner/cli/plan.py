@@ -7,7 +7,14 @@ from ..common.phrases import counted, describe_turn
 from ..errors import printable
 from ..formats.from_flags import read_roadmap
 from ..route import Route, Run
-from .options import add_roadmap_arguments, add_route_arguments, plan_route, writing
+from .options import (
+    add_roadmap_arguments,
+    add_route_arguments,
+    plan_route,
+    read_floor,
+    read_settings,
+    writing,
+)
 
 _MOST_VERTICES_LISTED = 4
 
@@ -24,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Plan, and print the route."""
-    route = plan_route(arguments, read_roadmap(arguments))
+    vehicle, snapping = read_settings(arguments)
+    roadmap = read_roadmap(arguments)
+    route = plan_route(arguments, roadmap, vehicle, snapping, read_floor(arguments, vehicle))
     if arguments.plot is not None:
         from ..drawing import plot_speed  # here, so that only this flag needs matplotlib
 

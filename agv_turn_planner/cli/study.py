@@ -21,7 +21,7 @@ from ..study.metric import sample_pairs
 from ..study.time_saved import Comparison, IdealRoutes, compare_routes
 from ..study.workers import usable_cores
 from ..vehicle import Vehicle
-from .options import add_vehicle_arguments, read_vehicle
+from .options import add_vehicle_arguments, read_settings
 
 _DEFAULT = Protocol()
 _DEFAULT_FOLDER = 'study-results'
@@ -75,7 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Run the study that the flags ask for."""
     if arguments.roadmap is None:
-        unset = {'level': None, 'vehicle_type': None, **asdict(Vehicle())}
+        unset = {'level': None, 'vehicle_type': None, 'params_file': None, **asdict(Vehicle())}
         _refuse(arguments, unset, "needs --roadmap: the paper's layouts and vehicles are fixed")
         _study_layouts(arguments)
     else:
@@ -122,7 +122,7 @@ def _protocol(arguments: argparse.Namespace) -> Protocol:
 def _study_roadmap(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
-    vehicle, roadmap = read_vehicle(arguments), read_roadmap(arguments)
+    (vehicle, _), roadmap = read_settings(arguments), read_roadmap(arguments)
     pairs = sample_pairs(roadmap, arguments.pairs or _ROADMAP_PAIRS, arguments.seed)
     with tqdm(pairs, unit='pair', leave=False, disable=None) as counting:
         trips = list(compare_routes(roadmap, vehicle, counting, arguments.seed))
@@ -175,7 +175,7 @@ def _print_delays(rival: str, trips: list[Comparison]) -> None:
 
 def _refuse(arguments: argparse.Namespace, unset: Mapping[str, object], reason: str) -> None:
     for name, default in unset.items():
-        if getattr(arguments, name) != default:
+        if getattr(arguments, name) not in (None, default):
             raise CommandError(f'--{name.replace("_", "-")} {reason}')
 
 

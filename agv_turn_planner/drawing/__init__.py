@@ -9,9 +9,11 @@ import numpy.typing as npt
 from ..checks import Finding
 from ..common.geometry import Floats
 from ..errors import SettingError
-from ..roadmap import Roadmap
+from ..floor.walls import Floor
+from ..roadmap import Roadmap, Vertex
 from ..route import Route
 from ..traffic import Traffic
+from .floor import draw_floor, draw_swept_area
 from .label_placement import LabelPlacer
 from .label_text import shortened, text_properties
 from .lanes import draw_lanes
@@ -29,7 +31,7 @@ _CHART_WIDTH = 760.0  # points
 
 
 def draw(
-    roadmap: Roadmap,
+    roadmap: Roadmap | None,
     path: str | os.PathLike[str],
     *,
     routes: Sequence[tuple[str, Route]] = (),
@@ -37,6 +39,7 @@ def draw(
     traffic: Traffic | None = None,
     title: str | None = None,
     driven: 'npt.ArrayLike | None' = None,
+    floor: Floor | None = None,
 ) -> None:
     """Save a picture as PNG or SVG, by the path's extension.
 
@@ -44,10 +47,14 @@ def draw(
     for comparison. The edges that `traffic` closes are marked. `driven` is what an AGV did, in rows
     like those of `Route.trajectory`: it adds the track, and the chart of `plot_speed` for the first
     route. Raises SettingError for another extension, UnknownEdgeError for an unknown closed edge,
-    and OSError if it cannot write.
+    and OSError if it cannot write. A `floor` is drawn under it all, or alone if `roadmap` is None.
     """
     track = _checked_rows(driven)
     covered = [route.polyline() for _, route in routes] + ([] if track is None else [track[:, 1:3]])
+    if floor and (grid := floor.map or floor.keepout):
+        covered.append(np.array([(corner.real, corner.imag) for corner in grid.bounds]))
+    is_alone = roadmap is None
+    roadmap = roadmap or Roadmap([Vertex('', *covered[-1][0])], [])
     with picture_file(path) as (figure, file_format):
         page = Page(figure, roadmap, covered, file_format)
         labels = LabelPlacer(page, roadmap.positions)
@@ -57,8 +64,13 @@ def draw(
             draw_track(page, labels, track[:, 1:3])
         draw_closures(page, labels, roadmap, traffic.closed if traffic else ())
         draw_findings(page, labels, roadmap, findings)
-        draw_vertices(page, labels, roadmap, findings)
-        draw_lanes(page, labels, roadmap)
+        if not is_alone:
+            draw_vertices(page, labels, roadmap, findings)
+            draw_lanes(page, labels, roadmap)
+        if routes:
+            draw_swept_area(page, routes[0][1])
+        if floor:
+            draw_floor(page, floor)
         labels.write()
         depth = page.add_captions(title)
         if routes and track is not None:

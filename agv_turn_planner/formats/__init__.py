@@ -8,6 +8,7 @@ test/formats/samples, have the property tests damage it, and describe it in docs
 
 from .loading import load_roadmap
 from .nav2_numbering import Nav2Ids, nav2_ids
+from .occupancy_map import load_map
 from .saving import save_roadmap
 
-__all__ = ['Nav2Ids', 'load_roadmap', 'nav2_ids', 'save_roadmap']
+__all__ = ['Nav2Ids', 'load_map', 'load_roadmap', 'nav2_ids', 'save_roadmap']

@@ -52,7 +52,7 @@ def ways_back(pose: PoseMatch, goal: Spot, motion: MovingStart) -> Iterator[Stat
         extended = x + past * math.cos(travel), y + past * math.sin(travel)
         room = network.rooms.on(pose.lanes[0]) if pose.lanes else network.rooms.near(extended)
         yaw = pose.yaw_on((*pose.faced, place)[0])
-        here = State(0.0, pose.foot if pose.lanes else extended, yaw, room)
+        here = pose.between_walls(State(0.0, pose.foot if pose.lanes else extended, yaw, room))
         back = motion.applied_to(steered(pose, here, network.heading_on(place)), there.point)
         if reverse_speed and (vertex is not None or lane not in network.closed):
             backward = not network.backward[lane]

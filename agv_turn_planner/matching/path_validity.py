@@ -78,6 +78,16 @@ def invalid_poses(
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
+    # ...or, with a map, drive clear and then join a lane.
+    if (sweeper := network.fit.sweeper).floor.map and len(on := which[distances <= EXACT]):
+        bend = int(np.argmax(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT))
+        end = int(on[on >= bend].min(initial=len(valid) - 1))
+        if samples.driven[end] <= 2 * settings.max_snap_distance and is_open[which < end].all():
+            yaws = samples.headings + (0.0 if backing is None else np.pi * backing)
+            gaps = sweeper.gaps(np.column_stack([samples.points, yaws])[: end + 1])
+            valid[:end] |= not sweeper.leaving(gaps).any()
+
+    valid[_too_tight(network, snapper, samples, which, lanes)] = False
     valid[_past_closed_links(network, which, lanes)] = False
     valid[-1] &= ends_on_roadmap
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
@@ -170,6 +180,18 @@ def _end_of_leg(samples: _Samples, on_lanes: Ints, longest: float) -> int:
     """Return the first sample past the leg: at its bend, or where it runs straight into a lane."""
     ends = [_first_bend(samples), on_lanes.min(initial=len(samples.points))]
     return int(max((end for end in ends if end and samples.driven[end - 1] <= longest), default=0))
+
+
+def _too_tight(
+    network: Network, snapper: Snapper, samples: _Samples, which: Ints, lanes: Ints
+) -> Ints:
+    """Return the samples at which the body touches, but for those by which it gets clear."""
+    touches = np.isin(lanes, list(network.fit.pinches))
+    for row in np.flatnonzero(touches):
+        lane, offset = snapper.index.foot(tuple(samples.points[which[row]]), lanes[row]).place
+        touches[row] = network.fit.is_pinched(lane, offset, offset)
+    tight = np.setdiff1d(which[touches], which[~touches])
+    return np.compress(tight != np.arange(len(tight)), tight)
 
 
 def _past_closed_links(network: Network, which: Ints, lanes: Ints) -> list[int]:

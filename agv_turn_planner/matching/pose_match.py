@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..common.geometry import PARALLEL, Point, wrap
-from ..motion.room import NO_ROOM, STEERABLE, Room
+from ..motion.room import FREE, NO_ROOM, STEERABLE, Room
 from ..progress import Progress
 from ..search.network import Network
 from ..search.route_builder import lane_of
-from ..search.states import LanePoint
+from ..search.states import LanePoint, State
 from ..snapping import ALIGNED, Snapping
 from .lane_index import Foot
 from .snapper import Snapper
@@ -63,6 +63,29 @@ class PoseMatch:
         """Whether it moves, so that a small error of heading is steered out at no cost."""
         return abs(self.speed) > _ROLLING
 
+    @property
+    def as_it_stands(self) -> State:
+        """The AGV at its own pose, before a straight leg."""
+        room = self.network.rooms.near(self.point)
+        return self.between_walls(State(0.0, self.point, self.yaw, room))
+
+    @property
+    def faces_a_pinch(self) -> bool:
+        """Whether a lane that it may follow is too tight somewhere ahead."""
+        return any(self.network.fit.is_pinched(*place, math.inf) for place in self.faced)
+
+    def between_walls(self, state: State) -> State:
+        """Return it with the room that walls leave it as it stands: if it touches, to turn away."""
+        fit, aside = self.network.fit, math.dist(state.point, self.point)
+        if not fit.binds or state.heading is None or (aside and not (self.lanes or self.vertices)):
+            return state
+        walls = fit.sweeper.room(state.point, state.heading) if state.room.barred else FREE
+        if aside > fit.sweeper.needed and not (self.is_on_route or self.room):
+            walls &= fit.unpadded.room(self.point, self.yaw)  # it turns where it really is
+            if fit.sweeper.gap(state.point, state.heading) <= 0:
+                return state._replace(time=math.inf)  # steering onto its lane would hit a wall
+        return state._replace(room=state.room.between(walls))
+
     def open(self, places: Iterable[LanePoint]) -> list[LanePoint]:
         """Return those that are on open lanes."""
         return [place for place in places if place.lane not in self.network.closed]
@@ -114,7 +137,7 @@ class PoseMatch:
             # With no room to pivot onto a lane, it steers back from as far as a follower drives.
             lanes = self._fitting(self.point, settings.max_tracking_error)
             lanes = [p for p in lanes if self.deviation(p) < STEERABLE]
-            lanes = [p for p in lanes if network.rooms.on(p) == NO_ROOM]
+            lanes = [p for p in lanes if (room := network.rooms.on(p)) == NO_ROOM or room.barred]
         self.is_on_route = bool(own)
         self.faced = [place for place in lanes if self.deviation(place) <= _SIDEWAYS]
         self.against = [place for place in lanes if place not in self.faced]

@@ -10,6 +10,7 @@ from ..search.states import Spot, State
 from ..search.trip import going_back
 from ..snapping import EXACT
 from . import overshoot, start_rules
+from .driving_clear import can_set_off, driving_clear
 from .moving_start import MovingStart
 from .pose_match import PoseMatch
 from .request import Request, Target
@@ -31,17 +32,24 @@ class Start:
         self.states = self._states(self._motion)
 
     def last_resorts(self) -> Iterator[list[State]]:
-        """Yield other states, for a moving AGV that no route lets brake in time."""
-        pose, motion = self._pose, self._motion
+        """Yield other states, for an AGV that no route lets brake in time, or turn where it is."""
+        network, pose, motion, states = self._network, self._pose, self._motion, self.states
         if pose and motion.speed and not pose.settings.drive_off_closed_edges:
             # It cannot help rolling on along a closed lane, and comes back from where it stops.
             rolling = [motion.applied_to(start_rules.on_lane(pose, p)) for p in pose.faced]
             stops = [s for s in motion.braked(rolling, far=True) if s.lane in pose.network.closed]
-            states = self._back_from(stops, pose.network.table.undrivable, may_turn=True)
-            self.way_out |= {pose.network.edges[s.onward.lane] for s in states if s.onward}
-            yield states
+            back = self._back_from(stops, network.table.undrivable, may_turn=True)
+            self.way_out |= {network.edges[s.onward.lane] for s in back if s.onward}
+            yield back
         if motion.speed:  # The stop is planned all the same.
-            yield self._states(replace(motion, must_brake=False))
+            yield (states := self._states(motion := replace(motion, must_brake=False)))
+        if not network.fit.binds or any(can_set_off(network, state) for state in states):
+            return
+        if pose:
+            yield driving_clear(pose, motion)
+        elif len(states) == 1:  # Only a pose is steered, or driven clear.
+            placed = Start(network, self._snapper, self._request._replace(start=states[0].point))
+            yield from (placed.states, *placed.last_resorts())
 
     def _match(self, speed: float) -> PoseMatch | None:
         network, request, point = self._network, self._request, self._request.start
@@ -69,7 +77,7 @@ class Start:
         else:
             states = start_rules.on_a_lane(pose, self.way_out)
         states = list(map(motion.applied_to, states))
-        may_turn = motion.settings.allow_turning_round
+        may_turn = motion.settings.allow_turning_round or bool(pose and pose.faces_a_pinch)
         if may_turn or network.table.has_reversing:
             states += self._back_from(motion.braked(states), network.closed, may_turn=may_turn)
         if pose:

@@ -39,11 +39,12 @@ def at_a_vertex(pose: PoseMatch) -> list[State]:
 def on_a_lane(pose: PoseMatch, out: Container[int]) -> list[State]:
     """Between vertices it carries on as it faces, along any open lane that it is on.
 
-    It turns round only if no such lane runs its way, or `allow_turning_round` is set. With
-    `drive_off_closed_edges` it may go on along a closed lane, and else it has its way `out`.
+    It turns round only if no such lane runs its way, the body does not fit ahead, or
+    `allow_turning_round` is set. With `drive_off_closed_edges` it may go on along a closed lane,
+    and else it has its way `out`.
     """
     network, settings = pose.network, pose.settings
-    may_turn = not pose.faced or settings.allow_turning_round
+    may_turn = not pose.faced or settings.allow_turning_round or pose.faces_a_pinch
     places = pose.open(pose.lanes if may_turn else pose.faced)
     if settings.drive_off_closed_edges:
         # An open lane to back out by does not take away the way forward.
@@ -77,6 +78,7 @@ def at_the_goal(pose: PoseMatch, goal: Spot) -> Iterator[State]:
     for place in goal.lane_points if pose.vertices or pose.lanes else ():
         if pose.is_at(point := pose.network.point_on(place)):
             state = State(0.0, point, pose.yaw_on(place), pose.network.rooms.on(place))
+            state = pose.between_walls(state)
             yield from (state, steered(pose, state, pose.steers_to(place)))
 
 
@@ -89,7 +91,10 @@ def places_to_join(pose: PoseMatch) -> list[State]:
         return []
     network = pose.network
     feet = pose.snapper.lanes_in_reach(pose.point, 'start', StartOutsideMapError)
-    if not (feet := [foot for foot in feet if foot.place.lane not in network.closed]):
+    feet, here = [foot for foot in feet if foot.place.lane not in network.closed], pose.as_it_stands
+    while feet and not network.fit.clears_leg(here, network.point_on(feet[0].place), False):
+        del feet[0]  # a wall hides it
+    if not feet:
         return []
     this_side = nearer_end(network, feet[0].place)
     near = pose.snapper.index.vertices_near(network.roadmap.position(this_side), pose.tolerance)
@@ -106,7 +111,7 @@ def off_the_lanes(
     if not joins:
         return
     network, reach = pose.network, pose.settings.overshoot_tolerance
-    here = motion.applied_to(State(0.0, pose.point, pose.yaw, network.rooms.near(pose.point)))
+    here = motion.applied_to(pose.as_it_stands)
     goals = [network.standing_at(vertex, None) for vertex in goal.vertices]
     for end in (*joins, *goals, *map(network.arriving_at, goal.lane_points)):
         if any(math.dist(end.point, join.point) <= pose.tolerance for join in joins):
@@ -132,15 +137,19 @@ def on_lane(pose: PoseMatch, place: LanePoint) -> State:
     """Return the AGV with its lane chosen, or at the vertex if the place is an end of the lane."""
     network, yaw = pose.network, pose.yaw_on(place)
     if not ZERO_LENGTH <= place.offset <= network.lengths[place.lane] - ZERO_LENGTH:
-        return network.standing_at(nearer_end(network, place), yaw)
+        return pose.between_walls(network.standing_at(nearer_end(network, place), yaw))
     state = State(0.0, network.point_on(place), yaw, network.rooms.on(place), onward=place)
-    return steered(pose, state, pose.steers_to(place))
+    return steered(pose, pose.between_walls(state), pose.steers_to(place))
 
 
 def steered(pose: PoseMatch, state: State, heading: float, room: Room = FREE) -> State:
     """Where it may not turn to a heading, it steers out a small error, in a turn's time."""
     if state.heading is None or (state.room & room).turn_to_drive_off(state.heading, heading) != 0:
         return state
+    if state.room.barred:  # steering may use up the padding, and no more
+        walls = pose.network.fit.unpadded.room(state.point, state.heading)
+        if not walls.clears(state.heading, wrap(heading - state.heading)):
+            return state
     turned = pose.network.turn_to(state._replace(room=FREE), heading)
     time, turn = turned.time, turned.turn
     return state._replace(time=time, heading=heading, turn=turn, turn_time=time)
@@ -149,14 +158,17 @@ def steered(pose: PoseMatch, state: State, heading: float, room: Room = FREE) ->
 def _standing_at(pose: PoseMatch, vertex: int) -> list[State]:
     """Return it under the rule of the lane that it came by, as it stands and having steered."""
     network, rooms, yaw = pose.network, pose.network.rooms, pose.yaw_at(vertex)
-    state = network.standing_at(vertex, yaw)
+    state = pose.between_walls(network.standing_at(vertex, yaw))
     if yaw is None or network.turns_freely[vertex]:
         return [state]
-    arrivals = [(network.end_headings[e], rooms.after[e]) for e in network.lanes_into[vertex]]
+    arrivals = [
+        (network.end_headings[e], network.rules.after[e]) for e in network.lanes_into[vertex]
+    ]
     # In mid-pivot, only its route knows that lane. Else it may be any that lets it turn.
     aligned = [room for heading, room in arrivals if abs(wrap(heading - yaw)) < ALIGNED]
     possible = aligned or [room for _, room in arrivals if room != NO_ROOM] or [state.room]
-    states = [state._replace(room=r) for r in dict.fromkeys([pose.room] if pose.room else possible)]
+    possible = [room.between(state.room) for room in ([pose.room] if pose.room else possible)]
+    states = [state._replace(room=room) for room in dict.fromkeys(possible)]
 
     leaving = [lane for lane, _ in pose.faced[:1] if network.sources[lane] == vertex]
     onto_all = FREE
@@ -167,6 +179,8 @@ def _standing_at(pose: PoseMatch, vertex: int) -> list[State]:
         is_put_down = math.dist(pose.point, state.point) <= EXACT and room & onto_all != NO_ROOM
         is_pivot = is_put_down and abs(wrap(heading - yaw)) >= ALIGNED
         if not (pose.is_rolling or is_pivot):
-            steering = steered(pose, state._replace(room=room), heading, onto_all)
+            steering = steered(
+                pose, state._replace(room=room.between(state.room)), heading, onto_all
+            )
             states += [steering] if steering.turn else []
     return states

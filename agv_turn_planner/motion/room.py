@@ -20,6 +20,7 @@ class Room:
 
     cw: bool = True
     ccw: bool = True
+    barred: tuple[tuple[float, float], ...] = ()  # headings that touch a wall: first, and width
 
     @staticmethod
     def of(rule: int) -> 'Room':
@@ -27,16 +28,37 @@ class Room:
         return _BY_RULE[rule]
 
     def __and__(self, other: 'Room') -> 'Room':
-        return _BY_RULE[(self.cw and other.cw) + 2 * (self.ccw and other.ccw)]
+        if other is FREE or other is self:
+            return self
+        ruled = _BY_RULE[(self.cw and other.cw) + 2 * (self.ccw and other.ccw)]
+        barred = self.barred + other.barred
+        return Room(ruled.cw, ruled.ccw, tuple(dict.fromkeys(barred))) if barred else ruled
+
+    def between(self, other: 'Room') -> 'Room':
+        """Return the room that these rules leave between the walls of another."""
+        return (
+            Room(self.cw, self.ccw, other.barred)
+            if other.barred
+            else _BY_RULE[self.cw + 2 * self.ccw]
+        )
 
     @property
     def is_free(self) -> bool:
         """Whether it allows every turn."""
-        return self.cw and self.ccw
+        return self.cw and self.ccw and not self.barred
 
     def allows(self, heading: float, angle: float) -> bool:
         """Say whether the AGV may turn from this heading by this angle."""
-        return (self.ccw if angle > 0 else self.cw) or abs(angle) <= ZERO_ANGLE
+        is_ruled_in = self.ccw if angle > 0 else self.cw
+        return (is_ruled_in and self.clears(heading, angle)) or abs(angle) <= ZERO_ANGLE
+
+    def clears(self, heading: float, angle: float) -> bool:
+        """Say whether the body touches no wall in that turn, whatever the rules say of it."""
+        low, size = heading + min(angle, 0.0), abs(angle)
+        return size <= ZERO_ANGLE or not any(
+            (first - low) % math.tau < size or (low - first) % math.tau < width
+            for first, width in self.barred
+        )
 
     def turn(self, heading: float, new_heading: float) -> float | None:
         """Return the angle of the shortest turn that it allows, or None if there is none."""

@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ..common.setting_fields import settings_of
 from ..errors import InvalidRequestError
 from .nurbs import Nurbs
-from .room import Room
+from .room import FREE, Room
 from .route_parts import Run, Segment, Stop, Waypoint, Zone
 from .shapes import make_shape
 
@@ -32,11 +31,11 @@ def written(
     places = zip(waypoints, rooms, caps, strict=True)
     return {
         'waypoints': [
-            {**point._asdict(), 'room': _ROOM_NAMES[room], 'cap': cap if cap < math.inf else None}
+            {**point._asdict(), 'room': _written_room(room), 'cap': cap if cap < math.inf else None}
             for point, room, cap in places
         ],
         'segments': [_written_segment(segment) for segment in segments],
-        'zones': [{**zone._asdict(), 'room': _ROOM_NAMES[zone.room]} for zone in zones],
+        'zones': [{**zone._asdict(), 'room': _written_room(zone.room)} for zone in zones],
     }
 
 
@@ -51,7 +50,7 @@ def written_timetable(
             runs.append(entry)
         else:
             vertex = waypoints[step.waypoint].vertex
-            stops.append({'vertex': vertex, **entry, 'room': _ROOM_NAMES[step.room]})
+            stops.append({'vertex': vertex, **entry, 'room': _written_room(step.room)})
     return {'runs': runs, 'stops': stops}
 
 
@@ -73,11 +72,24 @@ def read(text: str | bytes, vehicle_type: Any) -> dict[str, Any]:
         raise InvalidRequestError(
             'the route needs a waypoint, a segment for each waypoint, and a segment for each zone'
         )
-    limits = {key: v for key, v in fields['vehicle'].items() if key in settings_of(vehicle_type)}
+    limits = {key: v for key, v in fields['vehicle'].items() if key in vehicle_type.__match_args__}
     try:
         return {**fields, 'vehicle': vehicle_type(**limits)}
     except ValueError as error:
         raise InvalidRequestError(f"the route's vehicle: {error}") from None
+
+
+def _written_room(room: Room) -> str | dict[str, Any]:
+    """A room is the name of its rule, or near walls an object of that and the barred headings."""
+    rule = _ROOM_NAMES[room.between(FREE)]
+    return {'rule': rule, 'barred': room.barred} if room.barred else rule
+
+
+def _room(entry: Any) -> Room:
+    if not isinstance(entry, dict):
+        return _ROOMS[entry]
+    barred = tuple((_number(first), _number(width, 0.0)) for first, width in entry['barred'])
+    return _ROOMS[entry['rule']] & Room(barred=barred)
 
 
 def _written_segment(segment: Segment) -> dict[str, Any]:
@@ -145,6 +157,6 @@ _READERS: dict[str, Any] = {
     'vehicle': _of_type(dict),
     'vertex': _of_type(str, type(None)),
     'edge': _of_type(int, type(None)),
-    'room': lambda name: _ROOMS[name],
+    'room': _room,
     'curve': lambda entry: None if entry is None else _curve(entry),
 }

@@ -33,7 +33,7 @@ class GoalDijkstra:
     def __init__(
         self, network: Network, turns: Passages, landmarks: Landmarks | None = None
     ) -> None:
-        self._rooms = network.rooms
+        self._rules, self._has_walls = network.rules, network.fit.binds
         self._turns = reversed_turns(network, turns)
         # With links or inertia the graph's times are too low, and cannot show a corridor is enough.
         is_exact = not (network.ramps or network.links_from)
@@ -49,7 +49,7 @@ class GoalDijkstra:
         so_far: Estimate,
     ) -> Estimate:
         """Return a better estimate than `so_far`, for a search from these starts."""
-        if network.rooms is not self._rooms:
+        if network.rules is not self._rules or (self._has_walls and not network.fit.binds):
             lifted = GoalDijkstra(network, network.passages())
             return lifted.estimate(network, starts, approaches, so_far)
         if self._cells:
@@ -93,7 +93,10 @@ class GoalDijkstra:
         goal, outside = size, size + 1
         nodes = np.full(network.table.count, outside, np.int32)
         nodes[lanes] = np.arange(size)
-        drives = np.repeat(lane_times(network, lanes), np.diff(rows.indptr))
+        drives = lane_times(network, lanes)
+        if pinched := network.fit.pinches.keys() - {each.place.lane for each in approaches}:
+            drives = np.where(np.isin(lanes, list(pinched)), np.inf, drives)
+        drives = np.repeat(drives, np.diff(rows.indptr))
         extras = np.array([approach.time_past_lane(network) for approach in approaches])
         # An approach that stops short of its lane's end saves time, and no arc may be negative.
         shift = 1.0 - extras.min()

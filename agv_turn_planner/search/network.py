@@ -13,6 +13,7 @@ import numpy.typing as npt
 
 from ..common.array_groups import Adjacency
 from ..common.geometry import ZERO_LENGTH, Point, wrap
+from ..floor.walls import Floor
 from ..motion.momentum import AT_REST, advance
 from ..motion.room import Room
 from ..motion.shapes import Shape
@@ -20,6 +21,7 @@ from ..roadmap import Pivot, Roadmap
 from ..snapping import Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
+from .fit import Fit
 from .lane_table import LaneTable
 from .passages import Passages, all_passages, passage, speed_cap
 from .rooms import Rooms
@@ -32,7 +34,11 @@ class Network:
     """The moves of one vehicle on one roadmap, under one state of traffic."""
 
     def __init__(
-        self, roadmap: Roadmap, vehicle: Vehicle, rule_radius: float = Snapping.goal_snap_radius
+        self,
+        roadmap: Roadmap,
+        vehicle: Vehicle,
+        rule_radius: float = Snapping.goal_snap_radius,
+        floor: Floor | None = None,
     ) -> None:
         self.roadmap = roadmap
         self.vehicle = vehicle
@@ -41,7 +47,7 @@ class Network:
         self.table = table = LaneTable(roadmap, vehicle)
         self.closed: frozenset[int] = table.undrivable
         self.conditions: object = object()  # equal for this network under equal traffic
-        self.rooms = Rooms(roadmap, table, rule_radius)
+        self.rules = Rooms(roadmap, table, rule_radius)  # `rooms` has the walls too
 
         self.lanes = np.flatnonzero(table.lengths)
         self.lanes_from = Adjacency(self.lanes, table.sources, roadmap.vertex_count)
@@ -67,7 +73,8 @@ class Network:
         turns_freely[roadmap.targets[roadmap.end_pivots != Pivot.ANY]] = False
         turns_freely[table.sources[links]] = False
 
-        self.turns_freely: Sequence[bool] = _view(turns_freely)
+        self._is_unruled = turns_freely
+        self._set_fit(Fit(roadmap, table, vehicle.body, floor or Floor()))
         self.edges: Sequence[int] = _view(table.edges)
         self.backward: Sequence[bool] = _view(table.backward)
         self.sources: Sequence[int] = _view(table.sources)
@@ -96,22 +103,39 @@ class Network:
             times[self.table.lanes_of([edge])] += per_metre.mean() * lengths[edge]
         network = copy.copy(self)
         network.traffic = traffic
-        if traffic.closed or traffic.travel_times:
-            network.conditions = self.conditions, traffic.closed, dict(traffic.travel_times)
+        if traffic.closed or traffic.travel_times or traffic.blocked:
+            times_given = dict(traffic.travel_times)
+            network.conditions = self.conditions, traffic.closed, times_given, traffic.blocked
+        if traffic.blocked:
+            network._set_fit(self.fit.with_blocked(traffic.blocked))
         network.times = _view(times)
         closed = self.table.lanes_of(list(self.roadmap.closed_by(traffic.closed)))
         network.closed = self.table.undrivable.union(closed)
         return network
 
+    def with_fit(self, fit: Fit | None) -> 'Network':
+        """Return this network between other walls, or none."""
+        network = copy.copy(self)
+        network._set_fit(fit or Fit(self.roadmap, self.table, self.vehicle.body, Floor()))
+        return network
+
     def without_pivot_rules(self) -> 'Network | None':
         """Return this network with every pivot allowed, or None if it has no rules to lift."""
         network = copy.copy(self)
-        network.rooms = Rooms(self.roadmap, self.table, 0.0, lifted=True)
-        return network if self.rooms.bind else None
+        network.rules = Rooms(self.roadmap, self.table, 0.0, lifted=True)
+        return network.with_fit(self.fit) if self.rules.bind else None
 
     def passages(self) -> Passages:
         """Return what passing takes between each two lanes that meet."""
-        return all_passages(self.vehicle, self.table, under_rules=self.rooms.bind)
+        passages = all_passages(self.vehicle, self.table, under_rules=self.rules.bind)
+        before, after, _, times = passages
+        for row in np.flatnonzero(np.isin(self.table.targets, list(self.fit.rooms))[before]):
+            one, other = int(before[row]), int(after[row])
+            if self.lengths[one] and self.lengths[other]:
+                room = self.rooms.after[one] & self.rooms.onto[other]
+                _, time = self.vehicle.turn(self.end_headings[one], self.headings[other], room)
+                times[row] = max(times[row], time)
+        return passages
 
     def point_on(self, place: LanePoint) -> Point:
         """Return the position of a point on a lane."""
@@ -215,6 +239,8 @@ class Network:
             point, heading = (self.xs[vertex], self.ys[vertex]), self.end_headings[lane]
 
         time += turn_time + drive_time
+        if rooms.bind and lane in self.fit.pinches and self.fit.bars(state, lane, distance):
+            time = math.inf
         if momentum and (ramps := self.ramps):
             length = max(distance, 0.0)
             driving, momentum = advance(
@@ -239,6 +265,8 @@ class Network:
                 momentum, entry_limit, distance, limit, backward, self.ramps, self.vehicle.ramp_time
             )
         time += start.time + turn_time
+        if time < math.inf and not self.fit.clears_leg(start, there.point, backward):
+            time = math.inf
         move = momentum, start, None, turn, turn_time, drive_time, distance
         return State(time, there.point, heading, there.room, there.vertex, there.onward, *move)
 
@@ -267,6 +295,12 @@ class Network:
                     there = self._cross(here, link)
                     heappush(frontier, (there.time, link, there))
         return reached
+
+    def _set_fit(self, fit: Fit) -> None:
+        self.fit, self.rooms = fit, self.rules.within(fit)
+        turns_freely = self._is_unruled.copy()
+        turns_freely[list(fit.rooms)] = False
+        self.turns_freely: Sequence[bool] = _view(turns_freely)
 
     def _cross(self, state: State, link: int) -> State:
         return self.standing_at(self.targets[link], state.heading)._replace(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from ..motion.room import NO_ROOM
 from ..motion.route_timing import with_inertia
 from ..route import Route, Segment, Waypoint, Zone
 from .network import Network
@@ -116,6 +117,13 @@ def _zones(network: Network, segment: int, state: State, move: State) -> Iterato
     offset = state.onward.offset if state.onward else 0.0
     leg = [(0.0, math.inf, state.room & move.room)]
     zones = leg if move.lane is None else network.rooms.zones(move.lane) if move.distance else []
+    if move.distance and (fit := network.fit).binds:
+        narrows = (
+            fit.narrows_of_leg(state.point, move.point)
+            if move.lane is None
+            else fit.narrows.get(network.edges[move.lane], [])
+        )
+        zones = zones + [(begin, end, NO_ROOM) for begin, end in narrows]
     for begin, end, room in zones:
         begin, end = max(begin - offset, 0.0), min(end - offset, move.distance)
         if begin <= end and not room.is_free:

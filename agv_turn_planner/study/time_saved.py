@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import NoRouteError
 from ..planner import Planner
@@ -41,7 +41,11 @@ class IdealRoutes:
     """Plans by the paper's model, with no limit on acceleration, and times it for the real AGV."""
 
     def __init__(self, planner: Planner) -> None:
-        instant = {'max_acceleration': 0, 'max_deceleration': 0, 'max_rotation_acceleration': 0}
+        instant: dict[str, Any] = {
+            'max_acceleration': 0,
+            'max_deceleration': 0,
+            'max_rotation_acceleration': 0,
+        }
         instant |= {'ramp_time': 0, 'curve_tolerance': 0}
         self._planner = Planner(planner.roadmap, replace(planner.vehicle, **instant))
         self._network = Network(planner.roadmap, planner.vehicle)

@@ -22,6 +22,8 @@ planner_server:
   ros__parameters:
     # Any other parameter of the planner may go here; see docs/node.md.
     path_spacing: 1.0                       # m; the follower takes the shapes from the route
+    footprint: "1.2x0.8"                    # ROBOT, m; or Nav2's corners. It counts with map_topic.
+    footprint_padding: 0.15                 # ROBOT, m; it strays 0.12 with AMCL, 0.03 if exact
     drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
 
 controller_server:                          # the follower; see docs/follower.md

@@ -17,6 +17,8 @@ planner_server:
     max_acceleration: 0.5                   # ROBOT, m/s^2
     max_rotation_acceleration: 1.0          # ROBOT, rad/s^2
     curve_tolerance: 0.05                   # m by which it may miss a curve; it slows for that
+    robot_radius: 0.3                       # ROBOT, m; or a footprint. It counts with map_topic.
+    footprint_padding: 0.2                  # SPEED, m; it strays 0.12 at this speed, 0.6 at 1.5 m/s
     drive_off_closed_edges: false           # a lane that is closed under the AGV is blocked ahead
     publish_speed_limit: true               # brakes for slow lanes and pivots; not with a speed filter
 

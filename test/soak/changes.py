@@ -3,7 +3,7 @@
 import math
 from collections import Counter, deque
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from threading import Lock
 
 from geometry_msgs.msg import PoseStamped
@@ -11,6 +11,7 @@ from nav_msgs.msg import Path
 from ros_harness import HAS_DYNAMIC_EDGES, pose, rows
 
 from agv_turn_planner import Vehicle
+from agv_turn_planner.ros.runtime.settings import values_of
 
 from .answers import judged_route
 from .best_times import has_route
@@ -150,7 +151,7 @@ class Operator:
     def parameters(self):
         rng, planner = self._rng, self._planner
         vehicle = random_vehicle(rng)
-        limits = asdict(vehicle)
+        limits = values_of(vehicle)
         heuristic = rng.choice(['auto', 'auto', 'zero', 'turn', 'landmarks'])
         assert not planner.set(**limits, closed_edges=['no->where']).successful
         self._stop()

@@ -17,7 +17,6 @@ import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
-from dataclasses import asdict
 from threading import Event
 from typing import NamedTuple
 
@@ -29,6 +28,7 @@ from ros_harness import HAS_COMPUTE_ROUTE, HAS_ERROR_CODES, NO_TIMEOUTS, Client
 
 from agv_turn_planner import Vehicle
 from agv_turn_planner.ros.runtime.action_server import RESULT_LIFETIME
+from agv_turn_planner.ros.runtime.settings import values_of
 
 from .answers import FEATURES, State, Verdict, judged, was_canceled
 from .changes import Operator, Timeline
@@ -75,7 +75,7 @@ def run(planners, rng, options):
 def _start(planners, state):
     """Start a node, and return the arguments for a Client of it."""
     # Odometry comes from this busy process, and neither its stalls nor the machine's are faults.
-    parameters = {'path_spacing': SPACING, **NO_TIMEOUTS, **asdict(state.vehicle)}
+    parameters = {'path_spacing': SPACING, **NO_TIMEOUTS, **values_of(state.vehicle)}
     first = planners.start(state.site.roadmap, **parameters)
     first.close()
     return first.namespace, first.name, first.process, first.roadmap_file

@@ -4,10 +4,11 @@ A shared machine's speed can halve between two tenths of a run. Taking turns can
 """
 
 import time
-from dataclasses import asdict
 from statistics import median
 
 from ros_harness import HAS_DYNAMIC_EDGES
+
+from agv_turn_planner.ros.runtime.settings import values_of
 
 from .trips import ODOM, in_odom, random_request
 
@@ -33,7 +34,7 @@ def side_by_side(clients, state, rng, routes, warm_up):
 
 def _reset(client, state):
     site, agv = state.site, state.agv
-    assert client.set(**asdict(state.vehicle), heuristic='auto', closed_edges=['']).successful
+    assert client.set(**values_of(state.vehicle), heuristic='auto', closed_edges=['']).successful
     assert client.reload(site.roadmap).success
     if HAS_DYNAMIC_EDGES:
         assert client.adjust(costs={int(lane.id): 0.0 for lane in site.lanes})

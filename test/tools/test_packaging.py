@@ -15,6 +15,7 @@ from tools.installs.checks import EXECUTABLES
 SHARE = 'share/agv_turn_planner'
 MANIFEST = ElementTree.parse(REPOSITORY / 'package.xml')
 ROSDEP_KEYS = {name: f'python3-{name}' for name in ('matplotlib', 'numpy', 'scipy', 'tqdm', 'yaml')}
+ROSDEP_KEYS['PIL'] = 'python3-pil'
 SAMPLES = (
     'agv_turn_planner/__init__.py',
     'agv_turn_planner/ros/__init__.py',

@@ -49,14 +49,15 @@ def of_monitor(given: Parameters, distro: str) -> Iterator[str]:
             )
 
 
-def of_absent_costmap(name: str, given: Parameters) -> Iterator[str]:
+def of_absent_costmap(name: str, given: Parameters, planner_keeps_out: bool) -> Iterator[str]:
     """Name the keep-out and speed filters of a costmap that does not run."""
+    filters = ('SpeedFilter',) if planner_keeps_out else _FILTERS
     for layer in [*(given.get('filters') or ()), *(given.get('plugins') or ())]:
-        is_filter = str(given.get(f'{layer}.plugin')).endswith(_FILTERS)
+        is_filter = str(given.get(f'{layer}.plugin')).endswith(filters)
         if is_filter and given.get(f'{layer}.enabled', True):
             yield (
                 f'THE AGV WILL IGNORE THE ZONES OF {layer!r}: {name} does not run; '
-                'close those lanes, or limit their speed, in the roadmap'
+                'launch with keepout_topic:=<topic of the mask>, or limit speeds in the roadmap'
             )
 
 

@@ -35,6 +35,8 @@ class Nav2Stack:
     distro: str
     controller: str = 'stock'
     roadmap: str = ''
+    map_topic: str = ''
+    keepout_topic: str = ''
     namespace: str = ''
     odom_topic: str = 'odom'
     use_sim_time: bool = False
@@ -115,9 +117,10 @@ class Nav2Stack:
                 self._given(parameters, 'controller_server'),
                 self._given(parameters, 'planner_server'),
             )
+        mask = self.keepout_topic or self._given(parameters, 'planner_server').get('keepout_topic')
         for costmap in absent_costmaps:
             given = self._given(parameters, f'{costmap}/{costmap}')
-            yield from idle_settings.of_absent_costmap(costmap, given)
+            yield from idle_settings.of_absent_costmap(costmap, given, bool(mask))
 
     def _controller(self, wheels: str) -> Server:
         remappings = {'cmd_vel': _COMMANDS}
@@ -130,8 +133,8 @@ class Nav2Stack:
 
     def _planner(self) -> Server:
         overrides: Parameters = {'autostart': False, 'use_goal_pose': False}
-        if self.roadmap:
-            overrides['roadmap'] = self.roadmap
+        names = 'roadmap', 'map_topic', 'keepout_topic'
+        overrides |= {name: getattr(self, name) for name in names if getattr(self, name)}
         return Server(_OURS, 'planner_node', overrides=overrides)
 
     def _behaviors(self) -> Server:

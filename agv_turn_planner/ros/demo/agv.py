@@ -25,6 +25,7 @@ from rclpy.parameter import Parameter
 from ...common.console import CommandError
 from ...control.kinematics import Pose
 from ..runtime.distributions import read_error
+from ..runtime.settings import values_of
 from . import base
 from .arrival_times import ArrivalTimes
 from .own_follower import running_follower
@@ -64,7 +65,7 @@ class SimulatedAgv(base.BaseNode):
 
     def run(self) -> None:
         """Drive to the one goal, or else take goals for ever. Raises TripError."""
-        told = asdict(self.vehicle) | asdict(self.flaws)
+        told = values_of(self.vehicle) | asdict(self.flaws)
         told |= {'use_sim_time': True, 'enable_stamped_cmd_vel': self.is_stamped}
         with running_follower(told) if self._has_follower else nullcontext():
             self._wait_for(self._planner.server_is_ready, 'compute_path_to_pose')

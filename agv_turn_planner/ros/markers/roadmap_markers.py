@@ -23,6 +23,7 @@ from .vertex_markers import name_markers, vertex_markers
 # crowds out the node's answers, and a lost answer is sent again only seconds later.
 _MOST_BYTES = 490_000
 _MARKER_BYTES, _POINT_BYTES = 300, 24
+_MOST_TIGHT = 500  # lanes, and vertices
 
 
 class _Drawing(NamedTuple):
@@ -42,7 +43,7 @@ def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> 
         indices = np.array(sorted(edges), dtype=np.intp)
         arrows = lane_arrows(roadmap, indices, 13 * layer.unit)
         shapes.append(layer.lines(4, colour, lane_lines(roadmap, indices), arrows))
-    return shapes
+    return shapes + (_tight_markers(planner) if planner.floor else [])
 
 
 def roadmap_obstacles(roadmap: Roadmap) -> Obstacles:
@@ -79,6 +80,20 @@ def _outline(roadmap: Roadmap) -> Marker:
     corners = np.where(symbols.SQUARE < 0, roadmap.positions.min(0), roadmap.positions.max(0))
     layer = Layer(roadmap.frame_id, 'outline', 0.0, view.pixel)
     return layer.lines(1.2, symbols.LANE, corners + 8 * view.pixel * symbols.SQUARE)
+
+
+def _tight_markers(planner: Planner) -> list[Marker]:
+    """Return the lanes that are too tight, crossed at the place, and the tight vertices, boxed."""
+    roadmap, fit = planner.roadmap, planner.fit
+    lanes, vertices = list(fit.pinches)[:_MOST_TIGHT], list(fit.rooms)[:_MOST_TIGHT]
+    points = np.reshape([each.point for lane in lanes for each in fit.pinches[lane]], (-1, 2))
+    layer = detail_layer(roadmap, 'too_tight', 0.04)
+    crosses = symbols.copies(6 * layer.unit * symbols.CROSS, points)
+    boxes = symbols.copies(8 * layer.unit * symbols.SQUARE, roadmap.positions[vertices])
+    return [
+        layer.lines(3, symbols.TIGHT, lane_lines(roadmap, fit.table.edges[lanes]), crosses),
+        detail_layer(roadmap, 'tight_turns', 0.04).lines(2, symbols.TIGHT, boxes),
+    ]
 
 
 def _slow_edges(planner: Planner, traffic: Traffic) -> set[int]:

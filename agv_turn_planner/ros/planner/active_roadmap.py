@@ -3,10 +3,12 @@
 Each change is prepared in the background and swapped in whole, so a failed one changes nothing.
 """
 
+import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import RoadmapError, SettingError
+from ...floor.walls import Floor
 from ...planner import Planner
 from ...roadmap import Roadmap
 from ...route import Route
@@ -14,8 +16,11 @@ from ...search.heuristics import check_heuristic
 from ...traffic import Traffic
 from ..runtime.managed_node import ManagedNode
 from .closed_edges import Restriction, adjusted, edges_named, has_edge, restrictions
-from .planner_loading import load_planner, prepare_planner
+from .floor_listener import FloorListener
+from .planner_loading import fit_warnings, load_planner, prepare_planner
 from .settings import Options, Settings
+
+_MAP_WAIT = 0.3  # s for which a request waits for a new map, before the old one serves
 
 
 class Snapshot(NamedTuple):
@@ -42,6 +47,9 @@ class ActiveRoadmap:
         self._logged: frozenset[str] = frozenset()  # the closures that the log has told of
         self._dormant: list[Restriction] = []  # on lanes that a later roadmap may bring back
         self._unplaced = node.settings.options.closed_edges  # listed with no roadmap in use
+        self._is_taking_floor = False
+        self._fit_warnings: list[str] = []  # those that the log has told of
+        self.floors = FloorListener(node, lambda: self._loop.soon(self._take_floor))
 
     @property
     def roadmap(self) -> Roadmap | None:
@@ -59,6 +67,7 @@ class ActiveRoadmap:
             self.load_error = str(error)
             raise RoadmapError(self.load_error) from None
         self.on_load()
+        self._loop.soon(self._take_floor)
         roadmap = planner.roadmap
         self._log.info(
             f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '
@@ -77,6 +86,13 @@ class ActiveRoadmap:
 
         `check` is called while waiting, and may raise to give up.
         """
+        deadline = time.monotonic() + _MAP_WAIT
+        while (
+            self.planner
+            and self.planner.floor is not self.floors.floor
+            and time.monotonic() < deadline
+        ):
+            await self._loop.pause()
         while (old := self.planner) and not self._is_current(old):
             if self._is_preparing:
                 check()
@@ -90,6 +106,7 @@ class ActiveRoadmap:
             if self.planner is old:  # or else a reload has overtaken this
                 self.planner = new
                 self.on_change()
+                self._loop.soon(self._take_floor)
         options = self._parameters.settings.options
         return Snapshot(self.planner, self.traffic, options) if self.planner else None
 
@@ -121,6 +138,7 @@ class ActiveRoadmap:
             check_heuristic(settings.options.heuristic, self.planner.roadmap)
             edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
             self._loop.soon(self.snapshot)
+        self.floors.listen(settings.options)
         if 'closed_edges' in names:  # the list is all that is closed on its level
             level = self._level if self.planner else settings.options.level
             self._dormant = [r for r in self._dormant if r.seconds or not r.is_on(level)]
@@ -151,13 +169,38 @@ class ActiveRoadmap:
     def _is_current(self, planner: Planner) -> bool:
         settings = self._parameters.settings
         wanted = settings.vehicle, settings.snapping, settings.options.heuristic
-        return (planner.vehicle, planner.snapping, planner.heuristic) == wanted
+        is_set = (planner.vehicle, planner.snapping, planner.heuristic) == wanted
+        return is_set and _kinds(planner.floor) == _kinds(self.floors.floor)
 
     async def _made_current(self, planner: Planner) -> Planner:
         while not self._is_current(planner):  # a parameter may change again meanwhile
-            settings = self._parameters.settings
-            planner = await self._loop.in_background(prepare_planner, planner.roadmap, settings)
+            planner = await self._prepared(planner.roadmap)
         return planner
+
+    async def _prepared(self, roadmap: Roadmap) -> Planner:
+        settings, floor = self._parameters.settings, self.floors.floor
+        return await self._loop.in_background(prepare_planner, roadmap, settings, floor)
+
+    async def _take_floor(self) -> None:
+        """Put the latest floor under the planner, and tell of any change in what is too tight."""
+        if self._is_taking_floor:
+            return
+        self._is_taking_floor, checked = True, None
+        try:
+            while old := self.planner:
+                if old.floor is not self.floors.floor:
+                    new = await self._prepared(old.roadmap)
+                    self.planner = new if self.planner is old else self.planner
+                    self.on_change()
+                elif old is not checked:
+                    checked, warnings = old, await self._loop.in_background(fit_warnings, old)
+                    for warning in (each for each in warnings if each not in self._fit_warnings):
+                        self._log.warning(warning)
+                    self._fit_warnings = warnings
+                else:
+                    break
+        finally:
+            self._is_taking_floor = False
 
     def _restrictions(self) -> list[Restriction]:
         if not (roadmap := self.roadmap):
@@ -184,6 +227,10 @@ class ActiveRoadmap:
         self.planner, self.file, self._level = planner, file, level
         self.load_error, self._unplaced = None, ()
         self._set_traffic(tuple(dict.fromkeys(closed)), times)
+
+
+def _kinds(floor: Floor | None) -> list[type]:
+    return [type(layer) for layer in floor.layers] if floor else []
 
 
 def _listed(names: Iterable[str]) -> str:

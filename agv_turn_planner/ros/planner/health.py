@@ -20,6 +20,8 @@ def roadmap_health(active: ActiveRoadmap, state: str) -> Health:
         ('vertices', roadmap.vertex_count),
         ('edges', roadmap.edge_count),
     )
+    if fault := active.floors.fault(roadmap.frame_id):
+        return Health(ERROR, fault, values)
     if active.load_error:
         return Health(WARN, f'the last reload failed: {active.load_error}', values)
     return Health(OK, f'{roadmap.vertex_count} vertices, {state}', values)

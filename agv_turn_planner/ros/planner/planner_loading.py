@@ -4,9 +4,10 @@ A large file is read in another process. If that runs out of memory the node ser
 the parser took is given back.
 """
 
-from ...checks import check_roadmap
+from ...checks import check_fit, check_roadmap
 from ...common.whole_file import expand_home
 from ...errors import RoadmapError
+from ...floor.walls import Floor
 from ...formats import load_roadmap
 from ...planner import Planner
 from ...roadmap import Roadmap
@@ -33,10 +34,20 @@ def load_planner(settings: Settings) -> tuple[Planner, list[str]]:
         raise RoadmapError(f'{file}: {error}') from None
 
 
-def prepare_planner(roadmap: Roadmap, settings: Settings) -> Planner:
+def prepare_planner(roadmap: Roadmap, settings: Settings, floor: Floor | None = None) -> Planner:
     """Return a planner for a roadmap that is already loaded."""
     heuristic = settings.options.heuristic
-    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping)
+    return Planner(roadmap, settings.vehicle, heuristic, snapping=settings.snapping, floor=floor)
+
+
+def fit_warnings(planner: Planner) -> list[str]:
+    """Return where the body does not fit on the planner's floor."""
+    if not planner.floor:
+        return []
+    is_point = not planner.vehicle.body.radius
+    warnings = ['the AGV is taken as a point; set footprint or robot_radius'] * is_point
+    findings = check_fit(planner.roadmap, planner.vehicle, planner.floor)
+    return warnings + [finding.message for finding in findings]
 
 
 def _load(settings: Settings) -> tuple[Planner, list[str]]:

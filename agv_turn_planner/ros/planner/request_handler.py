@@ -61,6 +61,7 @@ class RequestHandler:
             snapshot = await self._active.snapshot(check)
             check()
             assert snapshot, 'an active node has a roadmap'
+            self._active.floors.check(snapshot.planner.roadmap.frame_id)
             options, attempt = snapshot.options, partial(self._attempt, request, snapshot, check)
             _check_names(request, options)
             rule = options.route_goal_orientation if request.wants_ids else 'required'

@@ -59,6 +59,7 @@ class Services:
 
     def _invalid_poses(self, planner: Planner, request: Any) -> list[int]:
         frame = planner.roadmap.frame_id
+        self._active.floors.check(frame)
         if not (source := request.path.header.frame_id or request.path.poses[0].header.frame_id):
             raise PoseError(f"the path has an empty frame_id; the roadmap's frame is {frame!r}")
         poses = path_rows(request.path, self._poses.transform(frame, source))

@@ -23,6 +23,8 @@ class Options:
     level: str = ''
     vehicle_type: str = ''
     roadmap_frame: str = ''
+    map_topic: str = ''
+    keepout_topic: str = ''
     heuristic: str = 'auto'
     closed_edges: tuple[str, ...] = ()
     use_goal_pose: bool = True
@@ -55,6 +57,8 @@ class Settings(NodeSettings):
         'level': 'Level to use, in a file that holds several',
         'vehicle_type': 'Vehicle type to use, in a file that holds several',
         'roadmap_frame': "TF frame of the roadmap's positions; empty takes the file's",
+        'map_topic': 'Latched map whose walls the body keeps clear of; empty for none',
+        'keepout_topic': 'Latched keep-out mask; empty for none',
         'heuristic': f'Search heuristic: {", ".join(HEURISTICS)}',
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',

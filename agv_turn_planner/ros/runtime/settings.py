@@ -6,6 +6,7 @@ from typing import Any, ClassVar, TypeVar
 
 from ...common.setting_fields import Setting, check_ranges, setting, settings_of
 from ...errors import SettingError
+from ...floor.body import Footprint
 
 _Value = TypeVar('_Value')
 _Settings = TypeVar('_Settings', bound='NodeSettings')
@@ -42,7 +43,7 @@ class NodeSettings:
 
     def values(self) -> dict[str, Any]:
         """Return the value of each parameter."""
-        return {f.name: getattr(part, f.name) for part in vars(self).values() for f in fields(part)}
+        return {name: v for part in vars(self).values() for name, v in values_of(part).items()}
 
     def numbers(self) -> dict[str, Setting]:
         """Return the range and the unit of each parameter that is a number."""
@@ -63,6 +64,12 @@ class NodeSettings:
             named = [each for each in fields(part) if each.name in values]
             parts[name] = replace(part, **{f.name: _read(f, values[f.name]) for f in named})
         return type(self)(**parts)
+
+
+def values_of(part: Any) -> dict[str, Any]:
+    """Return a dataclass's fields as parameters, in which a footprint is text."""
+    values = {each.name: getattr(part, each.name) for each in fields(part)}
+    return {name: str(v) if isinstance(v, Footprint) else v for name, v in values.items()}
 
 
 def _read(parameter: 'Field[Any]', value: Any) -> object:
@@ -95,4 +102,5 @@ _READERS: dict[type, tuple[Callable[[Any], object], str]] = {
     float: (lambda value: float(_checked(value, float, int)), 'a number'),
     str: (_name, 'text'),
     tuple: (_names, 'a list of names'),
+    Footprint: (Footprint, 'text'),
 }
