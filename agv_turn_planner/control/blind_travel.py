@@ -15,8 +15,8 @@ _MOVED = 0.005  # m
 _LEVER = 0.5  # m that a turn of one radian counts as
 _STILL = 0.25  # s; odometry may repeat a pose for less
 _SUSPECT = 0.1  # m
-_NUDGE = 0.01  # m, and as much again while it brakes
-_NUDGES = 3.0  # s apart at first; later a tenth of the time held, to last for some minutes
+_NUDGE = 0.005  # m, and as much again while it brakes
+_NUDGES = 3.0  # s apart at first; later a tenth of the time held, to outlast a long hold
 
 
 class BlindTravel:
@@ -28,17 +28,21 @@ class BlindTravel:
         self.is_held = False  # whether the AGV has failed to answer its commands
         self._anchor = Pose(0.0, 0.0, 0.0)  # where it was last seen to move
         self._speeds, self._travels = [0.0, 0.0], [0.0, 0.0]
-        self._held_at = self._nudged_at = self._nudge_end = 0.0
+        self._held_at = self._nudge_end = 0.0
 
     @property
     def distance(self) -> float:
         """The metres that odometry has not confirmed."""
         return self._travels[0] + _LEVER * self._travels[1]
 
-    @property
-    def must_stand(self) -> bool:
-        """Whether the AGV is held, and no nudge is due."""
-        return self.is_held and self.distance >= self._nudge_end
+    def must_stand(self, now: float, vehicle: Vehicle) -> bool:
+        """Say whether the AGV is held, and no nudge is due. A nudge is timed, as `command` lags."""
+        if not self.is_held:
+            self._held_at, self._nudge_end = now, now
+        elif now - self._nudge_end >= max(_NUDGES, (now - self._held_at) / 10):
+            quickest = max(vehicle.max_acceleration, _LEVER * vehicle.max_rotation_acceleration)
+            self._nudge_end = now + math.sqrt(2 * _NUDGE / quickest)
+        return self.is_held and now >= self._nudge_end
 
     def forget(self) -> None:
         """Count from nothing again."""
@@ -64,10 +68,7 @@ class BlindTravel:
         is_drive = self._travels[0] > self.distance / 2
         is_still = stamp - (self._driven_at if is_drive else self.still_since) >= _STILL
         on_its_way = (self._speeds[0] + _LEVER * self._speeds[1]) * delay
-        if is_still and not self.is_held and self.distance > _SUSPECT + on_its_way:
-            self.is_held, self._held_at, self._nudged_at, self._nudge_end = True, stamp, stamp, 0.0
-        elif self.is_held and stamp - self._nudged_at >= max(_NUDGES, (stamp - self._held_at) / 10):
-            self._nudged_at, self._nudge_end = stamp, self.distance + _NUDGE
+        self.is_held |= is_still and self.distance > _SUSPECT + on_its_way
 
     def _confirm(self, odometry: Pose, stamp: float) -> None:
         """A gyro that still turns says nothing for the wheels, so only driving confirms a drive."""

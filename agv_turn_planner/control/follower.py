@@ -159,14 +159,15 @@ class Follower:
         self._last_time = now
         pose, velocity = self._predict(now + self.model.delay)
         blind = self.localisation.blind
-        if blind.must_stand:  # what a scanner has stopped must not be set going again
+        must_stand = blind.must_stand(now, self.vehicle)
+        if must_stand:  # what a scanner has stopped must not be set going again
             self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
         if self.is_paused:
             self._watch.restart(now)
         elif error := self._watch.check(self._estimator.pose, self.itinerary, now):
             self.brake(error)
-        if blind.must_stand:
+        if must_stand:
             self._stand()
         elif self._must_rest:
             self._brake(pose, velocity)

@@ -23,13 +23,12 @@ class ClosedLoop:
     """Passes poses to the follower and its commands to the base, and records both.
 
     `intervene` stands between the two, as a collision monitor does, and the follower hears what
-    it passes on unless `is_monitor_heard` is false. `sense` gives the follower its poses.
+    it passes on. `sense` gives the follower its poses.
     """
 
     def __init__(self, follower: Follower, base: SimulatedBase) -> None:
         self.follower, self.base = follower, base
         self.intervene: Callable[[Velocity], Velocity] = lambda command: command
-        self.is_monitor_heard = True
         self.sense: Callable[[], Fix] = lambda: Fix(base.measure(), base.odometry_pose, base.time)
         self._passed: Velocity | None = None
         self.commands: list[Velocity] = []
@@ -53,8 +52,7 @@ class ClosedLoop:
             if not follower.is_busy:
                 return
             follower.observe(self.sense())
-            heard = self._passed if self.is_monitor_heard else None
-            self.commands.append(follower.command(base.time, heard))
+            self.commands.append(follower.command(base.time, self._passed))
             self._passed = self.intervene(self.commands[-1])
             base.command(self._passed)
             for _ in range(_SUBSTEPS):

@@ -86,9 +86,9 @@ def test_odometry_that_freezes_at_speed_stops_it_until_it_moves_again(gyro):
 
 @pytest.mark.parametrize('yaw', [0.0, 2.0], ids=['driving', 'turning'])
 def test_odometry_that_is_frozen_from_rest_never_lets_it_go_a_metre(yaw):
-    rig = Rig(LONG_LANE, (0, 0, yaw), controller_frequency=10.0)
+    rig = Rig(LONG_LANE, (0, 0, yaw), controller_frequency=5.0)
     freeze(rig)
-    failures = under_a_tree(rig, 'B', 420.0)
+    failures = under_a_tree(rig, 'B', 900.0)
     assert math.hypot(*rig.base.pose[:2]) + 0.5 * abs(rig.base.pose.yaw - yaw) < 1
     assert isinstance(failures[-1], FrozenPoseError)
     assert 'initialpose' in str(failures[-1])
@@ -105,13 +105,16 @@ def test_held_by_the_monitor_it_waits_for_as_long_as_it_takes():
     assert under_a_tree(rig, 'B', 60.0) == []
 
 
-@pytest.mark.parametrize('is_moving', [False, True])
-def test_held_for_a_minute_by_a_safety_scanner_it_goes_on_by_itself(is_moving):
-    real = replace(HEAVY, max_deceleration=3.0)  # a protective stop is a hard one
-    rig = at_top_speed(real=real) if is_moving else Rig(LONG_LANE)
-    rig.is_monitor_heard, rig.intervene = False, lambda _: STOP
-    under_a_tree(rig, 'B', 60.0 + 3 * is_moving)
-    held_at, rig.intervene = rig.base.pose.x, lambda command: command
+@pytest.mark.parametrize('braking', [0.0, 0.5, 3.0], ids=['at rest', 'gently', 'hard'])
+def test_held_for_a_minute_by_a_safety_scanner_it_goes_on_by_itself(braking):
+    rig = at_top_speed(real=replace(HEAVY, max_deceleration=braking)) if braking else Rig(LONG_LANE)
+    # The monitor passes each command, and the follower hears of that some periods later.
+    command, on_their_way = rig.base.command, [rig.base.velocity] * 2
+    rig.intervene = lambda sent: on_their_way.append(sent) or on_their_way.pop(0)
+    rig.base.command = lambda _: command(STOP)
+    under_a_tree(rig, 'B', 63.0)
+    assert rig.follower.localisation.blind.distance < 0.8
+    held_at, rig.base.command, rig.intervene = rig.base.pose.x, command, lambda sent: sent
     under_a_tree(rig, 'B', 10.0)
     assert rig.base.pose.x > held_at + 1
     assert under_a_tree(rig, 'B', 60.0) == []
