@@ -37,7 +37,7 @@ collision_monitor:                          # the follower sees no obstacles, so
     base_frame_id: base_link                # ROBOT
     base_shift_correction: false            # or each command waits for the next odometry
     source_timeout: 0.5                     # ROBOT, s without a scan before it stops the AGV
-    polygons: [ahead]
+    polygons: [ahead]                       # ROBOT; [body] for narrow aisles, from Jazzy on
     ahead:
       type: circle
       action_type: approach
@@ -46,6 +46,33 @@ collision_monitor:                          # the follower sees no obstacles, so
       radius: 0.8                           # ROBOT, m
       time_before_collision: 1.0            # SPEED, s; max_speed / (2 max_deceleration) + 0.5
       simulation_time_step: 0.2             # s; with less it creeps too near to turn round
+    # The circle holds the AGV wherever a wall is inside it. These zones lie only where it is going,
+    # so it passes what the planner says it fits, and can leave a wall that it stands against.
+    body:
+      type: velocity_polygon
+      action_type: approach
+      holonomic: false
+      time_before_collision: 1.0            # SPEED, s; as above
+      simulation_time_step: 0.2
+      velocity_polygons: [turning, forward, backward]     # the first that fits the command
+      turning:
+        points: "[[0.62, 0.42], [-0.62, 0.42], [-0.62, -0.42], [0.62, -0.42]]"    # ROBOT, m
+        linear_min: -0.001
+        linear_max: 0.001
+        theta_min: -100.0
+        theta_max: 100.0
+      forward:
+        points: "[[0.68, 0.42], [-0.5, 0.42], [-0.5, -0.42], [0.68, -0.42]]"      # ROBOT, m
+        linear_min: 0.0
+        linear_max: 100.0
+        theta_min: -100.0
+        theta_max: 100.0
+      backward:
+        points: "[[0.5, 0.42], [-0.68, 0.42], [-0.68, -0.42], [0.5, -0.42]]"      # ROBOT, m
+        linear_min: -100.0
+        linear_max: 0.0
+        theta_min: -100.0
+        theta_max: 100.0
     observation_sources: [scan]
     scan:
       type: scan

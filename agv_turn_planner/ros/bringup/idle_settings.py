@@ -49,6 +49,17 @@ def of_monitor(given: Parameters, distro: str) -> Iterator[str]:
             )
 
 
+def of_round_zones(given: Parameters) -> Iterator[str]:
+    """Name the monitor's circles, which hold the AGV in aisles that its body fits."""
+    for zone in given.get('polygons') or ():
+        holds = given.get(f'{zone}.action_type') in ('approach', 'stop')
+        if holds and given.get(f'{zone}.type') == 'circle':
+            yield (
+                f'collision_monitor holds the AGV wherever a wall is inside the circle {zone!r}, '
+                "though the planner may send it there; see the zone 'body' in follower.yaml"
+            )
+
+
 def of_absent_costmap(name: str, given: Parameters, planner_keeps_out: bool) -> Iterator[str]:
     """Name the keep-out and speed filters of a costmap that does not run."""
     filters = ('SpeedFilter',) if planner_keeps_out else _FILTERS

@@ -66,6 +66,11 @@ class Nav2Stack:
         yield from self._dangers(parameters)
         if self.controller == 'follower':
             yield from idle_settings.of_follower(self._given(parameters, 'controller_server'))
+            planner = self._given(parameters, 'planner_server')
+            if (self.map_topic or planner.get('map_topic')) and planner.get('footprint'):
+                yield from idle_settings.of_round_zones(
+                    self._given(parameters, 'collision_monitor')
+                )
 
     def servers(self, parameters: ParameterSections) -> dict[str, Server]:
         """Return the processes by node name, in the order of bring-up.

@@ -95,3 +95,14 @@ def test_a_stock_controller_that_is_faster_than_the_planner_thinks(warnings):
     assert "FollowPath.desired_linear_vel 0.5, above planner_server's max_speed 0.3" in warning
     unheard = {'max_speed': 0.3, 'publish_speed_limit': False}
     assert warnings('jazzy', 'stock', 'planner_server', unheard) == []
+
+
+def test_with_a_map_the_monitors_circle_is_named_and_the_zones_of_the_body_are_not():
+    stack = Nav2Stack(CONFIG, 'jazzy', 'follower', map_topic='map', keepout_topic='mask')
+    parameters = stack.parameters(CONFIG / 'follower.yaml')
+    assert stack.servers(parameters)['planner_server'].overrides['map_topic'] == 'map'
+    [warning] = stack.warnings(parameters)
+    assert "inside the circle 'ahead'" in warning
+    parameters.sections['collision_monitor']['polygons'] = ['body']
+    parameters.sections['global_costmap/global_costmap'] = {'filters': ['out'], 'out': KEEP_OUT}
+    assert list(stack.warnings(parameters)) == []
