@@ -30,6 +30,7 @@ class Fix(NamedTuple):
     pose: Pose  # by localisation, in the route's frame
     odometry: Pose  # in a frame of its own
     stamp: float  # s
+    senders_stamp: float = 0.0  # s on odometry's own clock, which goes on while ours is held up
 
 
 class Localisation:
@@ -69,7 +70,8 @@ class Localisation:
         if seconds < 0.001:
             return
         is_at_rest = self._last.stamp - self.blind.still_since >= _AT_REST
-        step = self._motion(fix, seconds, vehicle)
+        longest = max(seconds, fix.senders_stamp - self._last.senders_stamp)
+        step = self._motion(fix, longest, vehicle)
         self.odometry, self._last = _compose(self.odometry, step), fix
         self._check_motion(fix, vehicle, following)
 

@@ -16,6 +16,7 @@ from agv_turn_planner.control.errors import (
 )
 from agv_turn_planner.control.follower import State
 from agv_turn_planner.control.kinematics import STOP, Pose
+from agv_turn_planner.control.localisation import Fix
 
 LONG_LANE = sketch('A>B', A=(0, 0), B=(40, 0))
 BRAKING_DISTANCE = 1.5**2 / (2 * 0.5)
@@ -50,7 +51,7 @@ def freeze(rig, gyro=False):
     def frozen():
         now = sense()
         drift = 0.02 * math.sin(5 * now.stamp) * gyro
-        return now._make([*(p._replace(yaw=p.yaw + drift) for p in stuck[:2]), now.stamp])
+        return Fix(*(p._replace(yaw=p.yaw + drift) for p in stuck[:2]), now.stamp)
 
     rig.sense = frozen
     return lambda: setattr(rig, 'sense', sense)

@@ -168,4 +168,4 @@ class ControlLoop:
 
 
 def _fix(agv: RobotPose) -> Fix:
-    return Fix(Pose(*agv.point, agv.yaw), Pose(*agv.odometry), agv.stamp)
+    return Fix(Pose(*agv.point, agv.yaw), Pose(*agv.odometry), agv.stamp, agv.senders_stamp)

@@ -52,6 +52,7 @@ class RobotPose(NamedTuple):
     stamp: float  # s on the node's clock; when it was there
     twist: RobotTwist  # at rest, if there is no odometry to trust
     odometry: tuple[float, float, float]  # x, y and yaw without localisation's corrections
+    senders_stamp: float  # s as in the message, or 0
 
 
 class _Odometry(NamedTuple):
@@ -99,7 +100,8 @@ class PoseListener:
             raise PoseError(str(error)) from None
         assert yaw is not None and odom_yaw is not None
         stamp = times.made if times else self.clock.now()
-        return RobotPose(pose.point, yaw, stamp, twist, (*odometry.point, odom_yaw))
+        sent = times.stamp if times else 0.0
+        return RobotPose(pose.point, yaw, stamp, twist, (*odometry.point, odom_yaw), sent)
 
     def source(self, frame: str) -> str:
         """Say where the AGV's pose in this frame comes from: 'TF' or 'odometry'."""

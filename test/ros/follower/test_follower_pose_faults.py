@@ -1,10 +1,13 @@
 """The pose goes wrong while the planner answers each second. test/control has the figures."""
 
 import math
+from unittest.mock import patch
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from agv_turn_planner.control.kinematics import STOP
@@ -60,6 +63,19 @@ def test_odometry_that_freezes_stops_it_until_it_moves_again(world):
     world.idle(2)
     world.navigate(GOAL, seconds=1)
     assert world.commands[-1].speed > 0.4
+
+
+def test_poses_that_overtake_a_stalled_clock_are_no_jump(world):
+    world.at_top_speed()
+    with patch.object(world._clock, 'publish'):
+        world.idle(24)
+    clock = Time(nanoseconds=(world.steps - 23) * 50_000_000).to_msg()
+    world.state()
+    count = len(world.commands)
+    world._clock.publish(Clock(clock=clock))
+    world.until(lambda: len(world.commands) > count)
+    world.idle(2)
+    assert world.call(Trigger, '~/reset').message == 'there was no fault'
 
 
 def test_one_nan_from_localisation_changes_nothing(world):
