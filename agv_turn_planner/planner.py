@@ -9,7 +9,7 @@ from typing import Final
 
 import numpy.typing as npt
 
-from .common.geometry import Point, wrap
+from .common.geometry import Point
 from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
 from .floor.walls import Floor
 from .matching import request as checks
@@ -17,7 +17,7 @@ from .matching.path_validity import invalid_poses
 from .matching.request import MAX_VIA_POINTS, Request
 from .matching.snapper import Snapper
 from .matching.start import Start
-from .progress import Progress, locate
+from .progress import Progress
 from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
@@ -25,11 +25,11 @@ from .search.fit import Fit
 from .search.heuristics import prepare_guidance, prepare_heuristic
 from .search.network import Network
 from .search.no_route import cause_of_no_route
-from .search.replanning import Basis, basis_of, is_on_plan, noise_margin
+from .search.replanning import Basis, basis_of, is_on_plan, noise_margin, progress_on
 from .search.route_builder import build_route, lanes_of
 from .search.states import NEVER, TIE
 from .search.trip import Trip
-from .snapping import ALIGNED, Place, Snapping
+from .snapping import Place, Snapping
 from .traffic import Traffic
 from .vehicle import Vehicle
 
@@ -179,11 +179,7 @@ class Planner:
         if previous is _Previous.LAST:  # which may have been another AGV's, so it is trusted less
             reach, goal = self._snapper.lane_reach, (request.goal.spot, request.goal_yaw)
             route = route if basis_of(route).goal == goal else None
-        progress = locate(route, point, yaw, reach, request.start_speed) if route else None
-        if progress and not progress.drive and yaw is not None:
-            has_turned = abs(wrap(progress.stop.heading - yaw)) < ALIGNED
-            progress = progress.next() if has_turned else progress
-        return route, progress
+        return route, progress_on(route, point, yaw, request.start_speed, reach) if route else None
 
     def _begin(self, network: Network, request: Request, guide: Heuristic) -> tuple[Start, Trip]:
         start = Start(network, self._snapper, request)

@@ -11,6 +11,7 @@ from .errors import InvalidRequestError, SettingError
 Place: TypeAlias = str | Point
 
 EXACT = 0.01  # m; a goal this near a vertex or a lane was meant to be on it
+ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 ALIGNED = 0.1  # rad; the AGV faces along a lane, and is not turning onto or off it
 
 

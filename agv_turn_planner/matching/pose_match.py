@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..common.geometry import PARALLEL, Point, wrap
+from ..common.geometry import PARALLEL, Point, Pose, wrap
 from ..motion.room import FREE, NO_ROOM, STEERABLE, Room
 from ..progress import Progress
+from ..route import Stop
 from ..search.network import Network
 from ..search.route_builder import lane_of
 from ..search.states import LanePoint, State
-from ..snapping import ALIGNED, Snapping
+from ..snapping import ALIGNED, ROLLING, Snapping
 from .lane_index import Foot
 from .snapper import Snapper
 
@@ -20,7 +21,6 @@ _SIDEWAYS = math.pi / 2 + ALIGNED
 _METRES_PER_RADIAN = 1.0  # weighs the angle to a lane against the distance from it
 _AS_GOOD = 0.15  # m; lanes whose misfits are this close cannot be told apart
 _NOTICEABLE_DELAY = 0.5  # s
-_ROLLING = 0.05  # m/s; any slower, and the AGV may be standing and turning
 
 
 @dataclass
@@ -61,7 +61,7 @@ class PoseMatch:
     @property
     def is_rolling(self) -> bool:
         """Whether it moves, so that a small error of heading is steered out at no cost."""
-        return abs(self.speed) > _ROLLING
+        return abs(self.speed) > ROLLING
 
     @property
     def as_it_stands(self) -> State:
@@ -128,18 +128,21 @@ class PoseMatch:
     def match(self, progress: Progress | None) -> 'PoseMatch':
         """Find the lanes and the vertices, and return itself."""
         network, settings, index = self.network, self.settings, self.snapper.index
-        if own := progress and self._on_route(progress):
-            foot = network.point_on(own)
-            is_on_it = math.dist(foot, self.point) <= self.tolerance
-            others = self._fitting(self.point if is_on_it else foot, self.snapper.lane_reach)
-            lanes = [own, *(place for place in others if place.lane != own.lane)]
+        own = self._on_route(progress) if progress else None
+        stop = self._pivot_under_way(progress) if progress and not own else None
+        if placed := network.point_on(own) if own else stop and stop[:2]:
+            is_on_it = math.dist(placed, self.point) <= self.tolerance
+            others = self._fitting(self.point if is_on_it else placed, self.snapper.lane_reach)
+            lanes = [own, *(p for p in others if p.lane != own.lane)] if own else others
         elif not (lanes := self._fitting(self.point, self.snapper.lane_reach)):
             # With no room to pivot onto a lane, it steers back from as far as a follower drives.
             lanes = self._fitting(self.point, settings.max_tracking_error)
             lanes = [p for p in lanes if self.deviation(p) < STEERABLE]
             lanes = [p for p in lanes if (room := network.rooms.on(p)) == NO_ROOM or room.barred]
         self.is_on_route = bool(own)
-        self.faced = [place for place in lanes if self.deviation(place) <= _SIDEWAYS]
+        # Half-way through a pivot, it counts as facing the lane that it is turning to.
+        onto = stop and progress and lane_of(network, progress.route, progress.next().on_segment[0])
+        self.faced = [p for p in lanes if self.deviation(p) <= _SIDEWAYS or p.lane == onto]
         self.against = [place for place in lanes if place not in self.faced]
 
         points = dict.fromkeys([self.point, self.foot])
@@ -151,9 +154,19 @@ class PoseMatch:
         if are_separated(network, self.vertices, by_delay_too=is_driving):
             ends = [nearer_end(network, place) for place in self.faced]
             self.vertices = [next((end for end in ends if end in self.vertices), self.vertices[0])]
-        if progress and not progress.drive and progress.stop.turn and self.is_at(progress.stop[:2]):
-            self.room = progress.stop.room
+        self.room = stop.room if stop else None
         return self
+
+    def _pivot_under_way(self, progress: Progress) -> Stop | None:
+        """Return the pivot that it is making, which may be beside its stop, unless it ran past."""
+        stop = progress.route.stops[progress.index]
+        if progress.offset or not stop.turn or self.yaw is None:
+            return None
+        past = Pose(stop.x, stop.y, stop.heading_in).offset_to(*self.point)[0]
+        left = stop.angle_from(self.yaw) * math.copysign(1.0, stop.turn)
+        is_in_it = -ALIGNED < left < abs(stop.turn) + ALIGNED
+        has_begun = left < abs(stop.turn) - ALIGNED and not self.is_rolling
+        return stop if is_in_it and (has_begun or abs(past) <= self.tolerance) else None
 
     def _on_route(self, progress: Progress) -> LanePoint | None:
         """Return its place on the lane that its route drives here, if it is following that."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..motion.room import STEERABLE
+from ..motion.room import NO_ROOM, STEERABLE
 from ..search.network import Network
 from ..search.states import Spot, State
 from ..search.trip import going_back
@@ -64,7 +64,7 @@ class Start:
         to_go = min(math.dist(pose.foot, each) for each in network.points_of(request.goal.spot))
         is_there = not isinstance(asked, str) and math.dist(asked, point) <= pose.tolerance
         needs_leg = to_go * math.tan(STEERABLE) < aside and not is_there
-        return off_the_lanes if needs_leg and network.rooms.on(pose.lanes[0]).is_free else pose
+        return off_the_lanes if needs_leg and network.rooms.on(pose.lanes[0]) != NO_ROOM else pose
 
     def _states(self, motion: MovingStart) -> list[State]:
         network, pose, request = self._network, self._pose, self._request
@@ -84,6 +84,8 @@ class Start:
             states += overshoot.ways_back(pose, goal, motion)
             states += map(motion.applied_to, start_rules.at_the_goal(pose, goal))
             states += start_rules.off_the_lanes(pose, self._joins, goal, motion)
+        if pose and request.progress:
+            states += start_rules.on_a_leg(pose, request.progress, motion)
         return [state for state in states if state.time < math.inf]
 
     def _back_from(

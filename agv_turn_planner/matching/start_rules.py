@@ -123,6 +123,28 @@ def off_the_lanes(
             )
 
 
+def on_a_leg(pose: PoseMatch, progress: Progress, motion: MovingStart) -> Iterator[State]:
+    """On a straight leg of its route it may finish that, whatever else its pose now fits."""
+    network, route, (x, y, heading) = pose.network, progress.route, progress.pose
+    index = (progress if progress.drive else progress.next()).on_segment[0]
+    end, segment = route.waypoints[index], route.segments[index]
+    limit = min(segment.speed_limit, network.vehicle.top_speed(segment.backward))
+    is_on_it = math.dist((x, y), pose.point) <= pose.tolerance < math.dist((x, y), end[1:3])
+    if not (end.edge is None and is_on_it and limit and pose.yaw is not None):
+        return
+    here = State(0.0, (x, y), heading if pose.is_rolling else pose.yaw, progress.room)
+    here = motion.applied_to(steered(pose, here, heading))
+    if end.vertex in network.roadmap.index:
+        ends = [network.standing_at(network.roadmap.index[end.vertex], None)]
+    else:
+        feet = pose.snapper.index.lanes_near(end[1:3], EXACT)
+        ends = [network.arriving_at(place) for place in pose.open(foot.place for foot in feet)]
+    for there in (each for each in ends if math.dist(each.point, end[1:3]) <= EXACT):
+        yield network.drive_straight(
+            here, there._replace(room=route.rooms[index]), limit, segment.backward
+        )
+
+
 def merging(pose: PoseMatch, here: State, lane: int, offset: float) -> Iterator[State]:
     """Yield it having met a straight lane at so fine an angle that it need not stop there."""
     network, length = pose.network, pose.network.lengths[lane]

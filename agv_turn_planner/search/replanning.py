@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from ..common.geometry import wrap
+from ..common.geometry import Point, wrap
 from ..motion.momentum import SPEED_NOISE
-from ..progress import Progress
+from ..motion.room import STEERABLE
+from ..progress import Progress, locate
 from ..route import Route
-from ..snapping import ALIGNED, Place, Snapping
+from ..snapping import ALIGNED, ROLLING, Place, Snapping
 from .states import TIE, Spot
 
 
@@ -23,6 +24,23 @@ class Basis(NamedTuple):
 def basis_of(route: Route | None) -> Basis:
     """Return it, or one that fits no request for a route that no planner made."""
     return route.basis if route and isinstance(route.basis, Basis) else Basis()
+
+
+def progress_on(
+    route: Route, point: Point, yaw: float | None, speed: float, reach: float
+) -> Progress | None:
+    """Return where the AGV is on a route. It is at a stop for just as long as it turns there."""
+    progress = locate(route, point, yaw, reach, speed)
+    if not progress or yaw is None:
+        return progress
+    if not progress.drive:
+        return progress.next() if abs(wrap(progress.stop.heading - yaw)) < ALIGNED else progress
+    for index in (progress.index, progress.index + 1) if abs(speed) <= ROLLING else ():
+        stop = route.stops[index]  # which it may have missed by a little, along either drive
+        left = stop.angle_from(yaw) * math.copysign(1.0, stop.turn)
+        if STEERABLE < left < abs(stop.turn) - ALIGNED and math.dist(point, stop[:2]) <= reach:
+            return Progress(route, index)
+    return progress
 
 
 def is_on_plan(

@@ -108,6 +108,19 @@ def test_in_an_aisle_it_steers_back_from_as_far_as_the_follower_drives(aside):
     assert list(pivots_made(rig)) == []
 
 
+def test_a_pivot_that_it_makes_beside_its_vertex_is_not_given_up():
+    points = {'a': (0, 0), 'b': (2, 0), 'post': (2, 0.4, Pivot.NONE), 'c': (2, 3)}
+    rig = Rig(sketch('a>b b>post post>c', **points), (1.75, 0.22, EAST))
+    rig.drive('c')
+    assert len(list(pivots_made(rig))) == 1
+
+
+def test_it_finishes_a_leg_though_it_comes_to_face_along_a_narrow_lane():
+    narrow = {'p': (0, 5, Pivot.NONE), 'q': (0, -5, Pivot.NONE), 'r': (0, -6)}
+    rig = Rig(sketch('p>q q>r r>b a>b', a=(0.3, 0), b=(3, 0), **narrow), (0.45, 0.4, EAST))
+    assert rig.drive('b').time == approx(rig.routes[0][1].travel_time, abs=1)
+
+
 class Closing:
     """A planner whose lane from A to B is closed both ways."""
 
