@@ -126,9 +126,9 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
                 curve=_frozen(curve),
                 max_rotation_speed=max_rotation_speed,
                 rotation_allowed=rotation_allowed,
-                hold=_names(hold),
+                hold=_names(hold) if hold else (),
                 wait=wait,
-                loads=_names(loads),
+                loads=_names(loads) if loads else (),
                 max_height=max_height,
             )
         if replaces:
@@ -153,9 +153,14 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         back = Edge(target, source, max_speed, travel_time, name, end_pivot, start_pivot, factor)
         if not self.keywords:
             return back
-        shape = {'radius': -self.radius, 'curve': self.curve and reversed_curve(self.curve)}
-        names = (ARROW.join(name.split(ARROW)[::-1]) for name in self.replaces[::-1])
-        back._keep(**{**self.keywords, **shape, 'replaces': tuple(names)})
+        changed: dict[str, Any] = {
+            'radius': -self.radius,
+            'curve': self.curve and reversed_curve(self.curve),
+        }
+        if self.replaces:
+            names = (ARROW.join(name.split(ARROW)[::-1]) for name in self.replaces[::-1])
+            changed['replaces'] = tuple(names)
+        back._keep(**{**self.keywords, **changed})
         return back
 
 

@@ -258,11 +258,12 @@ class Roadmap:
         self._store_replaced(special)
 
     def _store_driving_rules(self, special: Mapping[int, Edge]) -> None:
+        drives = Drive.FORWARD, Drive.BACKWARD, Drive.EITHER
         for n, edge in special.items():
-            if edge.drive not in (Drive.FORWARD, Drive.BACKWARD, Drive.EITHER):
+            if edge.drive not in drives:
                 choices = 'Drive.FORWARD, Drive.BACKWARD or Drive.EITHER'
                 raise self._bad_edge(n, f' has drive {edge.drive!r}; choose {choices}')
-            if not (isinstance(rate := edge.max_rotation_speed, float | Real) and rate > 0):
+            if not (isinstance(rate := edge.max_rotation_speed, (float, Real)) and rate > 0):
                 cause = f' has max_rotation_speed {rate!r}; a speed must be above zero'
                 raise self._bad_edge(n, cause)
 

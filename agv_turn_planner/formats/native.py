@@ -1,7 +1,7 @@
 """This package's own YAML format, which holds all that a Roadmap does."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..roadmap import Drive, Edge, Pivot
@@ -186,18 +186,19 @@ def _with_later_keys(
     edge: Edge, entry: Entry, curves: CurveReader, builder: RoadmapBuilder
 ) -> Edge:
     problem_count = entry.report.problem_count
-    edge = edge._replace(
-        drive=entry['drive'].choice(DRIVES, Drive.FORWARD),
-        radius=read_radius(entry['radius']),
-        curve=curves.read(entry['curve']),
-        max_rotation_speed=read_speed(entry['max_rotation_speed']),
-        rotation_allowed=entry['rotation_allowed'].flag(default=True),
-        replaces=[name.text() for name in entry['replaces'].items()],
-        hold=_names(entry, 'hold'),
-        wait=read_duration(entry['wait']),
-        loads=_names(entry, 'loads'),
-        max_height=read_height(entry['max_height']),
-    )
+    readers: dict[str, Callable[[Entry], Any]] = {
+        'drive': lambda field: field.choice(DRIVES, Drive.FORWARD),
+        'radius': read_radius,
+        'curve': curves.read,
+        'max_rotation_speed': read_speed,
+        'rotation_allowed': lambda field: field.flag(default=True),
+        'replaces': lambda field: [name.text() for name in field.items()],
+        'hold': _names,
+        'wait': read_duration,
+        'loads': _names,
+        'max_height': read_height,
+    }
+    edge = Edge(*edge, **{key: readers[key](entry[key]) for key in entry.present(tuple(readers))})
     is_read = entry.report.problem_count == problem_count
     if (edge.radius or edge.curve) and is_read and builder.knows_ends(edge):
         curves.check(entry, edge)
@@ -205,12 +206,10 @@ def _with_later_keys(
     return edge
 
 
-def _names(edge: Entry, key: str) -> list[str]:
+def _names(field: Entry) -> list[str]:
     """Return one name or a list of them. An empty one would silently open the edge."""
-    if not edge.has(key):
-        return []
-    listed = list(edge[key].items(keep_empty=True)) if isinstance(edge[key].value, list) else []
-    return [name.text() for name in listed or [edge[key]]]
+    listed = list(field.items(keep_empty=True)) if isinstance(field.value, list) else []
+    return [name.text() for name in listed or [field]]
 
 
 def _edge_id(entry: Entry) -> str | None:
