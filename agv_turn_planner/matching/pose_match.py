@@ -145,6 +145,7 @@ class PoseMatch:
         self.faced = [p for p in lanes if self.deviation(p) <= _SIDEWAYS or p.lane == onto]
         self.against = [place for place in lanes if place not in self.faced]
 
+        # A vertex that lies on its lane counts even if it is not joined to it. `check` finds those.
         points = dict.fromkeys([self.point, self.foot])
         near = (vertex for each in points for vertex in index.vertices_near(each, self.tolerance))
         self.vertices = list(dict.fromkeys(near))

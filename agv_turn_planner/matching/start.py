@@ -41,7 +41,9 @@ class Start:
             back = self._back_from(stops, network.table.undrivable, may_turn=True)
             self.way_out |= {network.edges[s.onward.lane] for s in back if s.onward}
             yield back
-        if motion.speed:  # The stop is planned all the same.
+        if motion.speed:
+            # The stop is planned all the same, with the full time to brake. The first waypoint's
+            # `drive_time` holds the excess, which a trajectory shows as speed shed on the spot.
             yield (states := self._states(motion := replace(motion, must_brake=False)))
         if not network.fit.binds or any(can_set_off(network, state) for state in states):
             return

@@ -279,7 +279,10 @@ class Network:
         return State(time, *pose, state.room, None, None, momentum, state, None, turn, turn_time)
 
     def across_links(self, state: State) -> list[State]:
-        """Return the state, and the soonest arrival by each link that it can reach in place."""
+        """Return the state, and the soonest arrival by each link that it can reach in place.
+
+        A link keeps the heading, so a turn is made at its far end, under the rules there.
+        """
         if state.vertex not in self.links_from or state.onward:
             return [state]
         reached: list[State] = []

@@ -61,8 +61,9 @@ def lane_of(network: Network, route: Route, index: int) -> int | None:
 
 def lanes_of(network: Network, route: Route) -> set[int]:
     """Return the lanes that a route drives."""
-    lanes = (lane_of(network, route, index) for index in range(len(route.waypoints)))
-    return {lane for lane in lanes if lane is not None}
+    second = network.table.second_lanes
+    drives = ((p.edge, s.backward) for p, s in zip(route.waypoints, route.segments, strict=True))
+    return {second.get(edge, edge) if back else edge for edge, back in drives if edge is not None}
 
 
 def _states_up_to(last: State) -> list[State]:

@@ -47,6 +47,7 @@ class Trip:
             for place in _ways_in(network, elsewhere, via):
                 for arrival in self.search.arrivals(elsewhere, [Approach(place, stops=False)]):
                     passing += _already_at(network, arrival, via)
+        # At a via point in mid-lane, an AGV that can reverse may change direction.
         places = [place for place in via.lane_points if place.lane not in network.closed]
         for state in list(passing):
             passing += going_back(network, state, places, self.allow_turning_round)
