@@ -78,7 +78,8 @@ def invalid_poses(
             on_lane = which[lanes == lane]
             valid[on_lane[on_lane == np.arange(len(on_lane))]] = True
 
-    # ...or, with a map, drive clear and then join a lane.
+    valid[_too_tight(network, snapper, samples, which, lanes)] = False
+    # With a map, a path may also drive clear and then join a lane.
     if (sweeper := network.fit.sweeper).floor.map and len(on := which[distances <= EXACT]):
         bend = int(np.argmax(np.abs(wrap(samples.headings - samples.headings[0])) > _STRAIGHT))
         end = int(on[on >= bend].min(initial=len(valid) - 1))
@@ -87,7 +88,6 @@ def invalid_poses(
             gaps = sweeper.gaps(np.column_stack([samples.points, yaws])[: end + 1])
             valid[:end] |= not sweeper.leaving(gaps).any()
 
-    valid[_too_tight(network, snapper, samples, which, lanes)] = False
     valid[_past_closed_links(network, which, lanes)] = False
     valid[-1] &= ends_on_roadmap
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
