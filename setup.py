@@ -36,6 +36,7 @@ setup(
     entry_points={
         'console_scripts': [
             'agv-turn-planner = agv_turn_planner.cli:main',
+            'attendant = agv_turn_planner.ros.demo.attendant:main',
             'follower_node = agv_turn_planner.ros.follower.main:main',
             'planner_node = agv_turn_planner.ros.main:main',
             'sensor_gate = agv_turn_planner.ros.watchdog.gate_main:main',

@@ -11,6 +11,8 @@ from .motion.shapes import Curve, reversed_curve
 
 ARROW = '->'
 EMPTY, LOADED = 'empty', 'loaded'  # among an edge's `loads`: no load, and every load
+UNLESS_LOAD = 'is not checked unless a load is chosen'
+UNLESS_HEIGHT = 'is not checked unless the vehicle has a height'
 
 
 class Pivot(IntFlag):

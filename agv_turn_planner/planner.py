@@ -1,5 +1,6 @@
 """The planner: place the AGV, keep its route or find a faster one, or say why there is none."""
 
+import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,8 +11,16 @@ from typing import Final
 import numpy.typing as npt
 
 from .common.geometry import Point
-from .errors import InvalidRequestError, NoRouteError, PlanningTimeoutError, SettingError
+from .common.phrases import listed
+from .errors import (
+    InvalidRequestError,
+    NoRouteError,
+    PlanningError,
+    PlanningTimeoutError,
+    SettingError,
+)
 from .floor.walls import Floor
+from .loads import Loads, check_load, loaded, unchecked_limits
 from .matching import request as checks
 from .matching.path_validity import invalid_poses
 from .matching.request import MAX_VIA_POINTS, Request
@@ -61,10 +70,15 @@ class Planner:
         *,
         snapping: Snapping | None = None,
         floor: Floor | None = None,
+        floor_level: str | None = None,
+        load: str | None = None,
+        loads: Loads | None = None,
     ) -> None:
         """Prepare the roadmap. Raises SettingError for a heuristic that does not suit it.
 
-        With a `floor`, no route sweeps the vehicle's body over a wall or a keep-out zone.
+        With a `floor`, no route sweeps the vehicle's body over a wall or a keep-out zone. In a
+        building that floor, and any obstacle, is on the `floor_level`. A `load` closes the edges
+        that do not take it, and `loads` has the fields of the vehicle that each load overrides.
         """
         if not isinstance(roadmap, Roadmap):
             raise SettingError(f'a planner needs a Roadmap, not {roadmap!r}; see load_roadmap')
@@ -72,19 +86,29 @@ class Planner:
             raise SettingError(f'vehicle must be a Vehicle, not {vehicle!r}')
         if not isinstance(snapping, Snapping | None):
             raise SettingError(f'snapping must be a Snapping, not {snapping!r}')
-        if roadmap.held or roadmap.levels:
-            raise SettingError('routes through holds and levels cannot be planned yet')
         if not isinstance(floor, Floor | None):
             raise SettingError(f'floor must be a Floor, not {floor!r}; see load_map')
         self.roadmap: Final = roadmap
-        self.vehicle: Final = vehicle or Vehicle()
+        check_load(load, loads or {}, roadmap)
+        self.load: Final = load
+        self.vehicle: Final = loaded(vehicle or Vehicle(), load, loads or {})
+        self.warnings: Final = unchecked_limits(roadmap, load, self.vehicle)
+        for warning in self.warnings:
+            logging.getLogger('agv_turn_planner').warning('%s', warning)
+        self.floor_level: Final = checks.checked_level(roadmap, floor_level, 'floor_level')
         self.heuristic: Final = heuristic
         self.snapping: Final = snapping or Snapping()
         self.floor: Final = floor
-        self._open_network = Network(roadmap, self.vehicle, self.snapping.goal_snap_radius, floor)
+        if floor and floor.layers:
+            self._check_floor_level(SettingError)
+        radius = self.snapping.goal_snap_radius
+        self._open_network = Network(roadmap, self.vehicle, radius, floor, load, self.floor_level)
         self.fit: Final[Fit] = self._open_network.fit  # where that floor is too tight
         self._heuristic, self._dijkstra = prepare_guidance(heuristic, self._open_network)
-        self._snapper = Snapper(self._open_network, self.snapping)
+        self._snappers = {
+            level: Snapper(self._open_network, self.snapping, level)
+            for level in (None, *roadmap.levels)
+        }
         # The only caches, of one entry each. Each is replaced whole, so threads need no lock.
         self._last_network = self._open_network
         self._last_route: Route | None = None
@@ -102,6 +126,8 @@ class Planner:
         cancelled: Callable[[], bool] | None = None,
         start_speed: float = 0.0,
         previous: Route | _Previous | None = _Previous.LAST,
+        start_level: str | None = None,
+        goal_level: str | None = None,
     ) -> Route:
         """Return the fastest route from the start, through the via points in order, to the goal.
 
@@ -112,17 +138,24 @@ class Planner:
 
         `previous` is the route that the AGV is driving, or None if there is none. Left out, it is
         this planner's last route, if that was to the same goal. It counts for a start by position.
+
+        In a building, a start by position needs its `start_level`. The positions of the goal and
+        the via points are on the `goal_level`, or else on the start's.
         """
         network = self._under(traffic)
         interrupt = checks.interrupter(time_limit, cancelled)
+        start_level = checks.level_of_start(self.roadmap, start, start_level)
+        goal_level = checks.checked_level(self.roadmap, goal_level, 'goal_level') or start_level
         request = Request(
-            checks.checked_start(self._snapper, start),
+            checks.checked_start(self._snappers[start_level], start),
             checks.checked_yaw(start_yaw, 'start'),
             checks.checked_speed(start_speed),
-            checks.via_targets(self._snapper, via, interrupt),
-            checks.target(self._snapper, goal, 'goal'),
+            checks.via_targets(self._snappers[goal_level], via, interrupt),
+            checks.target(self._snappers[goal_level], goal, 'goal'),
             checks.checked_yaw(goal_yaw, 'goal'),
             interrupt,
+            start_level=start_level,
+            goal_level=goal_level,
         )
         # 1. Find how far the AGV has come along the route that it is driving.
         driven, progress = self._locate(request, previous)
@@ -145,8 +178,8 @@ class Planner:
             raise self._no_route(network, request, len(request.vias) - trip.vias_left)
 
         # 6. Write the route, with what it was chosen under: the next replan compares that.
-        basis = basis._replace(way_out=frozenset(outset.way_out))
-        route = build_route(network, end, trip.search.expansions, basis)
+        basis = basis._replace(way_out=frozenset(outset.way_out), held=outset.held)
+        route = build_route(network, end, trip.search.expansions, basis, start_level)
         if previous is _Previous.LAST:
             self._last_route = route
         return route
@@ -166,7 +199,7 @@ class Planner:
         is on: forward if `drive_off_closed_edges` allows, or else the way that `previous` does.
         """
         way_out = basis_of(self._route_meant(previous)).way_out
-        return invalid_poses(self._under(traffic), self._snapper, points, position, way_out)
+        return invalid_poses(self._under(traffic), self._snappers[None], points, position, way_out)
 
     def _locate(
         self, request: Request, previous: Route | _Previous | None
@@ -175,14 +208,17 @@ class Planner:
         route, point, yaw = self._route_meant(previous), request.start, request.start_yaw
         if isinstance(point, str):
             return None, None
-        reach = max(self.snapping.max_tracking_error, self._snapper.lane_reach)
+        lane_reach, level = self._snappers[None].lane_reach, request.start_level
+        reach = max(self.snapping.max_tracking_error, lane_reach)
         if previous is _Previous.LAST:  # which may have been another AGV's, so it is trusted less
-            reach, goal = self._snapper.lane_reach, (request.goal.spot, request.goal_yaw)
+            reach, goal = lane_reach, (request.goal.spot, request.goal_yaw)
             route = route if basis_of(route).goal == goal else None
-        return route, progress_on(route, point, yaw, request.start_speed, reach) if route else None
+        return route, progress_on(
+            route, point, yaw, request.start_speed, reach, level
+        ) if route else None
 
     def _begin(self, network: Network, request: Request, guide: Heuristic) -> tuple[Start, Trip]:
-        start = Start(network, self._snapper, request)
+        start = Start(network, self._snappers[request.start_level], request)
         search = Search(network, guide, request.interrupt, self._dijkstra)
         turning_round = self.snapping.allow_turning_round
         return start, Trip(search, start.vias, start.goal, request.goal_yaw, turning_round)
@@ -207,25 +243,34 @@ class Planner:
             return self._open_network
         if not isinstance(traffic, Traffic):
             raise InvalidRequestError(f'traffic must be a Traffic, not {traffic!r}')
+        if traffic.blocked:
+            self._check_floor_level(InvalidRequestError)
         network = self._last_network
         if network.traffic is not traffic and network.traffic != traffic:
             network = self._last_network = self._open_network.under(traffic)
         return network
+
+    def _check_floor_level(self, error: type[PlanningError]) -> None:
+        if len(self.roadmap.levels) > 1 and not self.floor_level:
+            known = listed(self.roadmap.levels)
+            raise error(f'a map or an obstacle in a building needs floor_level, one of {known}')
 
     def _no_route(self, network: Network, request: Request, passed: int) -> NoRouteError:
         """Name the leg that fails, and why. The legs after it have no say in that."""
         targets = [*request.vias, request.goal][: passed + 1]
 
         def attempt(network: Network, *, any_heading: bool = False) -> Route | None:
-            planner = (network.vehicle is not self.vehicle and self._reversing) or self
-            *vias, goal = (checks.target(planner._snapper, t.place, 'goal') for t in targets)
+            is_reversing = network.vehicle.max_reverse_speed > self.vehicle.max_reverse_speed
+            planner = (is_reversing and self._reversing) or self
+            snapper = planner._snappers[request.goal_level]
+            *vias, goal = (checks.target(snapper, t.place, 'goal') for t in targets)
             trial = request._replace(vias=vias, goal=goal, start_speed=0.0)
             if any_heading or passed < len(request.vias):
                 trial = trial.with_free_heading()
             # Not our own heuristic: its tables assume the pivot rules, which may be lifted here.
             start, trip = planner._begin(network, trial, prepare_heuristic('turn', network))
             end = next(filter(None, map(trip.fastest, [start.states, *start.last_resorts()])), None)
-            return build_route(network, end, 0) if end else None
+            return build_route(network, end, 0, None, request.start_level) if end else None
 
         def reversing() -> Network | None:
             return self._reversing._under(network.traffic) if self._reversing else None
@@ -242,4 +287,13 @@ class Planner:
         if self.vehicle.max_reverse_speed or (self.roadmap.drives == Drive.FORWARD).all():
             return None
         vehicle = replace(self.vehicle, max_reverse_speed=self.vehicle.max_speed)
-        return Planner(self.roadmap, vehicle, 'turn', snapping=self.snapping, floor=self.floor)
+        return Planner(
+            self.roadmap,
+            vehicle,
+            'turn',
+            snapping=self.snapping,
+            floor=self.floor,
+            floor_level=self.floor_level,
+            load=self.load,
+            loads={self.load or '': {}},
+        )

@@ -70,6 +70,13 @@ class Progress(NamedTuple):
         n = bisect_right(route.distances, self.distance, route.stops[self.index].waypoint + 1, last)
         return n, self.distance - route.distances[n - 1]
 
+    @property
+    def levels(self) -> tuple[str | None, ...]:
+        """The level here, or both of a ramp or a ride."""
+        route, (last, _) = self.route, self.on_segment
+        first = last - 1 if self.drive else route.distances.index(route.distances[last])
+        return route.levels[max(first, 0) : last + 1]
+
     def gap(self, point: Point) -> float:
         """Return how far a point is from here."""
         return math.dist(point, self.pose[:2])
@@ -94,10 +101,12 @@ def locate(
     reach: float = math.inf,
     speed: float = 0.0,
     last: Progress | None = None,
+    level: str | None = None,
 ) -> Progress | None:
     """Return where on a route an AGV is, or None if it is farther off than `reach`.
 
     `speed` is negative when backing up. `last` is where it was found before, on the same route.
+    With a `level`, only the route's parts on that one count.
     """
     if last is None and math.dist(point, route.stops[0][:2]) <= min(reach, _AT_START):
         last = Progress(route, 0)
@@ -120,7 +129,8 @@ def locate(
             total += _FOR_LAST_PASS * ahead / max(route.distances[-1], 1.0)
         return round(total, 4), drive is not None
 
-    found = min(passes(route, point, reach), key=cost, default=None)
+    places = (each for each in passes(route, point, reach) if not level or level in each.levels)
+    found = min(places, key=cost, default=None)
     return found and found._replace(farthest=max(farthest, found.distance))
 
 

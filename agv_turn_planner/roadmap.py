@@ -100,6 +100,12 @@ class Roadmap:
         """Return the level of the vertex with this index, if the roadmap has levels."""
         return self.levels[self.vertex_levels[vertex]] if self.levels else None
 
+    def is_on(self, level: str | None) -> 'npt.NDArray[np.bool_]':
+        """Say for each vertex whether it is on a level. None stands for all."""
+        if level is None:
+            return np.ones(self.vertex_count, bool)
+        return np.equal(self.vertex_levels, self.levels.index(level))
+
     def on_level(self, level: str) -> 'Roadmap':
         """Return one of its levels alone, without the edges that lead to others."""
         vertices = {v.id: v._replace(level=None) for v in self.vertices() if v.level == level}
@@ -312,6 +318,7 @@ class Roadmap:
         is_ride = self.vertex_levels[self.sources] != self.vertex_levels[self.targets]
         is_ride &= lengths <= MAX_RIDE_SHIFT + ROUNDING
         self.rides: frozenset[int] = frozenset(np.flatnonzero(is_ride).tolist())
+        self.cabins = frozenset([*self.sources[is_ride].tolist(), *self.targets[is_ride].tolist()])
         self.curves = {n: shape for n, shape in self.curves.items() if n not in self.rides}
         lengths[is_ride | (lengths < ZERO_LENGTH)] = 0.0
         self.lengths: Floats = _frozen(lengths, float)

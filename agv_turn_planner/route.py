@@ -3,9 +3,9 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -16,18 +16,20 @@ from .motion import route_json, timeline
 from .motion.drives import RouteDrive
 from .motion.path_poses import MAX_POSES, path_rows
 from .motion.room import FREE, Room
-from .motion.route_parts import Run, Segment, Stop, Waypoint, Zone, stop_to_stop
+from .motion.route_parts import Hold, Run, Segment, Stop, Wait, Waypoint, Zone, stop_to_stop
 from .motion.route_timing import RouteTiming
 from .vehicle import Vehicle
 
 __all__ = [
     'MAX_POSES',
     'PATH_SPACING',
+    'Hold',
     'Route',
     'RouteDrive',
     'Run',
     'Segment',
     'Stop',
+    'Wait',
     'Waypoint',
     'Zone',
 ]
@@ -44,7 +46,8 @@ class Route:
     The AGV makes `stops[i]`, then `drives[i]`, and ends with the last stop. Both are worked out
     from the lanes: `segments[n]` leads to `waypoints[n]`, so the first has no length.
     `rooms[n]` is the room to turn there, and `caps[n]` the highest speed for a bend or a joint of
-    curves there. Between waypoints only the `zones` lack room.
+    curves there. Between waypoints only the `zones` lack room. In a building, `levels[n]` is its
+    level. The `waits` are those that its time counts, and the `holds` all that could stop the AGV.
     """
 
     waypoints: tuple[Waypoint, ...] = field(repr=False)
@@ -56,12 +59,16 @@ class Route:
     zones: tuple[Zone, ...] = field(default=(), repr=False, compare=False)
     basis: object = field(default=None, repr=False, compare=False)  # for the planner's next plan
     caps: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    waits: tuple[Wait, ...] = field(default=(), repr=False, compare=False)
+    holds: tuple[Hold, ...] = field(default=(), repr=False, compare=False)
+    levels: tuple[str | None, ...] = field(default=(), repr=False, compare=False)
+    load: str | None = field(default=None, repr=False, compare=False)  # that `vehicle` is under
 
     def __post_init__(self) -> None:
         if len(self.segments) != len(self.waypoints):  # made from waypoints alone
             pairs = pairwise((*self.waypoints[:1], *self.waypoints))
             object.__setattr__(self, 'segments', tuple(_straight(*pair) for pair in pairs))
-        for name, default in ('rooms', FREE), ('caps', math.inf):
+        for name, default in ('rooms', FREE), ('caps', math.inf), ('levels', None):
             if len(getattr(self, name)) != len(self.waypoints):
                 object.__setattr__(self, name, (default,) * len(self.waypoints))
 
@@ -80,6 +87,10 @@ class Route:
             'expansions': self.expansions,
             'vehicle': asdict(self.vehicle),
             **route_json.written(self.waypoints, self.segments, self.rooms, self.caps, self.zones),
+            'waits': [wait._asdict() for wait in self.waits],
+            'holds': [hold._asdict() for hold in self.holds],
+            'levels': self.levels if self.levels[0] else [],
+            'load': self.load,
             **route_json.written_timetable(self.timetable(), self.waypoints),
         }
         return json.dumps(document, default=float)
@@ -117,13 +128,29 @@ class Route:
 
     @property
     def runs(self) -> list[Run]:
-        """The drives between stops. Their times and the pivots' add up to `travel_time`."""
+        """The drives between stops. With the pivots and waits, they take `travel_time`."""
         return self._timing().runs()
 
     def timetable(self) -> list[tuple[float, Run | Stop]]:
         """Return the runs, each pivot and each other end of a run, with the time of its start."""
         steps = list(self._steps())
-        return list(zip(accumulate((s.time for s in steps), initial=0.0), steps, strict=False))
+        times = (step.time + getattr(step, 'wait', 0.0) for step in steps)
+        return list(zip(accumulate(times, initial=0.0), steps, strict=False))
+
+    def with_holds_open(self) -> 'Route':
+        """Return it as a follower drives it: with no stop for a hold, and no time for a wait."""
+        waits = tuple(wait._replace(seconds=0.0) for wait in self.waits if wait.reason != 'hold')
+        return replace(self, waypoints=tuple(self._turning), waits=waits) if self.waits else self
+
+    def part_on(self, level: str) -> 'Route | None':
+        """Return its first stay on a level, to draw. It keeps the whole route's `travel_time`."""
+        if level not in self.levels:
+            return None
+        first = self.levels.index(level)
+        part = slice(first, first + len(list(takewhile(level.__eq__, self.levels[first:]))))
+        start = self.waypoints[first]._replace(drive_time=0.0)
+        segments = Segment(0.0, self.vehicle.max_speed), *self.segments[part][1:]
+        return Route((start, *self._turning[part][1:]), self.travel_time, 0, segments, self.vehicle)
 
     def poses(self, spacing: float = PATH_SPACING, tolerance: float = math.inf) -> Floats:
         """Return rows of (x, y, yaw) at most `spacing` metres apart, with the AGV's heading.
@@ -180,26 +207,43 @@ class Route:
     def _spans(self) -> list[tuple[int, int]]:
         """The waypoints at which each drive sets off and arrives."""
         spans = []
-        for first, last in stop_to_stop(self.waypoints, self.segments):
+        for first, last in stop_to_stop(self.waypoints, self.segments, self._waits):
             if driven := [n for n in range(first + 1, last + 1) if self._moves(n)]:
                 spans.append((driven[0] - 1, driven[-1]))
         return spans
 
+    @cached_property
+    def _waits(self) -> dict[int, Wait]:
+        return {wait.waypoint: wait for wait in self.waits}
+
+    @cached_property
+    def _turning(self) -> list[Waypoint]:
+        """The waypoints, with no wait in their `turn_time`."""
+        points = list(self.waypoints)
+        for n, seconds, *_ in self.waits:
+            points[n] = points[n]._replace(turn_time=max(points[n].turn_time - seconds, 0.0))
+        return points
+
     def _moves(self, n: int) -> bool:
         begin, end = self.waypoints[n - 1][1:3], self.waypoints[n][1:3]
         span = self.segments[n].length if self.segments[n].curve else math.dist(begin, end)
-        return span >= ZERO_LENGTH
+        return span >= ZERO_LENGTH and self.segments[n].length > 0  # a ride may shift the AGV
 
     def _stop(self, first: int, last: int) -> Stop:
         """Return the stop at some waypoints that share one place."""
-        points, here = self.waypoints, range(first, last + 1)
+        points, here = self._turning, range(first, last + 1)
         pivots = [points[n] for n in here if points[n].is_pivot]
         turn, time = sum((p.turn for p in pivots), 0.0), sum((p.turn_time for p in pivots), 0.0)
         room = self.rooms[max(here, key=lambda n: (abs(points[n].turn), n))]
-        reason = 'start' if not first else 'pivot' if pivots else 'reverse'
+        waits = [self._waits[n] for n in here if n in self._waits]
+        reason = waits[0].reason if waits else 'pivot' if pivots else 'reverse'
+        reason = reason if first else 'start'
         reason = 'goal' if last == len(points) - 1 else reason
-        wait = sum((points[n].drive_time for n in here[1:]), 0.0)
-        return Stop(*points[last][1:3], points[last].heading, turn, room, reason, wait, last, time)
+        wait = sum((points[n].drive_time for n in here[1:]), sum(w.seconds for w in waits) + 0.0)
+        names = tuple(name for each in waits for name in each.names)
+        return Stop(
+            *points[last][1:3], points[last].heading, turn, room, reason, wait, last, time, names
+        )
 
     def _drive(self, first: int, last: int) -> RouteDrive:
         points: list[Any] = [self.waypoints[first][1:3]]
@@ -221,13 +265,13 @@ class Route:
     def _steps(self) -> Iterator[Run | Stop]:
         runs = self.runs
         if braking := self.waypoints[0].drive_time:  # the first run's time includes it
-            yield self._stop(0, 0)._replace(reason='brake', turn=0.0, time=braking)
+            yield self._stop(0, 0)._replace(reason='brake', turn=0.0, time=braking, wait=0.0)
             runs[0] = runs[0]._replace(time=runs[0].time - braking)
         ending_at = {run.last: run for run in runs if run.length or run.time}
         for n, point in enumerate(self.waypoints):
             if n in ending_at:
                 yield ending_at[n]
-            if n in ending_at or point.is_pivot:
+            if n in ending_at or point.is_pivot or n in self._waits:
                 yield self._stop(n, n)
 
     def _at_goal(self) -> list[float]:
@@ -236,8 +280,9 @@ class Route:
 
     def _timing(self) -> RouteTiming:
         vehicle = self.vehicle
+        waits = {wait.waypoint: wait.seconds for wait in self.waits}
         turning = vehicle.pivot_ramps, vehicle.pivot_overhead, vehicle.ramp_time
-        return RouteTiming(self.waypoints, self.segments, vehicle.ramps, *turning)
+        return RouteTiming(self._turning, self.segments, vehicle.ramps, *turning, waits)
 
 
 def _inner_points(segment: Segment, spacing: float) -> Any:

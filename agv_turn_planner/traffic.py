@@ -20,6 +20,7 @@ class Traffic:
     An edge is named 'A->B', or by its id; either name covers every edge that it fits.
     `travel_times` are seconds. One below the edge's least time counts as that least time.
     `blocked` are discs of (x, y, radius) in metres, which the AGV's body keeps clear of.
+    The `open_holds` cost no stop, and `waits` has the seconds that others will take.
 
     >>> Traffic(closed=['a->b'], travel_times={'b->c': 30.0}).closed
     frozenset({'a->b'})
@@ -28,18 +29,22 @@ class Traffic:
     closed: Collection[str] = frozenset()
     travel_times: Mapping[str, float] = field(default_factory=dict)
     blocked: Sequence[tuple[float, float, float]] = ()
+    open_holds: Collection[str] = frozenset()
+    waits: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if isinstance(self.closed, str) or not isinstance(self.closed, Iterable):
-            raise InvalidRequestError(f'closed must be a list of edges, not {self.closed!r}')
-        for edge, seconds in self.travel_times.items():
-            if not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
-                raise InvalidRequestError(
-                    f'the time of edge {edge!r} must be finite and not negative, not {seconds!r}'
-                )
-        times = {str(edge): float(seconds) for edge, seconds in self.travel_times.items()}
-        object.__setattr__(self, 'closed', frozenset(map(str, self.closed)))
-        object.__setattr__(self, 'travel_times', MappingProxyType(times))
+        for name, noun in ('closed', 'edges'), ('open_holds', 'holds'):
+            if isinstance(given := getattr(self, name), str) or not isinstance(given, Iterable):
+                raise InvalidRequestError(f'{name} must be a list of {noun}, not {given!r}')
+            object.__setattr__(self, name, frozenset(map(str, given)))
+        for name, what in ('travel_times', 'time of edge'), ('waits', 'wait at hold'):
+            for key, seconds in getattr(self, name).items():
+                if not (isinstance(seconds, Real) and 0 <= float(seconds) < math.inf):
+                    raise InvalidRequestError(
+                        f'the {what} {key!r} must be finite and not negative, not {seconds!r}'
+                    )
+            times = {str(key): float(seconds) for key, seconds in getattr(self, name).items()}
+            object.__setattr__(self, name, MappingProxyType(times))
         object.__setattr__(self, 'blocked', _checked_discs(self.blocked))
 
 

@@ -66,6 +66,7 @@ class Vehicle:
     footprint_padding: float = setting(
         0.05, 0.0, 2.0, 'm', 'Gap that the body keeps from walls; at least what the AGV strays by'
     )
+    height: float = setting(0.0, 0.0, 100.0, 'm', "With its load; 0 ignores the edges' max_height")
 
     def __post_init__(self) -> None:
         check_ranges(self)
@@ -167,6 +168,15 @@ class Vehicle:
         pivoting[allowed == 0] = math.inf
         times: Floats = np.where(pivots, pivoting, self._bend_time(sizes))
         return times
+
+    def pivot_rules(self, roadmap: Roadmap) -> Ints:
+        """Return each vertex's rule. A `clearance` allows a pivot only to a body that fits."""
+        if not roadmap.clearances:
+            return roadmap.pivots
+        rules, body = roadmap.pivots.copy(), self.body
+        needed = body.radius + body.padding if body.radius else math.inf
+        rules[[vertex for vertex, free in roadmap.clearances.items() if free < needed]] = Pivot.NONE
+        return rules
 
     def speed_limits(self, roadmap: Roadmap) -> Floats:
         """Return the highest speed at which this vehicle may drive each edge forward."""

@@ -10,6 +10,15 @@
     roadmap_frame: ""             # the TF frame of its positions, whatever the file says
     closed_edges: [""]            # such as ["dock->a", "17"]; [""] is an empty list
 
+    # Doors, lifts, floors and loads.
+    use_holds: false              # true stops at those of another tool's file
+    door_time: 4.0                # s that it then expects to wait for a door
+    lift_time: 15.0               # s, for a lift to come, and again for the ride
+    current_level: ""             # in a building; it follows each ride
+    goal_level: ""                # for goals on another level; it clears on arrival there
+    load: ""                      # or empty; loads.NAME.max_speed and the like override the vehicle
+    height: 0.0                   # m, with the load; 0 ignores the edges' max_height
+
     # The vehicle. The route is the fastest for these figures, so match them to the controller's.
     max_speed: 2.0                # m/s
     max_rotation_speed: 1.57      # rad/s

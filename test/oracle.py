@@ -76,6 +76,17 @@ def speed_at_a_joint(vehicle, lines):
     return speed
 
 
+def may_pass(edge, load, height):
+    names = {load} if load == 'empty' else {load, 'loaded'}
+    return edge.max_height >= height and not (load and edge.loads and names.isdisjoint(edge.loads))
+
+
+def turns_within(vehicle, clearance):
+    corners = [math.hypot(*corner) for corner in vehicle.footprint]
+    radius = max(corners, default=vehicle.robot_radius)
+    return 0 < radius <= clearance - vehicle.footprint_padding
+
+
 class Run(NamedTuple):
     """Since the last stop: the lanes as (length, limit, what makes it that lane), and the gear.
 
@@ -85,6 +96,7 @@ class Run(NamedTuple):
     lanes: tuple = ()
     gear: int = FORWARD
     start_speed: float = 0.0
+    holds: tuple = ()  # of the edge before
 
 
 def fastest_time(roadmap, vehicle, start, goal, via=(), *, start_speed=0.0, **options):
@@ -108,7 +120,7 @@ def fastest_time(roadmap, vehicle, start, goal, via=(), *, start_speed=0.0, **op
 class _Search:
     def __init__(
         self, roadmap, vehicle, stops, *, start_yaw=None, goal_yaw=None, closed=(), times=None,
-        must_brake=True, braking_room=1e-6,
+        must_brake=True, braking_room=1e-6, open_holds=(), waits=None, load=None,
     ):  # fmt: skip
         self.vertices = {vertex.id: vertex for vertex in roadmap.vertices()}
         self.stations, self.vehicle, self.stops = roadmap.stations, vehicle, stops
@@ -118,8 +130,12 @@ class _Search:
         self.has_inertia = bool(
             vehicle.max_acceleration or vehicle.max_deceleration or vehicle.ramp_time
         )
+        self.open_holds, self.waits = open_holds, waits or {}
+        for name, vertex in self.vertices.items():
+            if vertex.clearance is not None and not turns_within(vehicle, vertex.clearance):
+                self.vertices[name] = vertex._replace(pivot=0)
         self.leaving = defaultdict(list)
-        for edge in roadmap.edges():
+        for edge in (edge for edge in roadmap.edges() if may_pass(edge, load, vehicle.height)):
             for gear in (FORWARD, BACKWARD) if vehicle.max_reverse_speed else (FORWARD,):
                 if int(edge.drive) & gear:
                     self.leaving[edge.source].append((edge, gear))
@@ -173,13 +189,17 @@ class _Search:
         line, limit = self.line(edge), self.limit(edge, gear)
         slowed = self.times.get(f'{edge.source}->{edge.target}', 0)
         duration = max(line.length / limit, edge.travel_time, slowed)
+        if not begin and (wait := self.wait(edge, run)) is not None:
+            time, run = time + self.loss(run) + wait, Run((), gear)
         if not line.length:
+            run = run._replace(holds=edge.hold)
             self.push(time + duration, (edge.target, heading, int(edge.end_pivot), stage, run))
             return
         onward = self.heading(edge, gear, begin)
         time += turn_time(self.turner(edge) if begin else self.vehicle, heading, onward, rule)
         if gear != run.gear or is_pivot(self.vehicle, heading, onward):
             time, run = time + self.loss(run), Run((), gear)
+        run = run._replace(holds=edge.hold)
         # A loop gains nothing, but for giving a moving start room to brake.
         identity = edge, stage
         if sum(lane[2] == identity for lane in run.lanes) > 2 * bool(run.start_speed):
@@ -216,6 +236,18 @@ class _Search:
             go_back(arrival, at, stage)
         end = edge.target, self.heading(edge, gear, 1), int(edge.end_pivot), stage, run_to(1)
         self.push(time + (1 - begin) * duration, end)
+
+    def wait(self, edge, run):
+        """Return how long the AGV stands before an edge, or None if it drives on."""
+        shut = set(edge.hold) - set(run.holds) - set(self.open_holds)
+        waits = [self.waits.get(name, edge.wait) for name in shut]
+        waits += [edge.wait] if edge.wait and not edge.hold else []
+        waits += [0] if self.is_ride(edge) else []
+        return max(waits, default=None)
+
+    def is_ride(self, edge):
+        a, b = self.vertices[edge.source], self.vertices[edge.target]
+        return a.level != b.level and math.hypot(a.x - b.x, a.y - b.y) <= 0.1
 
     def rule_on(self, edge, share):
         first = int(edge.start_pivot & self.vertices[edge.source].pivot)
@@ -276,6 +308,7 @@ class _Search:
 
     def line(self, edge):
         a, b = self.vertices[edge.source], self.vertices[edge.target]
+        b = a if self.is_ride(edge) else b
         return line_of(complex(a.x, a.y), complex(b.x, b.y), edge.radius, edge.curve)
 
     def heading(self, edge, gear, share):

@@ -18,11 +18,11 @@ FILES = sorted(PACKAGE.rglob('*.py'))
 
 BASE = {'errors', 'common', 'numpy'}
 MODEL = {*BASE, 'motion', 'elements', 'roadmap', 'vehicle', 'traffic', 'snapping'}
-MODEL |= {'route', 'progress', 'floor'}
+MODEL |= {'route', 'progress', 'floor', 'loads'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
-PUBLIC |= {'floor'}
+PUBLIC |= {'floor', 'loads'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 DRIVING = {'control', 'simulation'}
 
@@ -37,6 +37,7 @@ MAY_USE = {
     'vehicle': {*BASE, 'motion', 'floor', 'roadmap'},
     'route': {*BASE, 'motion', 'vehicle'},
     'progress': {*BASE, 'motion', 'route'},
+    'loads': {*BASE, 'elements', 'roadmap', 'route', 'vehicle'},
     'traffic': BASE,
     'snapping': BASE,
     'search': {*MODEL, 'scipy'},
@@ -57,7 +58,7 @@ MAY_USE = {
     'ros': {'ros.runtime'},
     'ros.runtime': {*BASE, 'traffic', 'floor'},
     'ros.pose': {*BASE, 'ros.runtime'},
-    'ros.bringup': {'yaml'},
+    'ros.bringup': {'errors', 'common', 'formats', 'yaml'},
     'ros.watchdog': {'ros.runtime', 'ros.pose'},
     'ros.markers': {*PUBLIC, 'ros.bringup', 'ros.runtime', 'yaml'},
     'ros.planner': {*PUBLIC, *NODE, 'search', 'control', 'checks', 'formats.syntax', 'ros.markers'},

@@ -4,7 +4,7 @@ Each connected part is judged from its *circuit*: its largest set of lanes that 
 from any one to any other. In a part with no round trip, only the very ends are reported.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -76,6 +76,22 @@ def find_stranded(roadmap: Roadmap, vehicle: Vehicle, graph: TransitionGraph) ->
         if mask.any():
             advice = 'move the tight lanes, or add a lane to back out by'
             yield _finding(roadmap, kind, mask, f'that the AGV {fault}', advice)
+
+
+def find_stranded_loads(
+    roadmap: Roadmap, vehicle: Vehicle, loads: Iterable[str]
+) -> Iterator[Finding]:
+    """Yield the traps and the unreachable places that only each load makes."""
+    parts = components(roadmap.sources, roadmap.targets, roadmap.vertex_count, 'weak')
+    anyway = _faults(roadmap, TransitionGraph(roadmap, vehicle), parts)
+    for load in loads:
+        faults = _faults(roadmap, TransitionGraph(roadmap, vehicle, load=load), parts)
+        for kind, verb in ('trap', 'leave'), ('unreachable', 'reach'):
+            if (mask := getattr(faults, kind) & ~getattr(anyway, kind)).any():
+                fault = f'that the AGV cannot {verb} with the load {load!r}'
+                yield _finding(
+                    roadmap, kind, mask, fault, 'open a lane to it, unless that is meant'
+                )
 
 
 def _faults(roadmap: Roadmap, graph: TransitionGraph, parts: Ints) -> _Faults:

@@ -29,17 +29,25 @@ _MOST_LINK_STEPS = 300_000
 
 def drivable(table: LaneTable) -> Ints:
     """Return the lanes and links that the vehicle can get to the end of."""
-    return np.flatnonzero((table.times < NEVER) & (table.has_reversing | ~table.backward))
+    return np.setdiff1d(np.flatnonzero(table.times < NEVER), np.fromiter(table.undrivable, np.intp))
 
 
 class TransitionGraph:
     """The graph, as `tails` and `heads`. Node i, below `table.count`, is having driven lane i."""
 
-    def __init__(self, roadmap: Roadmap, vehicle: Vehicle, floor: Floor | None = None) -> None:
-        self.table = table = LaneTable(roadmap, vehicle)
+    def __init__(
+        self,
+        roadmap: Roadmap,
+        vehicle: Vehicle,
+        floor: Floor | None = None,
+        *,
+        level: str | None = None,
+        load: str | None = None,
+    ) -> None:
+        self.table = table = LaneTable(roadmap, vehicle, load)
         self.size = table.count
         self.is_exact = True  # or else it allows a few moves too many
-        self.fit = Fit(roadmap, table, vehicle.body, floor or Floor())
+        self.fit = Fit(roadmap, table, vehicle.body, floor or Floor(), level)
         self.drivable = np.setdiff1d(drivable(table), list(self.fit.pinches))
         self.lanes = self.drivable[table.lengths[self.drivable] > 0]
         self._links = self.drivable[table.lengths[self.drivable] == 0]

@@ -15,12 +15,14 @@ from ..common.console import CommandError
 from ..common.phrases import counted
 from ..errors import RoadmapError
 from ..formats.from_flags import read_roadmap
+from ..loads import check_load, loaded
 from ..roadmap import Roadmap
 from .options import (
     add_map_arguments,
     add_roadmap_arguments,
     add_vehicle_arguments,
     read_floor,
+    read_loads,
     read_settings,
 )
 
@@ -47,7 +49,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise
     warnings = *roadmap.warnings, *(floor.warnings if floor else ())
     findings = [Finding('warning', 'file', warning) for warning in warnings]
-    findings += check_roadmap(roadmap, vehicle, floor)
+    check_load(arguments.load, loads := read_loads(arguments), roadmap)
+    findings += check_roadmap(
+        roadmap, loaded(vehicle, arguments.load, loads), floor, load=arguments.load
+    )
     severities = Counter(finding.severity for finding in findings)
     ok = not (findings if arguments.strict else severities['error'])
     tally = ' and '.join(counted(severities[name], name) for name in ('error', 'warning'))
@@ -76,11 +81,12 @@ def _counts(roadmap: Roadmap) -> dict[str, int]:
 
 def _summary(roadmap: Roadmap) -> str:
     vertices, edges, one_way, stations = _counts(roadmap).values()
+    levels = f' on {counted(len(roadmap.levels), "level")}' * bool(roadmap.levels)
     width, height = np.ptp(roadmap.positions, axis=0)
     return (
         f'{counted(vertices, "vertex", "vertices")}, {counted(edges, "edge")} '
         f'({one_way:,} one-way), {counted(stations, "station")}; '
-        f'{width:.1f} m by {height:.1f} m in frame {roadmap.frame_id!r}'
+        f'{width:.1f} m by {height:.1f} m{levels} in frame {roadmap.frame_id!r}'
     )
 
 

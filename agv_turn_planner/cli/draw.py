@@ -1,14 +1,19 @@
 """Save a picture of a roadmap, with what `check` finds, and a route if one is asked for.
 
-With --map it is drawn over the map. With no ROADMAP the map is drawn alone.
+With --map it is drawn over the map. With no ROADMAP the map is drawn alone. A building gets a
+picture for each level: FILE for the first, and FILE-LEVEL for the others.
 """
 
 import argparse
+import re
 from pathlib import Path
+from typing import Any
 
 from ..checks import check_roadmap
+from ..checks.building import edges_on, findings_on
 from ..common.console import CommandError, report
 from ..formats.from_flags import read_roadmap
+from ..roadmap import Roadmap
 from ..traffic import Traffic
 from .options import (
     add_roadmap_arguments,
@@ -18,6 +23,8 @@ from .options import (
     read_settings,
     writing,
 )
+
+_UNSAFE = re.compile(r'[^\w.+-]')  # in a file's name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,18 +57,42 @@ def run(arguments: argparse.Namespace) -> None:
     if roadmap:
         if wants_route:
             routes = [('fastest route', plan_route(arguments, roadmap, vehicle, snapping, floor))]
-        findings = [] if arguments.no_findings else check_roadmap(roadmap, vehicle, floor)
+        findings = (
+            []
+            if arguments.no_findings
+            else check_roadmap(
+                roadmap, vehicle, floor, floor_level=arguments.start_level, load=arguments.load
+            )
+        )
     for finding in findings:
         report('warning', finding.message)
     title = Path(next(filter(None, files))).name if arguments.title is None else arguments.title
-    with writing(out := arguments.out):
-        draw(
-            roadmap,
-            out,
-            routes=routes,
-            findings=findings,
-            traffic=traffic,
-            title=title,
-            floor=floor,
-        )
-    print(f'Saved {arguments.out}')
+    whole = {'routes': routes, 'findings': findings, 'traffic': traffic, 'title': title}
+    pictures: dict[str, dict[str, Any]] = {
+        arguments.out: {**whole, 'roadmap': roadmap, 'floor': floor}
+    }
+    for number, level in enumerate(roadmap.levels if roadmap else ()):
+        assert roadmap
+        path = Path(arguments.out)
+        name = path.with_stem(f'{path.stem}-{_UNSAFE.sub("_", level)}') if number else arguments.out
+        is_mapped = level == (arguments.start_level or level)
+        pictures[str(name)] = {
+            **_on_level(level, roadmap, whole),
+            'floor': floor if is_mapped else None,
+        }
+    for out, picture in pictures.items():
+        with writing(out):
+            draw(path=out, **picture)
+        print(f'Saved {out}')
+
+
+def _on_level(level: str, roadmap: Roadmap, whole: dict[str, Any]) -> dict[str, Any]:
+    parts = ((label, route.part_on(level)) for label, route in whole['routes'])
+    closed = roadmap.closed_by(whole['traffic'].closed).intersection(edges_on(roadmap, level))
+    return {
+        'roadmap': roadmap.on_level(level),
+        'routes': [(label, part) for label, part in parts if part],
+        'findings': list(findings_on(whole['findings'], roadmap, level)),
+        'traffic': Traffic([roadmap.edge_name(edge) for edge in closed]),
+        'title': f'{whole["title"]}, level {level}',
+    }

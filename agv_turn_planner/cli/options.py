@@ -14,6 +14,8 @@ from ..floor.walls import Floor
 from ..formats import load_map
 from ..formats.params_file import read_parameters
 from ..formats.roadmap_builder import DOOR_TIME, LIFT_TIME
+from ..loads import Loads, loads_in
+from ..matching.request import level_of_start
 from ..planner import Planner
 from ..roadmap import Roadmap
 from ..route import Route
@@ -59,6 +61,7 @@ def add_vehicle_arguments(parser: argparse.ArgumentParser) -> None:
         metavar='FILE',
         help="the node's parameter file, for the vehicle and the snapping; a flag wins over it",
     )
+    group.add_argument('--load', metavar='NAME', help="what it carries; 'empty' is no load")
     _add_settings(group, Vehicle)
 
 
@@ -96,6 +99,12 @@ def read_settings(arguments: argparse.Namespace) -> tuple[Vehicle, Snapping]:
     return Vehicle(**vehicle), Snapping(**snapping)
 
 
+def read_loads(arguments: argparse.Namespace) -> Loads:
+    """Return what each load changes in the vehicle, by the parameter file."""
+    file = arguments.params_file
+    return loads_in({} if file is None else _from_file(file, warn=False))
+
+
 def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
     """Declare a request for a route, with the vehicle and the snapping."""
     route = parser.add_argument_group(
@@ -111,6 +120,15 @@ def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> N
     for end, default in (('start', 'any'), ('goal', "the vertex's yaw, or else any")):
         about = f'heading at the {end} (default: {default})'
         route.add_argument(f'--{end}-yaw', metavar='ANGLE', type=read_yaw, help=about)
+        about = f'in a building, the level of a position as the {end}'
+        route.add_argument(f'--{end}-level', metavar='NAME', help=about)
+    route.add_argument(
+        '--open-hold',
+        metavar='NAME',
+        action='append',
+        default=[],
+        help='count no stop at this hold; may be repeated',
+    )
     route.add_argument(
         '--start-speed',
         metavar='M/S',
@@ -144,15 +162,29 @@ def plan_route(
     floor: Floor | None,
 ) -> Route:
     """Return the route that the flags ask for."""
-    planner = Planner(roadmap, vehicle, arguments.heuristic, snapping=snapping, floor=floor)
+    start = _place(arguments.start, roadmap)
+    planner = Planner(
+        roadmap,
+        vehicle,
+        arguments.heuristic,
+        snapping=snapping,
+        floor=floor,
+        floor_level=level_of_start(roadmap, start, arguments.start_level),
+        load=arguments.load,
+        loads=read_loads(arguments),
+    )
+    for warning in planner.warnings:
+        report('warning', warning)
     return planner.plan(
-        _place(arguments.start, roadmap),
+        start,
         _place(arguments.goal, roadmap),
         [_place(via, roadmap) for via in arguments.via],
         start_yaw=arguments.start_yaw,
         goal_yaw=arguments.goal_yaw,
         start_speed=arguments.start_speed,
-        traffic=Traffic(arguments.closed_edge),
+        traffic=Traffic(arguments.closed_edge, open_holds=arguments.open_hold),
+        start_level=arguments.start_level,
+        goal_level=arguments.goal_level,
     )
 
 
@@ -187,25 +219,29 @@ def _add_settings(group: 'argparse._ArgumentGroup', dataclass: type) -> None:
             group.add_argument(_flag(name), metavar='1.2x0.8', help=Vehicle.DESCRIPTIONS[name])
 
 
-def _from_file(path: str) -> dict[str, Any]:
+def _from_file(path: str, *, warn: bool = True) -> dict[str, Any]:
     kinds: dict[str, type] = {
         each.name: kind for kind in (Vehicle, Snapping) for each in fields(kind)
     }
     entries, problems = read_parameters(path, kinds)
     values: dict[str, Any] = {}
     for name, entry in entries.items():
-        if name != 'footprint':
+        field = name.rpartition('.')[2]  # which may be a load's
+        if field not in kinds:
+            entry.problem('is no field of the vehicle')
+            continue
+        if field != 'footprint':
             values[name] = entry.flag() if name in _SWITCHES else entry.number()
         elif isinstance(entry.value, list):
             values[name] = [corner.numbers() for corner in entry.items()]
         else:
             values[name] = entry.optional_text()
         try:
-            kinds[name](**{name: values[name]})
+            kinds[field](**{field: values[name]})
         except SettingError as error:
             entry.problem(str(error))
     problems.raise_problems()
-    for warning in problems.warnings(with_lines=True):
+    for warning in problems.warnings(with_lines=True) if warn else ():
         report('warning', f'{path}: {warning}')
     return values
 

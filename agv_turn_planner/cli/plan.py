@@ -6,7 +6,7 @@ from ..common.console import report
 from ..common.phrases import counted, describe_turn
 from ..errors import printable
 from ..formats.from_flags import read_roadmap
-from ..route import Route, Run
+from ..route import Route, Run, Stop, Wait
 from .options import (
     add_roadmap_arguments,
     add_route_arguments,
@@ -54,7 +54,13 @@ def _print_table(route: Route) -> None:
 
     print(f'{"step":<5} {"":>12} {"takes":>10} {"total":>10}  place')
     row('start', '', 0.0, 0.0, f'at {route.waypoints[0].name}')
+    waits = {wait.waypoint: wait for wait in route.waits}
     for start_time, step in route.timetable():
+        if isinstance(step, Stop) and (wait := waits.get(step.waypoint)) and step.reason != 'brake':
+            start_time += step.wait
+            row(wait.reason, '', step.wait, start_time, _describe_wait(route, wait))
+            if not step.turn:
+                continue
         times = step.time, start_time + step.time
         if isinstance(step, Run):
             action = 'back' if step.backward else 'drive'
@@ -65,6 +71,12 @@ def _print_table(route: Route) -> None:
             row(action, amount, *times, f'at {route.waypoints[step.waypoint].name}')
     pivots = counted(len(route.pivots), 'pivot')
     print(f'\nTravel time {route.travel_time:.2f} s: {route.length:.2f} m and {pivots}.')
+
+
+def _describe_wait(route: Route, wait: Wait) -> str:
+    level = route.levels[wait.waypoint + 1]
+    place = f'to {level}' if wait.reason == 'ride' else f'at {route.waypoints[wait.waypoint].name}'
+    return place + (f', for {" and ".join(wait.names)}' if wait.names else '')
 
 
 def _describe(route: Route, drive: Run) -> str:

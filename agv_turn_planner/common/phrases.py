@@ -1,7 +1,7 @@
 """Names and small phrases that files, reports, tables and pictures share."""
 
 import math
-from collections.abc import Container
+from collections.abc import Collection, Container
 from unicodedata import normalize
 
 
@@ -30,3 +30,8 @@ def describe_turn(angle: float) -> str:
     '90° right'
     """
     return f'{round(math.degrees(abs(angle)), 1):g}° {"left" if angle > 0 else "right"}'
+
+
+def listed(names: Collection[str], most: int = 30) -> str:
+    """Return the names to choose from, in quotes."""
+    return ', '.join(map(repr, list(names)[:most])) + ', ...' * (len(names) > most) or 'none'

@@ -4,11 +4,13 @@ import math
 from enum import Enum, auto
 
 from ..common.geometry import format_point, wrap
-from ..route import Route
+from ..loads import under
+from ..route import Route, RouteDrive
 from ..vehicle import Vehicle
 from .base_model import BaseModel
 from .errors import FollowingError, NoProgressError, TrackingError
 from .estimator import Estimator
+from .gate import Gate
 from .itinerary import Itinerary
 from .joining import join, resume
 from .kinematics import STOP, Pose, Velocity
@@ -21,6 +23,7 @@ from .time_left import time_left
 
 _AT_REST = 0.05  # m/s or rad/s; noise in the poses looks like less
 _STEERED_OUT = 0.1  # rad; a smaller error at the start of a run is worth no turn
+_SHORT = 0.01  # m; a hold this near the end of a drive is at its stop
 _ALIGNED = 0.02  # rad
 _MOST_SWINGS = 3  # in one turn
 _LONG_IDLE = 1.0  # s after which something else may have set the AGV in motion
@@ -40,7 +43,7 @@ class Follower:
     """Call `follow` with each route, and in each period `observe` and then `command`.
 
     It is busy from `follow` until the AGV is at rest again. Then `state` tells how that came about.
-    Times are seconds on any one clock. `localisation` is that of the follower before, if any.
+    Times are seconds on any one clock. `localisation` and `gate` are those of the one before.
     """
 
     def __init__(
@@ -48,6 +51,7 @@ class Follower:
         vehicle: Vehicle,
         following: Following | None = None,
         localisation: Localisation | None = None,
+        gate: Gate | None = None,
     ) -> None:
         self.vehicle, self.following = vehicle, following or Following()
         check_drivable(vehicle, self.following)
@@ -55,6 +59,7 @@ class Follower:
         self.speed_limit = math.inf  # m/s, from outside
         self.is_paused = False  # it then rests on its route, and keeps its goal
         self.localisation = localisation or Localisation()
+        self.gate = gate or Gate()
         self.state = State.IDLE
         self.error: Exception | None = None
         self.itinerary: Itinerary | None = None  # of the last route, until its goal is reached
@@ -65,6 +70,8 @@ class Follower:
         self._watch = ProgressWatch(vehicle, self.following, self._estimator.pose, 0.0)
         self._rolling_until = -math.inf  # after a halt
         self._driver: RunDriver | None = None
+        self._driven: tuple[RouteDrive, float] | None = None  # by that, as far as this offset
+        self._cabin_pose: Pose | None = None  # while it rides
         self._entry_limit = math.inf
         self._target_yaw: float | None = None  # of the turn in hand, not wrapped
         self._swings: list[float] = []  # each way round that this turn has gone
@@ -96,7 +103,9 @@ class Follower:
         """Why an AGV that has a goal stands, or is about to."""
         if self.is_paused:
             return 'a pause'
-        return 'something holds the AGV' if self.localisation.blind.is_held else None
+        return (
+            'something holds the AGV' if self.localisation.blind.is_held else self.gate.waiting_for
+        )
 
     def time_left(self, now: float) -> float:
         """Return the seconds until the AGV rests on its goal, if nothing holds it up."""
@@ -104,7 +113,8 @@ class Follower:
             return 0.0
         pose, velocity = self._predict(now + self.model.delay)
         settling = self.model.delay + 3 * self.following.period
-        return time_left(self.itinerary, pose.yaw, velocity, self.vehicle) + settling
+        settling += self.gate.seconds_ahead(self.itinerary, now)
+        return time_left(self.itinerary, pose.yaw, velocity, self._motors.vehicle) + settling
 
     def follow(self, route: Route, fix: Fix, now: float, velocity: Velocity = STOP) -> None:
         """Take a route in place of the last. Raises a FollowingError if it will not.
@@ -120,8 +130,15 @@ class Follower:
             return
         pose, reach = self._predict(now + self.model.delay)[0], self.following.max_tracking_error
         earlier, speed = self.itinerary if self.is_busy else None, self._motors.velocity.speed
-        resumed = self.itinerary and resume(route, pose, self.itinerary, reach)
-        self.itinerary = resumed or join(route, pose, speed, earlier, self.vehicle, reach)
+        driven, vehicle = route.with_holds_open(), under(route, self.vehicle)
+        resumed = self.itinerary and resume(driven, pose, self.itinerary, reach)
+        itinerary = resumed or join(driven, pose, speed, earlier, vehicle, reach)
+        if itinerary.route is driven:
+            self.gate.take(route, itinerary)
+        self.itinerary = itinerary
+        if vehicle != self._motors.vehicle:
+            motors = Motors(vehicle, self.following, self.model)
+            motors.velocity, self._motors, self._driver = self._motors.velocity, motors, None
         self._entry_limit = math.inf
         if earlier and earlier.drive and self.itinerary.drive:
             self._entry_limit = earlier.drive.limit_at(earlier.offset)
@@ -131,6 +148,7 @@ class Follower:
 
     def observe(self, fix: Fix) -> None:
         """Take the latest pose."""
+        self.localisation.may_jump = self.gate.waiting_since is not None
         self.localisation.observe(fix, self.vehicle, self.following)
         self._estimator.observe(self.localisation.odometry, fix.stamp)
         if self.localisation.fault:
@@ -145,6 +163,7 @@ class Follower:
         """Give up the route at once. The caller commands the stop."""
         self.state, self.error = State.FAILED, self.error or error
         self._rolling_until = self._last_time + self.longest_braking
+        self.gate.withdraw()
         self._motors.velocity = self.localisation.blind.command = STOP
 
     def command(self, now: float, passed: Velocity | None = None) -> Velocity:
@@ -163,11 +182,12 @@ class Follower:
         if must_stand:  # what a scanner has stopped must not be set going again
             self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
-        if self.is_paused:
+        is_waiting = self._watch_holds(pose, now)
+        if self.is_paused or is_waiting:
             self._watch.restart(now)
         elif error := self._watch.check(self._estimator.pose, self.itinerary, now):
             self.brake(error)
-        if must_stand:
+        if must_stand or is_waiting:
             self._stand()
         elif self._must_rest:
             self._brake(pose, velocity)
@@ -192,7 +212,31 @@ class Follower:
 
     def _predict(self, time: float) -> tuple[Pose, Velocity]:
         pose, velocity = self._estimator.predict(time)
-        return self.localisation.placed(pose), velocity
+        if not (self.gate.ride and self._cabin_pose):  # a new map may put the AGV anywhere for now
+            self._cabin_pose = self.localisation.placed(pose)
+        return self._cabin_pose, velocity
+
+    def _watch_holds(self, pose: Pose, now: float) -> bool:
+        """Return whether the AGV waits at one."""
+        assert self.itinerary
+        gate, following, motors = self.gate, self.following, self._motors
+        gate.update(
+            self.itinerary,
+            pose[:2],
+            abs(motors.velocity.speed),
+            motors.vehicle,
+            notice=None if self._must_rest else following.hold_notice,
+            is_at_rest=bool(gate.shut) and motors.velocity == STOP and self._is_at_rest(now),
+            now=now,
+        )
+        since, most = gate.waiting_since, following.hold_timeout
+        if since is not None and gate.shut and gate.shut.names and now - since > most:
+            self.brake(
+                NoProgressError(
+                    f'the AGV has waited {most:g} s (hold_timeout) for {gate.waiting_for}'
+                )
+            )
+        return since is not None
 
     def _acted_on(self, command: Velocity) -> Velocity:
         least = self.following.min_speed, self.following.min_rotation_speed
@@ -222,6 +266,9 @@ class Follower:
             if itinerary.drive:
                 if not self._drive(pose, velocity):
                     return
+            elif self.gate.blocks(itinerary):
+                self._stand()
+                return
             elif itinerary.is_at_goal and self._correct(pose):
                 continue
             elif not self._turn(pose, velocity) or itinerary.is_at_goal:
@@ -236,10 +283,12 @@ class Follower:
         offset, left = drive.project(pose[:2], self.itinerary.offset)
         self.itinerary = self.itinerary._replace(offset=offset)
         self._check_tracking(math.hypot(left, max(0.0, offset - drive.length)), pose)
-        if not self._driver or self._driver.run is not drive:
-            self._driver = RunDriver(drive, self._motors, self._entry_limit)
+        end = min(round(offset + self.gate.distance(self.itinerary), 3), drive.length)
+        if not self._driver or self._driven != (drive, end):
+            run, self._driven = drive if end == drive.length else drive.cut(end), (drive, end)
+            self._driver = RunDriver(run, self._motors, self._entry_limit)
         most = 0.0 if self._must_rest else self.speed_limit
-        stands = self._driver.drive(pose, offset, most)
+        stands = self._driver.drive(pose, offset, most) and end > drive.length - _SHORT
         return stands and abs(velocity.speed) < _AT_REST + self._motors.speed_step
 
     def _turn(self, pose: Pose, velocity: Velocity) -> bool:
@@ -309,7 +358,8 @@ class Follower:
         assert self.itinerary
         if self.state is State.STOPPING:
             self.state = State.FAILED if self.error else State.IDLE
-        elif self.itinerary.is_at_goal and not self.waiting_for:
+            self.gate.withdraw()
+        elif self.itinerary.is_at_goal and not (self.waiting_for or self.gate.shut):
             goal, following = self.itinerary.goal, self.following
             pose = self.localisation.placed(self._estimator.pose)
             miss, angle = math.dist(pose[:2], goal[:2]), abs(wrap(goal.heading - pose.yaw))

@@ -74,6 +74,7 @@ def _is_last_stretch(route: Route, earlier: Itinerary) -> bool:
     """Whether a replan only tells an AGV that is nearly there to go to the same goal."""
     goal = earlier.goal
     is_near = earlier.distance_to_goal < _LAST_STRETCH or earlier.mended == goal[:2]
+    is_near = is_near and route.levels[-1] == earlier.route.levels[-1]
     return is_near and _is_at(route.stops[-1], goal) and route.length < 1.5 * _LAST_STRETCH
 
 

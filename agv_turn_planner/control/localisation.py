@@ -41,6 +41,7 @@ class Localisation:
 
     def __init__(self) -> None:
         self.fault: FollowingError | None = None
+        self.may_jump = False  # while the AGV waits at a hold
         self.blind = BlindTravel()
         self.odometry = self._origin = self._step = _ORIGIN  # `_origin` is odometry's
         self._last = Fix(_ORIGIN, _ORIGIN, -math.inf)
@@ -69,7 +70,7 @@ class Localisation:
         seconds = fix.stamp - self._last.stamp
         if seconds < 0.001:
             return
-        is_at_rest = self._last.stamp - self.blind.still_since >= _AT_REST
+        is_at_rest = self.may_jump or self._last.stamp - self.blind.still_since >= _AT_REST
         longest = max(seconds, fix.senders_stamp - self._last.senders_stamp)
         step = self._motion(fix, longest, vehicle)
         self.odometry, self._last = _compose(self.odometry, step), fix

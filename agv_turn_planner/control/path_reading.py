@@ -10,11 +10,12 @@ import numpy as np
 
 from ..common.geometry import MAX_COORDINATE, Floats
 from ..errors import InvalidRequestError
+from ..loads import under
 from ..route import Route
 from ..vehicle import Vehicle
 from .corners import bends, distinct, find_corners, offsets_of
 from .errors import InvalidPathError, MissingTimingError
-from .route_making import Trajectory, route_of_path, route_of_trajectory, route_through
+from .route_making import Trajectory, route_of_path, route_of_trajectory
 from .route_matching import NEAR_ROUTE, ON_ROUTE, distances_along, laid, part_of
 
 
@@ -61,12 +62,12 @@ def _named_by(poses: Floats, vehicle: Vehicle, routes: Iterable[Route]) -> Route
     routes, again = tee(routes)
     for route in routes:
         if (distances := distances_along(route, points[kept], ON_ROUTE)) is not None:
-            return part_of(route, distances[0], distances[-1], goal_yaw, vehicle)
+            return part_of(route, distances[0], distances[-1], goal_yaw, under(route, vehicle))
     for route in again:
         if (distances := distances_along(route, points[kept], NEAR_ROUTE)) is not None:
             pairs = np.flatnonzero(np.diff(lasts, prepend=-1) > 1)
             corners = offsets_of(points)[[*pairs, *find_corners(points, vehicle.min_pivot_angle)]]
-            return route_through(laid(route, points[kept], distances, corners), goal_yaw, vehicle)
+            return laid(route, points[kept], distances, corners, goal_yaw, under(route, vehicle))
     return None
 
 

@@ -1,6 +1,8 @@
 """Finds the part of a route that a path names, and lays the route's limits and stops on it."""
 
 import math
+from bisect import bisect_left
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,12 +24,13 @@ _STOPS_AHEAD = 4  # that one straight line of a path may come near
 def distances_along(route: Route, points: Floats, reach: float) -> 'Floats | None':
     """Return the metres along a route of each point, or None if they follow no part of it."""
     offsets, marks = offsets_of(points), np.array(route.distances)
+    is_fixed = ~np.isin(marks, [hold.begin for hold in route.holds if hold.kind == 'ride'])
     for start in passes(route, points[0].tolist(), reach):
         found = np.array(_walk(start, points.tolist(), reach))
         if len(found) < len(points) or found[-1] - found[0] < offsets[-1] / 2 - _SAME:
             continue
         # The path must not leave out a corner of the route either.
-        passed = np.flatnonzero((marks > found[0]) & (marks < found[-1]))
+        passed = np.flatnonzero((marks > found[0]) & (marks < found[-1]) & is_fixed)
         places = np.array([complex(*route.waypoints[n][1:3]) for n in passed])
         if (abs(np.interp(marks[passed], found, points @ (1, 1j)) - places) <= 2 * reach).all():
             found[-1] = marks[-1] if found[-1] > marks[-1] - reach else found[-1]
@@ -44,15 +47,42 @@ def part_of(route: Route, begin: float, end: float, goal_yaw: float, vehicle: Ve
         return route
     stops = [route.distances[stop.waypoint] for stop in route.stops]
     known = [*(at + d.offsets[:-1] for at, d in zip(stops, route.drives, strict=False)), stops[-1:]]
-    track = np.vstack([*(drive.points[:-1] for drive in route.drives), route.stops[-1][:2]])
+    track = np.vstack([route.stops[0][:2], *(drive.points[1:] for drive in route.drives)])
     along = np.concatenate(known)
     distances = np.unique([begin, *along[(along > begin + _SAME) & (along < end - _SAME)], end])
     points = np.column_stack([np.interp(distances, along, each) for each in track.T])
     corners = np.interp(stops, distances, offsets_of(points))
-    return route_through(laid(route, points, distances, corners), goal_yaw, vehicle)
+    return laid(route, points, distances, corners, goal_yaw, vehicle)
 
 
-def laid(route: Route, points: Floats, distances: Floats, corners: Floats) -> list[Knot]:
+def laid(
+    route: Route,
+    points: Floats,
+    distances: Floats,
+    corners: Floats,
+    goal_yaw: float,
+    vehicle: Vehicle,
+) -> Route:
+    """Return the route along points that lie at these distances of another, with all its rules."""
+    made = route_through(_knots(route, points, distances, corners), goal_yaw, vehicle)
+    offsets, (first, last) = offsets_of(points), distances[[0, -1]].tolist()
+
+    def on_path(there: float) -> float:
+        return float(np.interp(there, distances, offsets)) + min(there - first, 0.0)
+
+    holds = tuple(
+        hold._replace(begin=on_path(hold.begin), end=on_path(hold.end))
+        for hold in route.holds
+        if first - _SAME <= hold.end and (hold.begin < last - _SAME or last == route.distances[-1])
+    )
+    level = route.levels[max(bisect_left(route.distances, first + _SAME) - 1, 0)]
+    level = route.levels[route.distances.index(first)] if first in route.distances else level
+    end_level = next((hold.level for hold in reversed(holds) if hold.level), level)
+    levels = (level,) * (len(made.waypoints) - 1) + (end_level if made.drives else level,)
+    return replace(made, holds=holds, levels=levels, load=route.load)
+
+
+def _knots(route: Route, points: Floats, distances: Floats, corners: Floats) -> list[Knot]:
     """Return knots along points that lie at these distances of a route, with its limits and room.
 
     A stop goes to the nearest of `corners`, in metres along the points. With none near, a

@@ -35,6 +35,12 @@ class Following:
     max_pose_jump: float = setting(
         0.5, 0.0, 100.0, 'm', 'A larger jump of the pose, in m or rad, stops the AGV; 0 is no limit'
     )
+    hold_notice: float = setting(
+        3.0, 0.0, 3600.0, 's', 'Time by which it asks for a hold before it would have to brake'
+    )
+    hold_timeout: float = setting(
+        300.0, 0.1, 86400.0, 's', 'With a hold not released for so long, the goal is aborted'
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)

@@ -17,7 +17,7 @@ from .floor import draw_floor, draw_swept_area
 from .label_placement import LabelPlacer
 from .label_text import shortened, text_properties
 from .lanes import draw_lanes
-from .overlays import draw_closures, draw_findings
+from .overlays import draw_closures, draw_findings, draw_holds
 from .page import LONGEST_CAPTION, Page
 from .picture_file import POINTS_PER_INCH, picture_file
 from .routes import draw_routes, draw_track
@@ -64,6 +64,7 @@ def draw(
             draw_track(page, labels, track[:, 1:3])
         draw_closures(page, labels, roadmap, traffic.closed if traffic else ())
         draw_findings(page, labels, roadmap, findings)
+        draw_holds(page, labels, roadmap)
         if not is_alone:
             draw_vertices(page, labels, roadmap, findings)
             draw_lanes(page, labels, roadmap)

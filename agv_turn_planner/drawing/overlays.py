@@ -1,4 +1,4 @@
-"""Draws closures and findings over the roadmap."""
+"""Draws closures, holds and findings over the roadmap."""
 
 from collections.abc import Iterable, Sequence
 from itertools import cycle
@@ -9,10 +9,10 @@ from ..checks import Finding
 from ..checks.lane_geometry import poses_along
 from ..common.phrases import counted
 from ..roadmap import Roadmap
-from .label_placement import LabelPlacer
+from .label_placement import Label, LabelPlacer
 from .page import Page
 
-_CLOSED = '#b42318'
+_CLOSED, _HELD = '#b42318', '#a15c07'
 _CLOSED_AT = 0.3  # of the way along, which tells the two edges of a two-way lane apart
 _FINDING_MARKS = (
     ('#d92d20', 'o'),
@@ -36,6 +36,22 @@ def draw_closures(page: Page, labels: LabelPlacer, roadmap: Roadmap, closed: Ite
     label = f'{counted(len(edges), "closed edge")} (the cross is at the way in)'
     page.add_to_legend(label, marks, markersize=11)
     labels.avoid_marks(crosses, size / 2)
+
+
+def draw_holds(page: Page, labels: LabelPlacer, roadmap: Roadmap) -> None:
+    """Draw a band under each edge at which the AGV may have to wait, with the holds' names."""
+    if not (edges := [edge for edge in roadmap.held if roadmap.lengths[edge]]):
+        return
+    page.edges(np.array(edges), color=_HELD, alpha=0.35, lw=9 * page.mark_scale, zorder=1.4)
+    page.add_to_legend('a hold or a wait', color=_HELD, alpha=0.35, linestyle='-', linewidth=7)
+    middles = poses_along(roadmap, np.array(edges), 0.5)[:, :2].tolist()
+    places = {
+        name: at for n, at in zip(edges, middles, strict=True) for name in roadmap.held[n].hold
+    }
+    for name, (x, y) in places.items():
+        labels.add(
+            Label(name, (x, y), _HELD, 9.5 * page.text_scale, gap=7 * page.text_scale, kind='route')
+        )
 
 
 def draw_findings(

@@ -4,10 +4,12 @@ import argparse
 import re
 
 from ..common.console import report
+from ..elements import UNLESS_HEIGHT, UNLESS_LOAD
 from ..errors import RoadmapError
 from ..roadmap import Roadmap
 from .loading import load_roadmap
 
+_UNLESS = {'load': UNLESS_LOAD, 'height': UNLESS_HEIGHT}
 _HOLD_FLAGS = 'use_holds', 'door_time', 'lift_time'  # which not every command has
 
 
@@ -28,5 +30,6 @@ def read_roadmap(arguments: argparse.Namespace, *, warn: bool = True) -> Roadmap
         )
         raise RoadmapError(message) from None
     for warning in roadmap.warnings if warn else ():
-        report('warning', warning)
+        if not any(text in warning and vars(arguments).get(flag) for flag, text in _UNLESS.items()):
+            report('warning', warning)
     return roadmap

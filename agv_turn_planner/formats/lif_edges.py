@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ..common.geometry import Point
-from ..elements import EMPTY, LOADED
+from ..elements import EMPTY, LOADED, UNLESS_HEIGHT, UNLESS_LOAD
 from ..motion.nurbs import MAX_DEGREE, Nurbs
 from ..roadmap import Drive, Edge, Pivot
 from .corners import evenly_spaced, is_straight
@@ -19,7 +19,7 @@ ACTIONS = "'actions' are not run, and their time is not counted"
 _ROTATIONS = {'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW, 'both': Pivot.ANY}
 _UNUSED_RULES = {
     'minHeight': "'minHeight' is not checked; close the edges that the AGV must not use",
-    'maxHeight': "'maxHeight' is not checked unless the vehicle has a height",
+    'maxHeight': f"'maxHeight' {UNLESS_HEIGHT}",
     'actions': ACTIONS,
 }
 _KNOWN_RULES = (
@@ -135,7 +135,7 @@ def _loads(load: Entry) -> list[str]:
     names = [name.text() for name in load['loadSetNames'].items()]
     if loaded and unloaded and not names:
         return []
-    load.warn("'loadRestriction' is not checked unless a load is chosen")
+    load.warn(f"'loadRestriction' {UNLESS_LOAD}")
     return [EMPTY] * unloaded + (names or [LOADED]) * loaded
 
 

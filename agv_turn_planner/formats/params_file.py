@@ -25,11 +25,13 @@ def read_parameters(name: str, known: Collection[str]) -> tuple[dict[str, Entry]
     values = {}
     for node, section in sections:  # a later one wins, as in ROS
         if node in planners or node.rpartition('/')[2] in ('*', '**') or len(sections) == 1:
-            for key, entry in section.members():
-                if key.value in known:
-                    values[key.value] = entry
-                elif meant := get_close_matches(key.value, known, 1, _TYPO_SIMILARITY):
-                    entry.warn(f'ignored {key.value!r} (did you mean {meant[0]!r}?)')
+            for key, entry in _parameters(section, ''):
+                if key in known or key.startswith('loads.'):
+                    values[key] = entry
+                elif '.' not in key and (
+                    meant := get_close_matches(key, known, 1, _TYPO_SIMILARITY)
+                ):
+                    entry.warn(f'ignored {key!r} (did you mean {meant[0]!r}?)')
     report.raise_problems()
     if not values:
         report.refuse(
@@ -37,6 +39,13 @@ def read_parameters(name: str, known: Collection[str]) -> tuple[dict[str, Entry]
             f'/**, {" or ".join(_PLANNERS)}'
         )
     return values, report
+
+
+def _parameters(section: Entry, prefix: str) -> Iterator[tuple[str, Entry]]:
+    for key, entry in section.members():
+        name = f'{prefix}{key.value}'
+        is_group = name.partition('.')[0] == 'loads' and isinstance(entry.value, dict)
+        yield from _parameters(entry, f'{name}.') if is_group else [(name, entry)]
 
 
 def _sections(tree: Entry, node: str) -> Iterator[tuple[str, Entry]]:

@@ -26,11 +26,16 @@ class Foot(NamedTuple):
 
 
 class LaneIndex:
-    """Two k-d trees: one of the vertices, and one of short pieces of the lanes."""
+    """Two k-d trees: one of the vertices, and one of short pieces of the lanes.
 
-    def __init__(self, network: Network) -> None:
+    With a `level`, they hold only that one, and the ramps that lead to or from it.
+    """
+
+    def __init__(self, network: Network, level: str | None = None) -> None:
         self._network = network
         roadmap, table, lanes = network.roadmap, network.table, network.lanes
+        is_here = roadmap.is_on(level)
+        lanes = lanes[is_here[table.sources[lanes]] | is_here[table.targets[lanes]]]
         lengths = table.lengths[lanes]
         # Cutting at about the mean length never makes more than two pieces a lane on average.
         self._piece_length = 1.01 * float(lengths.mean()) if len(lanes) else 1.0
@@ -45,12 +50,15 @@ class LaneIndex:
             pieces = slice(*np.searchsorted(self._lane_of_piece, (lane, lane + 1)))
             middles[pieces] = shape.poses(share[pieces, 0] * shape.length)[:, :2]
         self._pieces = cKDTree(middles, balanced_tree=False)
-        self._vertices = cKDTree(roadmap.positions, balanced_tree=False)
+        self._here = np.flatnonzero(is_here).data
+        self._vertices = cKDTree(roadmap.positions[is_here], balanced_tree=False)
 
     def vertices_near(self, point: Point, radius: float) -> list[int]:
         """Return the vertices within the radius, nearest first."""
         xs, ys = self._network.xs, self._network.ys
-        vertices: list[int] = self._vertices.query_ball_point(point, radius + ROUNDING)
+        vertices = [
+            self._here[n] for n in self._vertices.query_ball_point(point, radius + ROUNDING)
+        ]
         return sorted(vertices, key=lambda v: (math.dist(point, (xs[v], ys[v])), v))
 
     def lanes_near(self, point: Point, radius: float) -> list[Foot]:

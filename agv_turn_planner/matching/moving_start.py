@@ -1,13 +1,16 @@
 """Gives the AGV's speed to the states that a trip may begin with."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..common.geometry import Point, Pose
 from ..motion.momentum import HARDER_BRAKING, SPEED_NOISE, moving_start
 from ..progress import Progress
 from ..search.network import Network
-from ..search.states import LanePoint, State
+from ..search.replanning import held_at
+from ..search.states import Held, LanePoint, State
 from ..snapping import EXACT, Snapping
 from .pose_match import PoseMatch
 
@@ -30,9 +33,18 @@ class MovingStart:
     progress: Progress | None
     must_brake: bool = True  # False: it sheds on the spot whatever speed is too much
 
+    @cached_property
+    def held(self) -> Held:
+        """The holds that its route says it has been let into."""
+        if not (self.pose and self.progress):
+            return frozenset()
+        return held_at(self.progress, self.pose.snapper.level, self.settings.position_tolerance)
+
     def applied_to(self, state: State, stop: Point | None = None) -> State:
         """Give the speed to a state. It counts as stopping at `stop`, or else where it is."""
         network, vehicle, speed = self.network, self.network.vehicle, abs(self.speed)
+        if network.holds.of_lane:
+            state = state._replace(held=self.held.union(*self._held_on(state)))
         if not (ramps := network.ramps):
             return state
         own = self._limits([state.onward] if state.onward else [])
@@ -63,6 +75,18 @@ class MovingStart:
                 elif far and end > network.lengths[lane]:
                     pending.append((network.drive(here, lane), end - network.lengths[lane]))
         return stops
+
+    def _held_on(self, state: State) -> Iterator[Held]:
+        """Yield what it holds by the lane that it has set off on, or is rolling in by."""
+        pose, network = self.pose, self.network
+        for lane, offset in [state.onward] if state.onward else pose.faced[:1] if pose else ():
+            is_rolling, is_along = (
+                pose and pose.is_rolling,
+                offset > self.settings.position_tolerance,
+            )
+            is_arriving = is_rolling and is_along and network.targets[lane] == state.vertex
+            if is_arriving or (state.onward and (is_rolling or is_along)):
+                yield network.holds.of_lane.get(lane, frozenset())
 
     def _limits(self, places: list[LanePoint]) -> list[float]:
         network, backward = self.network, self.speed < 0

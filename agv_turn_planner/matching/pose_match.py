@@ -221,7 +221,9 @@ def are_separated(network: Network, vertices: list[int], *, by_delay_too: bool) 
     """Say whether an edge between vertices that are close together is closed, or slow as a door."""
     speed, delay = network.vehicle.max_speed, _NOTICEABLE_DELAY if by_delay_too else math.inf
     return any(
-        lane in network.closed or network.times[lane] > network.lengths[lane] / speed + delay
+        lane in network.closed
+        or lane in network.holds.of_lane
+        or network.times[lane] > network.lengths[lane] / speed + delay
         for vertex in vertices
         for lane in (*network.lanes_from[vertex], *network.links_from.get(vertex, ()))
         if network.targets[lane] in vertices

@@ -8,13 +8,16 @@ from numbers import Real
 from typing import NamedTuple
 
 from ..common.geometry import format_point, wrap
+from ..common.phrases import as_known, listed
 from ..errors import (
     InvalidRequestError,
     PlanningCancelledError,
     PlanningTimeoutError,
     StartOutsideMapError,
+    did_you_mean,
 )
 from ..progress import Progress
+from ..roadmap import Roadmap
 from ..search.states import Spot
 from ..snapping import Place, checked_place
 from .snapper import Snapper
@@ -42,11 +45,33 @@ class Request(NamedTuple):
     goal_yaw: float | None
     interrupt: Callable[[], None]
     progress: Progress | None = None  # along the route that the AGV is driving, if it is near that
+    start_level: str | None = None
+    goal_level: str | None = None  # also of the via points
 
     def with_free_heading(self) -> 'Request':
         """Return it without the goal's heading, also the one that its vertex may have."""
         goal = self.goal._replace(spot=self.goal.spot._replace(yaws=()))
         return self._replace(goal=goal, goal_yaw=None)
+
+
+def checked_level(roadmap: Roadmap, level: str | None, name: str) -> str | None:
+    """Return a level as the roadmap spells it."""
+    if level is not None and (level := as_known(str(level), roadmap.levels)) not in roadmap.levels:
+        hint, known = did_you_mean(level, roadmap.levels), listed(roadmap.levels)
+        raise InvalidRequestError(f'{name} {level!r} is no level{hint}; the roadmap has {known}')
+    return level
+
+
+def level_of_start(roadmap: Roadmap, start: object, level: str | None) -> str | None:
+    """Return the level that was given, or that a name is on. A building needs one of those."""
+    level = checked_level(roadmap, level, 'start_level')
+    if roadmap.levels and isinstance(start, str):
+        levels = [roadmap.level_of(vertex) for vertex in roadmap.find_vertices(start)]
+        return level if level in levels else levels[0]
+    if level is None and len(roadmap.levels) > 1:
+        known = listed(roadmap.levels)
+        raise InvalidRequestError(f'a start in a building needs start_level, one of {known}')
+    return level or next(iter(roadmap.levels), None)
 
 
 def checked_start(snapper: Snapper, start: object) -> Place:

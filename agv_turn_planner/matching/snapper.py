@@ -9,12 +9,12 @@ from .lane_index import Foot, LaneIndex
 
 
 class Snapper:
-    """Matches positions to one roadmap."""
+    """Matches positions to one roadmap, or to one level of it."""
 
-    def __init__(self, network: Network, settings: Snapping) -> None:
-        self.network = network
+    def __init__(self, network: Network, settings: Snapping, level: str | None = None) -> None:
+        self.network, self.level = network, level
         self.settings = settings
-        self.index = LaneIndex(network)
+        self.index = LaneIndex(network, level)
         drift = min(settings.lane_tolerance, settings.max_snap_distance)
         self.lane_reach = max(settings.position_tolerance, drift)  # m
 
@@ -68,8 +68,9 @@ class Snapper:
     def _too_far(self, point: Point, role: str) -> str:
         roadmap = self.network.roadmap
         low, high = roadmap.positions.min(axis=0).tolist(), roadmap.positions.max(axis=0).tolist()
+        on_level = f' on level {self.level!r}' if self.level else ''
         return (
             f'the {role} {format_point(point)} is more than {self.settings.max_snap_distance:g} m '
-            f'(max_snap_distance) from every lane; the roadmap spans {format_point(low)} to '
-            f'{format_point(high)} in frame {roadmap.frame_id!r}'
+            f'(max_snap_distance) from every lane{on_level}; the roadmap spans '
+            f'{format_point(low)} to {format_point(high)} in frame {roadmap.frame_id!r}'
         )

@@ -29,7 +29,7 @@ class Start:
         self.way_out = start_rules.way_out(pose, request.progress) if pose else set()
         self.vias = self._vias_ahead()
         self.goal = request.goal.spot if self.vias else self._widened(request.goal)
-        self.states = self._states(self._motion)
+        self.states, self.held = self._states(self._motion), self._motion.held
 
     def last_resorts(self) -> Iterator[list[State]]:
         """Yield other states, for an AGV that no route lets brake in time, or turn where it is."""
@@ -73,6 +73,7 @@ class Start:
         goal = Spot(()) if self.vias else self.goal
         if not pose:
             vertices = network.roadmap.find_vertices(str(request.start))
+            vertices = [v for v in vertices if network.roadmap.level_of(v) == request.start_level]
             states = [network.standing_at(vertex, request.start_yaw) for vertex in vertices]
         elif pose.vertices:
             states = start_rules.at_a_vertex(pose)

@@ -30,6 +30,8 @@ def path_rows(
     heading_in = None
     for (begin, end), segment in zip(pairwise(waypoints), segments[1:], strict=True):
         if segment.length < ZERO_LENGTH:
+            if heading_in is not None and math.dist(begin[1:3], end[1:3]) >= ZERO_LENGTH:  # a ride
+                pieces.append((1, (begin.x, begin.y, heading_in, 0.0), (0, 0, 0, 0), None))
             continue
         if begin.is_pivot and heading_in is not None:
             pieces.append((1, (begin.x, begin.y, heading_in, 0.0), (0, 0, 0, 0), None))

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InvalidRequestError
 from .nurbs import Nurbs
 from .room import FREE, Room
-from .route_parts import Run, Segment, Stop, Waypoint, Zone
+from .route_parts import Hold, Run, Segment, Stop, Wait, Waypoint, Zone
 from .shapes import make_shape
 
 VERSION = 1
@@ -62,16 +62,27 @@ def read(text: str | bytes, vehicle_type: Any) -> dict[str, Any]:
         raise InvalidRequestError(f'the route is not JSON: {error}') from None
     if (version := _fields(document, 'the route', ['version'])['version']) != VERSION:
         raise InvalidRequestError(f'the route has version {version}, and only {VERSION} is known')
-    fields = _fields(document, 'the route', ['travel_time', 'expansions', 'vehicle'])
+    document = {'waits': [], 'holds': [], 'levels': [], 'load': None} | document
+    fields = _fields(
+        document, 'the route', ['travel_time', 'expansions', 'vehicle', 'levels', 'load']
+    )
     fields['rooms'] = _each(document, 'waypoints', ['room'], lambda room: room)
     fields['caps'] = _each(document, 'waypoints', ['cap'], lambda cap: cap)
-    for key, kind in ('waypoints', Waypoint), ('segments', Segment), ('zones', Zone):
+    for key, kind in (
+        ('waypoints', Waypoint),
+        ('segments', Segment),
+        ('zones', Zone),
+        ('waits', Wait),
+        ('holds', Hold),
+    ):
         fields[key] = _each(document, key, kind._fields, kind)
     count = len(fields['waypoints'])
     if not 0 < count == len(fields['segments']) or any(z.segment >= count for z in fields['zones']):
         raise InvalidRequestError(
             'the route needs a waypoint, a segment for each waypoint, and a segment for each zone'
         )
+    if any(wait.waypoint >= count for wait in fields['waits']):
+        raise InvalidRequestError('the route needs a waypoint for each wait')
     limits = {key: v for key, v in fields['vehicle'].items() if key in vehicle_type.__match_args__}
     try:
         return {**fields, 'vehicle': vehicle_type(**limits)}
@@ -146,16 +157,18 @@ def _curve(entry: Any) -> Any:
 
 # Any other field is a finite number.
 _READERS: dict[str, Any] = {
-    **dict.fromkeys(('version', 'expansions', 'segment'), _of_type(int)),
+    **dict.fromkeys(('version', 'expansions', 'segment', 'waypoint'), _of_type(int)),
     **dict.fromkeys(('is_pivot', 'backward'), _of_type(bool)),
-    **dict.fromkeys(('waypoints', 'segments', 'zones'), _of_type(list)),
+    **dict.fromkeys(('waypoints', 'segments', 'zones', 'waits', 'holds'), _of_type(list)),
+    **dict.fromkeys(('names', 'levels'), lambda v: tuple(map(_of_type(str), _of_type(list)(v)))),
+    **dict.fromkeys(('kind', 'reason'), _of_type(str)),
     **dict.fromkeys(_SPEEDS, lambda speed: math.inf if speed is None else _number(speed, 0.0)),
     **dict.fromkeys(
         ('speed_limit', 'cap'), lambda v: math.inf if v is None else _number(v, math.ulp(0.0))
     ),
     'length': lambda length: _number(length, 0.0),
     'vehicle': _of_type(dict),
-    'vertex': _of_type(str, type(None)),
+    **dict.fromkeys(('vertex', 'level', 'load'), _of_type(str, type(None))),
     'edge': _of_type(int, type(None)),
     'room': _room,
     'curve': lambda entry: None if entry is None else _curve(entry),

@@ -1,6 +1,6 @@
 """What a route is made of: waypoints, the segments between them, stops, and the runs between."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from ..common.geometry import format_point, wrap
@@ -59,10 +59,11 @@ class Stop(NamedTuple):
     heading: float  # rad, after the turn
     turn: float = 0.0  # rad as planned, counter-clockwise; 0 where it makes no pivot
     room: Room = FREE
-    reason: str = 'pivot'  # or start, reverse or goal; brake in a timetable, to shed excess speed
-    wait: float = 0.0  # s that it stands on edges of no length
+    reason: str = 'pivot'  # or start, reverse, goal, a Wait's; in a timetable, brake to shed speed
+    wait: float = 0.0  # s that it stands, before it turns
     waypoint: int = 0  # the index of the last one at this stop
     time: float = 0.0  # s that the turn takes
+    names: tuple[str, ...] = ()  # of the holds that it waits for
 
     @property
     def heading_in(self) -> float:
@@ -84,15 +85,39 @@ class Zone(NamedTuple):
     room: Room
 
 
+class Wait(NamedTuple):
+    """A stand that the plan expects. Its seconds are part of its waypoint's `turn_time`."""
+
+    waypoint: int
+    seconds: float
+    reason: str  # hold, ride, or wait for a plain pause
+    names: tuple[str, ...] = ()  # of the holds
+
+
+class Hold(NamedTuple):
+    """A place where the follower may have to stand, whether or not the plan expects that.
+
+    A `passage` needs a release to enter. A `ride` and a `pause` are waited out at rest. A `ramp`
+    only marks where the AGV comes onto another level.
+    """
+
+    kind: str
+    names: tuple[str, ...]
+    begin: float  # m along the route; negative if it starts inside
+    end: float
+    seconds: float = 0.0  # of a pause, or of a ride that has no hold
+    level: str | None = None  # at the end of a ride or a ramp
+
+
 def stop_to_stop(
-    waypoints: Sequence[Waypoint], segments: Sequence[Segment]
+    waypoints: Sequence[Waypoint], segments: Sequence[Segment], stands: Container[int] = ()
 ) -> Iterator[tuple[int, int]]:
     """Yield the indices of the waypoints at the two ends of each run: this finds all stops."""
     first, backward = 0, None
     for index in range(len(waypoints) - 1):
         onward = segments[index + 1]
         changes_gear = onward.length and backward not in (None, onward.backward)
-        if index and (waypoints[index].is_pivot or changes_gear):
+        if index and (waypoints[index].is_pivot or changes_gear or index in stands):
             yield first, index
             first, backward = index, None
         backward = onward.backward if onward.length else backward

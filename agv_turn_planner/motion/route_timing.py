@@ -1,7 +1,7 @@
 """A route's runs, and its motion from moment to moment."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,11 +23,12 @@ class RouteTiming:
     pivot_ramps: Ramps | None
     pivot_overhead: float
     ramp_time: float  # shown as a wait of half of it at each end of a run or a pivot
+    waits: Mapping[int, float]  # s by waypoint, which its `turn_time` no longer includes
 
     def runs(self) -> list[Run]:
         """Return the drives between stops."""
         runs, end = [], len(self.waypoints) - 1
-        for first, last in stop_to_stop(self.waypoints, self.segments):
+        for first, last in stop_to_stop(self.waypoints, self.segments, self.waits):
             points, segments = self.waypoints[first : last + 1], self.segments[first + 1 : last + 1]
             time = sum(point.drive_time for point in points[bool(first) :])
             time += sum(
@@ -48,9 +49,11 @@ class RouteTiming:
     def phases(self) -> list[Phase]:
         """Return the whole motion, in order."""
         phases = self._shedding_speed()
-        for first, last in stop_to_stop(self.waypoints, self.segments):
+        for first, last in stop_to_stop(self.waypoints, self.segments, self.waits):
             # The AGV does not stand still for a bend, so its time slows the whole run a little.
             is_rolling = first == 0 and self.segments[0].exit_speed and self.ramps
+            is_rolling = is_rolling and first not in self.waits
+            phases += self._wait(first)
             bends_from = first if is_rolling and not self.waypoints[0].is_pivot else first + 1
             drives = [phase for n in range(first + 1, last + 1) for phase in self._drive(n)]
             driving = sum(phase.duration for phase in drives)
@@ -66,6 +69,9 @@ class RouteTiming:
         sign = -1 if segment.backward else 1
         speeds = sign * segment.entry_speed, sign * segment.exit_speed
         return [Phase(start.drive_time, _pose_before(start), None, 0.0, 0.0, 0.0, speeds=speeds)]
+
+    def _wait(self, index: int) -> list[Phase]:
+        return [timeline.wait(_pose_before(self.waypoints[index]), self.waits.get(index, 0.0))]
 
     def _turn(self, point: Waypoint) -> list[Phase]:
         pose = _pose_before(point)
@@ -103,16 +109,17 @@ def with_inertia(
     start_speed: float,
     ramps: Ramps,
     ramp_time: float,
+    stands: Container[int] = (),
 ) -> tuple[list[Waypoint], list[Segment]]:
     """Return a route's waypoints and segments with the times and speeds of its runs.
 
-    `caps` has the highest speed at each waypoint.
+    `caps` has the highest speed at each waypoint, and `stands` those at which the AGV waits.
     """
     waypoints, segments = list(waypoints), list(segments)
     first_drive = next((segment for segment in segments if segment.length), segments[0])
     keeps_going = not waypoints[0].is_pivot and first_drive.backward == (start_speed < 0)
-    speed, kept = abs(start_speed) * keeps_going, 0.0
-    for first, last in stop_to_stop(waypoints, segments):
+    speed, kept = abs(start_speed) * (keeps_going and 0 not in stands), 0.0
+    for first, last in stop_to_stop(waypoints, segments, stands):
         run = segments[first + 1 : last + 1]
         lanes = [
             (each.length, each.speed_limit if each.length else math.inf, cap)

@@ -36,8 +36,10 @@ class Fit:
     `narrows` has the parts of each edge where a wall is within the circle that the body turns in.
     """
 
-    def __init__(self, roadmap: Roadmap, table: LaneTable, body: Body, floor: Floor) -> None:
-        self.roadmap, self.table = roadmap, table
+    def __init__(
+        self, roadmap: Roadmap, table: LaneTable, body: Body, floor: Floor, level: str | None = None
+    ) -> None:
+        self.roadmap, self.table, self.level = roadmap, table, level
         self.pinches: dict[int, list[Pinch]] = {}
         self.rooms: dict[int, Room] = {}
         self.narrows: dict[int, list[tuple[float, float]]] = {}
@@ -116,6 +118,10 @@ class Fit:
         return is_known and not self.sweeper.leaving(sweep.gaps).any()
 
     def _sweep(self, edges: Ints, vertices: Ints) -> None:
+        if self.level is not None:  # the floor says nothing of the others
+            is_here = self.roadmap.is_on(self.level)
+            edges = edges[(is_here[self.roadmap.sources] & is_here[self.roadmap.targets])[edges]]
+            vertices = vertices[is_here[vertices]]
         for edge in edges[self.roadmap.lengths[edges] > 0].tolist():
             shape = self.roadmap.shape(edge)
             if narrows := self._narrows_of(shape):

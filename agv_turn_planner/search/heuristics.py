@@ -81,7 +81,7 @@ def _zero(*_: object) -> float:
 
 
 def _straight_line(network: Network, dx: float, dy: float, *_: object) -> float:
-    return math.hypot(dx, dy) / network.vehicle.max_speed
+    return math.hypot(dx, dy) / network.crow_speed
 
 
 def _corner_time(network: Network, dx: float, dy: float) -> float:
@@ -120,7 +120,7 @@ def _turn(network: Network, dx: float, dy: float, heading: float, arrivals: _Arr
 
 def _grid(network: Network, dx: float, dy: float, heading: float, arrivals: _Arrivals) -> float:
     turning = max(_turning_time(network, dx, dy, heading, arrivals), _corner_time(network, dx, dy))
-    return (abs(dx) + abs(dy)) / network.vehicle.max_speed + turning
+    return (abs(dx) + abs(dy)) / network.crow_speed + turning
 
 
 def _least_bound(bound: _Bound, network: Network, approaches: Sequence[Approach]) -> Estimate:
@@ -182,7 +182,7 @@ def _toward_landmarks(
     ]
     stop_bound = landmarks.stop_bound if approaches[0].stops else None
     targets, headings, xs, ys = network.targets, network.end_headings, network.xs, network.ys
-    top_speed = network.vehicle.max_speed
+    top_speed = network.crow_speed
 
     def estimate(lane: int, momentum: Momentum | None = None) -> float:
         vertex, heading = targets[lane], headings[lane]

@@ -16,7 +16,7 @@ from ..vehicle import Vehicle
 class LaneTable:
     """One array for each property of the lanes. A heading is where the AGV's front points."""
 
-    def __init__(self, roadmap: Roadmap, vehicle: Vehicle) -> None:
+    def __init__(self, roadmap: Roadmap, vehicle: Vehicle, load: str | None = None) -> None:
         can_reverse = vehicle.max_reverse_speed > 0
         doubled = np.flatnonzero((roadmap.drives == Drive.EITHER) & (roadmap.lengths > 0))
         doubled = doubled if can_reverse else doubled[:0]
@@ -26,7 +26,11 @@ class LaneTable:
         self.backward: npt.NDArray[np.bool_] = np.concatenate(
             [roadmap.drives == Drive.BACKWARD, np.ones(len(doubled), bool)]
         )
-        self.undrivable = frozenset([] if can_reverse else np.flatnonzero(self.backward).tolist())
+        barred = [n for n, e in roadmap.restricted.items() if not e.takes(load, vehicle.height)]
+        self.barred = frozenset(self.lanes_of(barred))  # by the load or the height
+        self.undrivable = self.barred.union(
+            [] if can_reverse else np.flatnonzero(self.backward).tolist()
+        )
         self.has_reversing = can_reverse and bool(self.backward.any())
 
         each = self.edges if len(doubled) else slice(None)  # a slice shares the roadmap's memory
@@ -34,7 +38,8 @@ class LaneTable:
         self.targets: Ints = roadmap.targets[each]
         self.lengths: Floats = roadmap.lengths[each]
         self.start_pivots: Ints = roadmap.start_pivots[each]
-        self.arrival_pivots: Ints = roadmap.end_pivots[each] & roadmap.pivots[self.targets]
+        self.pivots = vehicle.pivot_rules(roadmap)
+        self.arrival_pivots: Ints = roadmap.end_pivots[each] & self.pivots[self.targets]
         self.headings = self._facing(roadmap.headings[each])
         self.end_headings = self._facing(roadmap.end_headings[each])
 

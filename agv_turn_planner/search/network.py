@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,14 @@ from ..snapping import Snapping
 from ..traffic import Traffic
 from ..vehicle import Vehicle
 from .fit import Fit
+from .holds import Holds
 from .lane_table import LaneTable
 from .passages import Passages, all_passages, passage, speed_cap
 from .rooms import Rooms
-from .states import LanePoint, Spot, State
+from .states import Held, LanePoint, Spot, State
 
 _new_tuple = tuple.__new__  # twice as fast as State(...), which the search calls most
+_NO_HOLDS: Held = frozenset()
 
 
 class Network:
@@ -39,12 +42,15 @@ class Network:
         vehicle: Vehicle,
         rule_radius: float = Snapping.goal_snap_radius,
         floor: Floor | None = None,
+        load: str | None = None,
+        floor_level: str | None = None,
     ) -> None:
         self.roadmap = roadmap
         self.vehicle = vehicle
         self.ramps = vehicle.ramps
         self.traffic = Traffic()
-        self.table = table = LaneTable(roadmap, vehicle)
+        self.table = table = LaneTable(roadmap, vehicle, load)
+        self.load, self.holds = load, Holds(roadmap, table, self.traffic)
         self.closed: frozenset[int] = table.undrivable
         self.conditions: object = object()  # equal for this network under equal traffic
         self.rules = Rooms(roadmap, table, rule_radius)  # `rooms` has the walls too
@@ -68,13 +74,22 @@ class Network:
         )
         self.has_caps = bool(self.ramps and vehicle.curve_tolerance and self.turns_on_the_move)
 
-        turns_freely = roadmap.pivots == Pivot.ANY
+        # A ride may shift the AGV for nothing, and then geometry gives no bound on a route.
+        shifts = any(
+            math.dist(*map(roadmap.position, (table.sources[n], table.targets[n])))
+            for n in roadmap.rides
+        )
+        self.crow_speed = math.inf if shifts else vehicle.max_speed
+        self.turns_on_the_move |= shifts
+
+        turns_freely = table.pivots == Pivot.ANY
+        turns_freely[table.targets[list(self.holds.of_lane)]] = False  # others have yet to wait
         turns_freely[roadmap.sources[roadmap.start_pivots != Pivot.ANY]] = False
         turns_freely[roadmap.targets[roadmap.end_pivots != Pivot.ANY]] = False
         turns_freely[table.sources[links]] = False
 
         self._is_unruled = turns_freely
-        self._set_fit(Fit(roadmap, table, vehicle.body, floor or Floor()))
+        self._set_fit(Fit(roadmap, table, vehicle.body, floor or Floor(), floor_level))
         self.edges: Sequence[int] = _view(table.edges)
         self.backward: Sequence[bool] = _view(table.backward)
         self.sources: Sequence[int] = _view(table.sources)
@@ -106,6 +121,9 @@ class Network:
         if traffic.closed or traffic.travel_times or traffic.blocked:
             times_given = dict(traffic.travel_times)
             network.conditions = self.conditions, traffic.closed, times_given, traffic.blocked
+        if traffic.open_holds or traffic.waits:
+            network.holds = Holds(self.roadmap, self.table, traffic)
+            network.conditions = network.conditions, traffic.open_holds, dict(traffic.waits)
         if traffic.blocked:
             network._set_fit(self.fit.with_blocked(traffic.blocked))
         network.times = _view(times)
@@ -118,6 +136,12 @@ class Network:
         network = copy.copy(self)
         network._set_fit(fit or Fit(self.roadmap, self.table, self.vehicle.body, Floor()))
         return network
+
+    def without_loads(self) -> 'Network | None':
+        """Return the open network for an AGV of no height or load, if that would open a lane."""
+        if not self.table.barred:
+            return None
+        return Network(self.roadmap, replace(self.vehicle, height=0.0))
 
     def without_pivot_rules(self) -> 'Network | None':
         """Return this network with every pivot allowed, or None if it has no rules to lift."""
@@ -190,10 +214,12 @@ class Network:
     def arriving_at(self, place: LanePoint) -> State:
         """Return the AGV having driven to a point on a lane, with no time and no momentum."""
         lane, heading = place.lane, self.end_headings[place.lane]
+        held = self.holds.of_lane.get(lane, _NO_HOLDS)
         if place.offset < self.lengths[lane]:
             pose = self.point_on(place), self.heading_on(place)
-            return State(0.0, *pose, self.rooms.on(place), onward=place)
-        return self.standing_at(self.targets[lane], heading)._replace(room=self.rooms.after[lane])
+            return State(0.0, *pose, self.rooms.on(place), onward=place, held=held)
+        there = self.standing_at(self.targets[lane], heading)
+        return there._replace(room=self.rooms.after[lane], held=held)
 
     def exits(self, state: State) -> Sequence[int]:
         """Return the lanes that the AGV may take next."""
@@ -219,7 +245,9 @@ class Network:
             vehicle, heading = self.vehicle, self.headings[lane]
             distance, drive_time = self.lengths[lane], self.times[lane]
         room = self.room_onto(state, lane) if rooms.bind else room
-        turn, turn_time, entry_limit = passage(vehicle, state, room, heading, limit, backward)
+        held = self.holds.of_lane.get(lane, _NO_HOLDS)
+        wait = self.holds.wait(state, lane) if held else None
+        turn, turn_time, entry_limit = passage(vehicle, state, room, heading, limit, backward, wait)
         if self.has_caps and momentum:
             came_by = momentum.came_by if entry_limit else None
             if not (onward and came_by):
@@ -248,7 +276,7 @@ class Network:
             )
             time += driving - distance / limit
             momentum = momentum._replace(came_by=came_by) if self.has_caps else momentum
-        move = state, lane, turn, turn_time, drive_time, distance
+        move = state, lane, turn, turn_time, drive_time, distance, wait, held
         return _new_tuple(State, (time, point, heading, room, vertex, until, momentum) + move)  # noqa: RUF005
 
     def drive_straight(self, start: State, there: State, limit: float, backward: bool) -> State:
@@ -286,17 +314,18 @@ class Network:
         if state.vertex not in self.links_from or state.onward:
             return [state]
         reached: list[State] = []
-        crossed: set[int] = set()
-        frontier = [(state.time, -1, state)]
+        crossed: set[object] = set()
+        frontier, order = [(state.time, -1, 0, state)], count(1)
         while frontier:
-            here = heappop(frontier)[-1]
+            _, link, _, here = heappop(frontier)
+            if (way := (link, here.momentum is state.momentum)) in crossed:
+                continue
+            crossed.add(way)
             reached.append(here)
             assert here.vertex is not None
             for link in self.links_from.get(here.vertex, ()):
-                if link not in crossed and link not in self.closed:
-                    crossed.add(link)
-                    there = self._cross(here, link)
-                    heappush(frontier, (there.time, link, there))
+                if link not in self.closed and (there := self._cross(here, link)).time < math.inf:
+                    heappush(frontier, (there.time, link, next(order), there))
         return reached
 
     def _set_fit(self, fit: Fit) -> None:
@@ -306,10 +335,16 @@ class Network:
         self.turns_freely: Sequence[bool] = _view(turns_freely)
 
     def _cross(self, state: State, link: int) -> State:
+        wait, momentum, time = self.holds.wait(state, link), state.momentum, state.time
+        if momentum and wait is not None:
+            time, momentum = time + momentum.stop_time, AT_REST
         return self.standing_at(self.targets[link], state.heading)._replace(
-            time=state.time + self.times[link],
+            time=time + (wait or 0.0) + self.times[link],
+            turn_time=wait or 0.0,
+            wait=wait,
+            held=self.holds.of_lane.get(link, _NO_HOLDS),
             room=self.rooms.after[link],
-            momentum=state.momentum,
+            momentum=momentum,
             previous=state,
             lane=link,
             drive_time=self.times[link],

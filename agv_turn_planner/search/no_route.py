@@ -38,6 +38,10 @@ def cause_of_no_route(
         if dear and not closed:
             return f'an edge that takes {NEVER:g} s or more counts as closed{_such_as(dear)}'
         return 'closed edges are the cause' + _such_as(closed or sorted(network.traffic.closed))
+    if (unloaded := opened.without_loads()) and (route := attempt(unloaded)):
+        edges = [point.edge for point in route.waypoints if point.edge in opened.table.barred]
+        if barred := [network.roadmap.edge_name(edge or 0) for edge in edges]:
+            return f"every way has an edge that bars the AGV's load or height{_such_as(barred)}"
     could_reverse = bool((other := reversing()) and attempt(other))
     walled, opened = opened, opened.with_fit(None)
     if walled.fit.binds and (route := attempt(opened)):

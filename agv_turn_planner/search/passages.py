@@ -47,10 +47,21 @@ class Passages(NamedTuple):
 
 
 def passage(
-    vehicle: Vehicle, state: State, room: Room, heading: float, limit: float, backward: bool
+    vehicle: Vehicle,
+    state: State,
+    room: Room,
+    heading: float,
+    limit: float,
+    backward: bool,
+    wait: float | None = None,
 ) -> Passage:
-    """Return the passage from a state onto a lane with this heading, speed limit and gear."""
+    """Return the passage from a state onto a lane with this heading, speed limit and gear.
+
+    With a `wait`, even of no time, the AGV stops.
+    """
     turn, time = vehicle.turn(state.heading, heading, room)
+    if wait is not None:
+        return Passage(turn, time + wait, 0.0)
     momentum = state.momentum
     stops = momentum and (backward != momentum.backward or (turn and vehicle.is_pivot(turn)))
     return _new_tuple(Passage, (turn, time, 0.0 if stops else limit))

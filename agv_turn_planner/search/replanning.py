@@ -9,7 +9,7 @@ from ..motion.room import STEERABLE
 from ..progress import Progress, locate
 from ..route import Route
 from ..snapping import ALIGNED, ROLLING, Place, Snapping
-from .states import TIE, Spot
+from .states import TIE, Held, Spot
 
 
 class Basis(NamedTuple):
@@ -19,6 +19,7 @@ class Basis(NamedTuple):
     goal: tuple[Spot, float | None] | None = None  # with the heading that was asked for
     vias: tuple[Spot, ...] = ()
     way_out: frozenset[int] = frozenset()  # the edges by which the AGV may leave a closed one
+    held: Held = frozenset()  # the holds that had let it in when it set off
 
 
 def basis_of(route: Route | None) -> Basis:
@@ -27,10 +28,15 @@ def basis_of(route: Route | None) -> Basis:
 
 
 def progress_on(
-    route: Route, point: Point, yaw: float | None, speed: float, reach: float
+    route: Route,
+    point: Point,
+    yaw: float | None,
+    speed: float,
+    reach: float,
+    level: str | None = None,
 ) -> Progress | None:
     """Return where the AGV is on a route. It is at a stop for just as long as it turns there."""
-    progress = locate(route, point, yaw, reach, speed)
+    progress = locate(route, point, yaw, reach, speed, level=level)
     if not progress or yaw is None:
         return progress
     if not progress.drive:
@@ -41,6 +47,17 @@ def progress_on(
         if STEERABLE < left < abs(stop.turn) - ALIGNED and math.dist(point, stop[:2]) <= reach:
             return Progress(route, index)
     return progress
+
+
+def held_at(progress: Progress, level: str | None, tolerance: float) -> Held:
+    """Return the holds that the AGV has been let into, by its progress along its route."""
+    come = progress.distance
+    held = set(basis_of(progress.route).held if come <= tolerance else ())
+    for hold in progress.route.holds if progress.distance_to_goal > tolerance else ():
+        has_begun = hold.level == level if hold.kind == 'ride' else hold.begin + tolerance < come
+        if has_begun and hold.begin - tolerance <= come <= hold.end + tolerance:
+            held.update(hold.names)
+    return frozenset(held)
 
 
 def is_on_plan(

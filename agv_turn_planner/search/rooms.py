@@ -29,12 +29,12 @@ class Rooms:
         self, roadmap: Roadmap, table: LaneTable, radius: float, *, lifted: bool = False
     ) -> None:
         self._roadmap, self._table, self._radius = roadmap, table, radius + ROUNDING
-        rules = roadmap.pivots, table.arrival_pivots, table.start_pivots
+        rules = table.pivots, table.arrival_pivots, table.start_pivots
         has_rules = any((each != Pivot.ANY).any() for each in rules)
         self.bind = not lifted and (has_rules or not roadmap.rotation_allowed.all())
         self.rules_bind = self.bind
         self.at_vertex, self.after, self.onto = map(self._rooms, rules)
-        self._ruled = np.flatnonzero(roadmap.pivots != Pivot.ANY)
+        self._ruled = np.flatnonzero(table.pivots != Pivot.ANY)
         self._tree = cKDTree(roadmap.positions[self._ruled])
         self._zones: dict[int, _Zones] = {}
         self._fit: Fit | None = None
@@ -80,7 +80,7 @@ class Rooms:
 
     def _find_zones(self, lane: int) -> _Zones:
         roadmap, table, radius = self._roadmap, self._table, self._radius
-        first = table.start_pivots[lane] & roadmap.pivots[table.sources[lane]]
+        first = table.start_pivots[lane] & table.pivots[table.sources[lane]]
         last, shape = table.arrival_pivots[lane], roadmap.shape(table.edges[lane])
         zones = [
             (0.0, math.inf, NO_ROOM if self.is_held(lane) else Room.of(first | last)),

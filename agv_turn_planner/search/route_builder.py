@@ -1,7 +1,7 @@
 """From the search's last state back to the start, as a Route."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 
 from ..motion.room import NO_ROOM
@@ -14,35 +14,55 @@ from .states import State
 _new_tuple = tuple.__new__  # twice as fast as a NamedTuple's own constructor
 
 
-def build_route(network: Network, last: State, expansions: int, basis: object = None) -> Route:
-    """Return the route that ends in this state."""
+def build_route(
+    network: Network, last: State, expansions: int, basis: object = None, level: str | None = None
+) -> Route:
+    """Return the route that ends in this state, and begins on this level."""
     states = _states_up_to(last)
     waypoints, segments = _waypoints(network, states), _segments(network, states[:-1])
-    caps = caps_along(network, [state.lane for state in states[:-1]], waypoints)
+    waits = tuple(network.holds.waits_along(states))
+    stands = {wait.waypoint for wait in waits}
+    caps = caps_along(network, [state.lane for state in states[:-1]], waypoints, stands)
     if network.ramps and (momentum := states[0].momentum):
         speed = -momentum.speed if momentum.backward else momentum.speed
         waypoints, segments = with_inertia(
-            waypoints, segments, caps, speed, network.ramps, network.vehicle.ramp_time
+            waypoints, segments, caps, speed, network.ramps, network.vehicle.ramp_time, stands
         )
     moves = list(pairwise(states)) if network.rooms.bind else []
     rooms = tuple(network.room_onto(state, move.lane) for state, move in moves)
     zones = tuple(
         zone for n, move in enumerate(moves[:-1], 1) for zone in _zones(network, n, *move)
     )
+    levels = _levels(network, states[:-1], level)
+    holds = tuple(network.holds.along(states[:-1], levels))
     parts = tuple(segments), network.vehicle, rooms, zones
-    return Route(tuple(waypoints), last.time, expansions, *parts, basis, caps)
+    return Route(
+        tuple(waypoints),
+        last.time,
+        expansions,
+        *parts,
+        basis,
+        caps,
+        waits,
+        holds,
+        levels,
+        network.load,
+    )
 
 
 def caps_along(
-    network: Network, lanes: Sequence[int | None], waypoints: Sequence[Waypoint]
+    network: Network,
+    lanes: Sequence[int | None],
+    waypoints: Sequence[Waypoint],
+    stands: Container[int] = (),
 ) -> tuple[float, ...]:
     """Return the highest speed at each waypoint, given the lane that leads to each."""
     caps, came_by = [math.inf] * len(waypoints), None
     for n, lane in enumerate(lanes[1:] if network.has_caps else ()):
         point, backward = waypoints[n], network.backward
-        if lane is None:
+        if lane is None or n in stands:
             came_by = None
-        elif network.lengths[lane]:
+        if lane is not None and network.lengths[lane]:
             if point.is_pivot or (came_by and backward[came_by.lane] != backward[lane]):
                 came_by = None
             if point.vertex is not None or not came_by:
@@ -71,6 +91,15 @@ def _states_up_to(last: State) -> list[State]:
     while (previous := states[-1].previous) is not None:
         states.append(previous)
     return states[::-1]
+
+
+def _levels(network: Network, states: Sequence[State], level: str | None) -> tuple[str | None, ...]:
+    """On a ramp, the AGV is on the level that it left until it reaches the far vertex."""
+    roadmap = network.roadmap
+    return tuple(
+        level := level if state.vertex is None else roadmap.level_of(state.vertex)
+        for state in (states if roadmap.levels else ())
+    )
 
 
 def _waypoints(network: Network, states: Sequence[State]) -> list[Waypoint]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..common.geometry import Point
 from ..motion.momentum import Momentum
@@ -10,6 +10,8 @@ from ..motion.room import Room
 
 TIE = 1e-9  # s; times this close are equal, and only differ by rounding
 NEVER = 1e15  # s; a route that takes this long is no route
+
+Held: TypeAlias = frozenset[str | int]
 
 
 class LanePoint(NamedTuple):
@@ -46,6 +48,8 @@ class State(NamedTuple):
     turn_time: float = 0.0
     drive_time: float = 0.0  # at the speed limit, delays included
     distance: float = 0.0
+    wait: float | None = None  # the part of `turn_time` for which it stood at a hold, if it did
+    held: Held = frozenset()  # the holds that have let it in
 
 
 def soonest(states: Sequence[State]) -> State | None:

@@ -54,7 +54,7 @@ class Trip:
         by_pose: dict[object, list[State]] = {}
         for state in sorted(passing, key=lambda state: state.time):
             gear = state.momentum and state.momentum.backward
-            pose = state.vertex, state.onward, state.heading, state.room, gear
+            pose = state.vertex, state.onward, state.heading, state.room, gear, state.held
             kept = by_pose.setdefault(pose, [])
             if state.time < NEVER and not any(is_no_worse(network, each, state) for each in kept):
                 kept.append(state)

@@ -74,6 +74,7 @@ class ClosedLoop:
                 goal_yaw=goal_yaw,
                 start_speed=base.velocity.speed,
                 previous=self.routes[-1][1] if self.routes else None,
+                start_level=self.follower.gate.level,
             )
             self.routes.append((base.time, route))
             vehicle, known = self.follower.vehicle, [route.to_json()]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import idle_settings, trees
+from .holds import refuse_holds
 from .parameter_file import LaunchError, Parameters, ParameterSections
 
 PARAMETER_FILES = {'stock': 'params.yaml', 'follower': 'follower.yaml'}  # by controller
@@ -58,6 +59,7 @@ class Nav2Stack:
             self._check_monitor(parameters)
         else:
             self._check_stock_controller(parameters)
+            refuse_holds(self.roadmap, self._given(parameters, 'planner_server'))
         self._check_command_types(parameters)
         return parameters.in_namespace(self.namespace)
 

@@ -20,7 +20,7 @@ from ...route import Route
 from .demo_config import config_folder, read_parameters, vehicle_of
 from .processes import STOP_SIGNALS, run_trips
 from .report import Report
-from .trips import Comparison, choose_trip, roadmap_along
+from .trips import Comparison, choose_trip, has_holds, roadmap_along
 
 _SPACING = 0.2  # m between poses; converting dense paths would take most of the demo's time
 _POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
@@ -80,15 +80,21 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
     vehicle = planner.vehicle
     print(f'{title}, at {vehicle.max_speed:g} m/s and {vehicle.max_acceleration:g} m/s²')
     print(f'  Fastest route   {_describe(trip.fastest)}')
-    print(f'  Shortest route  {_describe(trip.shortest)}')
+    if is_held := has_holds(planner.roadmap):
+        names = dict.fromkeys(name for hold in trip.fastest.holds for name in hold.names)
+        print(f'  Holds           {printable(", ".join(names)) or "none"}')
+    else:
+        print(f'  Shortest route  {_describe(trip.shortest)}')
     print('A simulated AGV with inertia, delay and noise drives them, replanned each second...')
     sys.stdout.flush()
 
     fastest, *shortest = _drive(trip, planner, usual | _trip_parameters(arguments, trip, planner))
     _print_drive(trip.fastest, fastest)
+    if not is_held:  # or each second of a wait would count as a longer trip
+        _print_replans(fastest)
     if shortest:
         _print_saving(fastest, *shortest)
-    else:
+    elif not is_held:
         print('  Saved           nothing, since the shortest route is the fastest')
     print(f'  Picture         {_draw(planner, trip, title, arguments.out, fastest)}')
 
@@ -102,6 +108,8 @@ def _trip_parameters(
         'roadmap': str(arguments.roadmap),
         'level': arguments.level or '',
         'vehicle_type': arguments.vehicle_type or '',
+        'current_level': route.levels[0] or '',
+        'goal_level': route.levels[-1] or '',
         'path_spacing': max(_SPACING, route.travel_time * route.length / 2 / _POSE_BUDGET),
         'frame_id': planner.roadmap.frame_id,
         'start': trip.start,
@@ -115,7 +123,7 @@ def _trip_parameters(
 def _drive(trip: Comparison, planner: Planner, parameters: dict[str, object]) -> list[Report]:
     """Drive the fastest route, and the shortest too if that is another."""
     if trip.shortest.vertices == trip.fastest.vertices:
-        return run_trips([parameters])
+        return run_trips([parameters], with_attendant=bool(planner.roadmap.holds))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, 'shortest.yaml')
         save_roadmap(roadmap_along(trip.shortest, planner.roadmap), path)
@@ -137,6 +145,7 @@ def _draw(
         with tempfile.NamedTemporaryFile(prefix='agv-demo-', suffix='.png', delete=False) as file:
             path = file.name
     routes = [('fastest', trip.fastest), ('shortest', trip.shortest)]
+    routes = routes[:1] if has_holds(planner.roadmap) else routes
     track = np.array(drive.track) if drive and drive.track else None
     draw(planner.roadmap, path, routes=routes, title=title, driven=track)
     return path
@@ -150,6 +159,9 @@ def _print_drive(route: Route, drive: Report) -> None:
         f'  Driven          {drive.driven_time:.2f} s ({error:+.1%}), '
         f'ending {drive.miss:.3f} m from the goal'
     )
+
+
+def _print_replans(drive: Report) -> None:
     longer = [delay for delay in drive.replan_delays if delay >= _NOTICEABLE]
     verdict = 'none made the trip longer'
     if longer:

@@ -19,7 +19,12 @@ from .isolation import private_environment
 from .report import Report
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_MODULES = {'planner': 'ros.main', 'follower': 'ros.follower.main', 'AGV': 'ros.demo.agv'}
+_MODULES = {
+    'attendant': 'ros.demo.attendant',
+    'planner': 'ros.main',
+    'follower': 'ros.follower.main',
+    'AGV': 'ros.demo.agv',
+}
 _POLL_PERIOD = 0.1  # s
 _TIME_TO_STOP = 5.0  # s
 
@@ -44,7 +49,9 @@ class _Child(NamedTuple):
         return Report(**json.loads(lines[-1]))
 
 
-def run_trips(trips: Sequence[Mapping[str, object]]) -> list[Report]:
+def run_trips(
+    trips: Sequence[Mapping[str, object]], *, with_attendant: bool = False
+) -> list[Report]:
     """Drive a trip with each set of parameters, all at once. However this ends, all is stopped."""
     with _signals_held() as signals, contextlib.ExitStack() as stack:
         children = []
@@ -56,6 +63,7 @@ def run_trips(trips: Sequence[Mapping[str, object]]) -> list[Report]:
             children += [
                 stack.enter_context(_running(name, parameters, folder, namespace, environment))
                 for name in _MODULES
+                if with_attendant or name != 'attendant'
             ]
         agvs = [child for child in children if child.name == 'AGV']
         while any(agv.process.returncode is None for agv in agvs) and not signals:

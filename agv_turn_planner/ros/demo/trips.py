@@ -4,7 +4,7 @@ import contextlib
 import math
 import random
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -49,22 +49,29 @@ def roadmap_along(route: Route, roadmap: Roadmap) -> Roadmap:
     return Roadmap(vertices, edges, frame_id=roadmap.frame_id)
 
 
+def has_holds(roadmap: Roadmap) -> bool:
+    """Say whether the AGV may have to wait. The shortest route is then no fair rival."""
+    return bool(roadmap.held or roadmap.levels)
+
+
 def choose_trip(planner: Planner, start: str | None = None, goal: str | None = None) -> Comparison:
     """Fill in the start and the goal, where they are None. Raises PlanningError.
 
     The best trip is the one that gains the most on the shortest.
     """
-    shortest = ShortestRoutes(planner)
+    shortest = planner if has_holds(planner.roadmap) else ShortestRoutes(planner)
     trip = _best_trip(planner, shortest, start, goal)
     # The node is told positions and a heading, which may fit more than the named vertices.
     x, y, yaw = trip.start
+    first, last = trip.fastest.levels[0], trip.fastest.levels[-1]
+    levels: dict[str, Any] = {'start_level': first, 'goal_level': last} if first else {}
     return Comparison(
-        *(each.plan((x, y), trip.goal, start_yaw=yaw) for each in (planner, shortest))
+        *(each.plan((x, y), trip.goal, start_yaw=yaw, **levels) for each in (planner, shortest))
     )
 
 
 def _best_trip(
-    planner: Planner, shortest: ShortestRoutes, start: str | None, goal: str | None
+    planner: Planner, shortest: ShortestRoutes | Planner, start: str | None, goal: str | None
 ) -> Comparison:
     if start is not None and goal is not None:
         return Comparison(planner.plan(start, goal), shortest.plan(start, goal))

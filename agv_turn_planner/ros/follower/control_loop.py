@@ -9,6 +9,7 @@ from rclpy.clock import Clock, ClockType
 
 from ...control.errors import FollowingError, InvalidPathError
 from ...control.follower import Follower, State
+from ...control.gate import Gate
 from ...control.kinematics import STOP, Pose, Velocity
 from ...control.localisation import Fix, Localisation
 from ...route import Route
@@ -16,6 +17,7 @@ from ..pose.frame_names import plain_frame
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
 from ..runtime.managed_node import ManagedNode
+from .hold_topics import HoldTopics
 from .settings import Settings
 from .wheels import Wheels
 
@@ -43,7 +45,8 @@ class ControlLoop:
         self.on_tick: Callable[[Follower, Pose, float], None] = lambda *_: None
         self.on_end: Callable[[Exception | None], None] = lambda _: None
         self.follower: Follower | None = None
-        self.localisation = Localisation()
+        self.localisation, self.gate = Localisation(), Gate()
+        self.holds = HoldTopics(node, self.gate, poses.clock.now)
         self.frame: str | None = None  # of the last path
         self.is_paused = False
         self._node, self._poses, self._wheels = node, poses, Wheels(node)
@@ -83,7 +86,7 @@ class ControlLoop:
             return  # the goal ends with that fault, whatever its frame
         wanted = settings.vehicle, settings.following
         if not follower or (follower.vehicle, follower.following) != wanted or frame != self.frame:
-            follower = Follower(*wanted, self.localisation)
+            follower = Follower(*wanted, self.localisation, self.gate)
         velocity = self._wheels.sent if was_driving else Velocity(*agv.twist)
         follower.follow(route, _fix(agv), self._poses.clock.now(), velocity)
         self.follower, self.frame = follower, frame
@@ -107,6 +110,7 @@ class ControlLoop:
         self.follower.halt(reason)
         self._stops_due = _REPEATED_STOPS
         self._wheels.send(STOP)
+        self.holds.update()
         self.on_end(reason)
 
     def close(self) -> None:
@@ -142,6 +146,7 @@ class ControlLoop:
         follower.is_paused = self.is_paused
         now = self._poses.clock.now()
         self._wheels.send(follower.command(now, self._wheels.passed()))
+        self.holds.update()
         self.on_tick(follower, fix.pose, now)
         if not follower.is_busy:
             self.on_end(follower.error)

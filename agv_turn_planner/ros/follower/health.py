@@ -59,6 +59,8 @@ class FollowerHealth:
             return Health(WARN, f'commands are up to {follower.pause:.2f} s late; {advice}', values)
         if follower.is_paused:
             return Health(OK, 'paused', values)
+        if follower.gate.waiting_for:
+            return Health(OK, f'waiting for {follower.gate.waiting_for}', values)
         if follower.model.is_held or follower.localisation.blind.is_held:
             return Health(WARN, 'the AGV does not move as commanded: it is slowed or held', values)
         return Health(OK, 'braking' if follower.state is State.STOPPING else 'driving', values)

@@ -72,6 +72,8 @@ class FollowerNode(ManagedNode[Settings]):
         return response
 
     def _reset(self, _: object, response: Any) -> Any:
+        self._control.gate.level = None  # the next route says where it is
+        self._status.publish()
         response.success, response.message = True, self._trust_pose()
         return response
 

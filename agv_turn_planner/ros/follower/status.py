@@ -39,6 +39,7 @@ class StatusReporter:
         self._pose: Pose | None = None
         self._told: object = None
         self._told_at = -math.inf
+        control.holds.on_release = self.publish  # a ride may end with no goal
         node.each_second.append(self._look_while_idle)
         self.publish()
 
@@ -77,6 +78,10 @@ class StatusReporter:
             'goal': trip and trip.goal.name,
             'last_vertex': trip and trip.last_vertex,
             'next_vertex': trip and trip.next_vertex,
+            'level': control.gate.level,
+            'goal_level': control.gate.goal_level,
+            'riding': control.gate.ride is not None,
+            'holds': sorted(control.gate.requests),
         }
         if is_due or facts != self._told:
             self._told, self._told_at = facts, self._poses.clock.now()

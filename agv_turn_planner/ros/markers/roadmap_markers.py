@@ -34,16 +34,25 @@ class _Drawing(NamedTuple):
 def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> list[Marker]:
     """Return the lanes and vertices nearest the focus, and all closed and slowed edges."""
     roadmap = planner.roadmap
-    shapes = list(_drawing(roadmap, None if is_drawn_whole(roadmap) else focus).shapes)
+    shown, is_here = on_level(roadmap, planner.floor_level), roadmap.is_on(planner.floor_level)
+    shapes = list(_drawing(shown, None if is_drawn_whole(shown) else focus).shapes)
     closed = roadmap.closed_by(traffic.closed)
     for layer, colour, edges in (
+        *[(detail_layer(roadmap, 'holds', 0.02), symbols.HELD, roadmap.held)] * bool(roadmap.held),
         (detail_layer(roadmap, 'slow', 0.03), symbols.SLOW, _slow_edges(planner, traffic)),
         (detail_layer(roadmap, 'closed', 0.05), symbols.CLOSED, closed),
     ):
         indices = np.array(sorted(edges), dtype=np.intp)
+        indices = indices[is_here[roadmap.sources[indices]]]
         arrows = lane_arrows(roadmap, indices, 13 * layer.unit)
         shapes.append(layer.lines(4, colour, lane_lines(roadmap, indices), arrows))
     return shapes + (_tight_markers(planner) if planner.floor else [])
+
+
+@lru_cache(maxsize=1)
+def on_level(roadmap: Roadmap, level: str | None) -> Roadmap:
+    """Return the part of a building that is shown."""
+    return roadmap.on_level(level) if level else roadmap
 
 
 def roadmap_obstacles(roadmap: Roadmap) -> Obstacles:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...errors import RoadmapError, SettingError
 from ...floor.walls import Floor
+from ...loads import loaded, loads_in
 from ...planner import Planner
 from ...roadmap import Roadmap
 from ...route import Route
@@ -17,7 +18,7 @@ from ...traffic import Traffic
 from ..runtime.managed_node import ManagedNode
 from .closed_edges import Restriction, adjusted, edges_named, has_edge, restrictions
 from .floor_listener import FloorListener
-from .planner_loading import fit_warnings, load_planner, prepare_planner
+from .planner_loading import check_choices, fit_warnings, level_shown, load_planner, prepare_planner
 from .settings import Options, Settings
 
 _MAP_WAIT = 0.3  # s for which a request waits for a new map, before the old one serves
@@ -42,6 +43,9 @@ class ActiveRoadmap:
         self.traffic = Traffic(node.settings.options.closed_edges)
         self.file = ''  # of the roadmap in use
         self.load_error: str | None = None  # why the last load failed, if it did
+        self._loads = loads_in(node.parameters.fixed('loads.'))
+        for load in self._loads:
+            loaded(node.settings.vehicle, load, self._loads)
         self._is_preparing = False
         self._level = ''  # of the roadmap in use
         self._logged: frozenset[str] = frozenset()  # the closures that the log has told of
@@ -61,7 +65,7 @@ class ActiveRoadmap:
         """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
         settings = self._parameters.settings
         try:
-            planner, warnings = await self._loop.in_background(load_planner, settings)
+            planner, warnings = await self._loop.in_background(load_planner, settings, self._loads)
             self._swap(await self._made_current(planner), settings.options)
         except (RoadmapError, SettingError) as error:
             self.load_error = str(error)
@@ -136,6 +140,7 @@ class ActiveRoadmap:
         closed = frozenset(settings.options.closed_edges)
         if self.planner:
             check_heuristic(settings.options.heuristic, self.planner.roadmap)
+            check_choices(self.planner.roadmap, settings.options, self._loads)
             edges_named(self.planner.roadmap, sorted(closed.difference(self.traffic.closed)))
             self._loop.soon(self.snapshot)
         self.floors.listen(settings.options)
@@ -168,8 +173,13 @@ class ActiveRoadmap:
 
     def _is_current(self, planner: Planner) -> bool:
         settings = self._parameters.settings
-        wanted = settings.vehicle, settings.snapping, settings.options.heuristic
+        options, load = settings.options, settings.options.load or None
+        wanted = loaded(settings.vehicle, load, self._loads), settings.snapping, options.heuristic
         is_set = (planner.vehicle, planner.snapping, planner.heuristic) == wanted
+        is_set &= (planner.load, planner.floor_level) == (
+            load,
+            level_shown(planner.roadmap, options),
+        )
         return is_set and _kinds(planner.floor) == _kinds(self.floors.floor)
 
     async def _made_current(self, planner: Planner) -> Planner:
@@ -179,7 +189,9 @@ class ActiveRoadmap:
 
     async def _prepared(self, roadmap: Roadmap) -> Planner:
         settings, floor = self._parameters.settings, self.floors.floor
-        return await self._loop.in_background(prepare_planner, roadmap, settings, floor)
+        return await self._loop.in_background(
+            prepare_planner, roadmap, settings, self._loads, floor
+        )
 
     async def _take_floor(self) -> None:
         """Put the latest floor under the planner, and tell of any change in what is too tight."""

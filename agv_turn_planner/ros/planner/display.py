@@ -11,7 +11,7 @@ from ...route import Route
 from ..markers.marker_publisher import MarkerPublisher, update_in_background
 from ..markers.pivot_markers import pivot_markers
 from ..markers.result_markers import failure_markers, route_markers
-from ..markers.roadmap_markers import roadmap_markers
+from ..markers.roadmap_markers import on_level, roadmap_markers
 from ..markers.roadmap_part import is_drawn_whole
 from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener
@@ -40,6 +40,8 @@ class Display:
 
     def show_route(self, route: Route, roadmap: Roadmap) -> None:
         """Replace the last outcome with a route, on the roadmap that it was planned on."""
+        if level := route.levels[0]:
+            route, roadmap = route.part_on(level) or route, on_level(roadmap, level)
         self._pivots.draw(lambda: pivot_markers(route, roadmap))
         self._result.draw(lambda: route_markers(route, roadmap))
 

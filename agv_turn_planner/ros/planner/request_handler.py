@@ -16,6 +16,7 @@ from ..pose.pose_error import PoseError
 from ..pose.pose_listener import PoseListener, RobotPose
 from ..runtime.managed_node import ManagedNode
 from .active_roadmap import ActiveRoadmap, Snapshot
+from .building import Building
 from .driven_route import DrivenRoute
 from .error_codes import NoGoalsError, UnknownPlannerError
 from .path_message import path_message
@@ -52,6 +53,7 @@ class RequestHandler:
         driven: DrivenRoute,
     ) -> None:
         self._active, self._poses, self._request_poses = active, poses, RequestPoses(poses)
+        self._building = Building(node)
         self._driven, self._loop, self._clock = driven, node.loop, node.get_clock()
 
     async def answer(self, request: ClientRequest, check: Callable[[], None]) -> Answer:
@@ -84,6 +86,9 @@ class RequestHandler:
     ) -> Answer:
         frame = on.planner.roadmap.frame_id
         trip = {} if request.ids else await self._trip(request, frame, check, with_heading)
+        if not request.ids:
+            trip |= self._building.placed(on.planner.roadmap, on.options, request.starts_at_agv)
+        on = on._replace(traffic=self._building.with_open_holds(on.traffic, on.planner.roadmap))
         previous = self._driven.previous(_aim(trip), request.starts_at_agv)
         if previous or request.starts_at_agv:  # a client may replan by giving starts of its own
             trip['previous'] = previous

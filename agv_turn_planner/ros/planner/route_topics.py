@@ -2,7 +2,7 @@
 
 A trajectory's first joint is the AGV. The second has the same pose, and its velocity holds the
 limits: the signed speed limit up to the next point, and the rate of turn, which is 0 at a goal with
-no room.
+no room. A last limit along z says that the route has holds or a load, which only `route` tells.
 """
 
 import json
@@ -61,6 +61,7 @@ def trajectory_message(route: Route, header: Header) -> MultiDOFJointTrajectory:
             )
         )
     points[-1].velocities[1].angular.z *= route.stops[-1].room.is_free
+    points[-1].velocities[1].linear.z = float(bool(route.holds or route.load))
     return MultiDOFJointTrajectory(header=header, joint_names=JOINTS, points=points)
 
 
@@ -75,5 +76,5 @@ def read_trajectory(message: MultiDOFJointTrajectory) -> Trajectory | None:
         pose = place.x, place.y, 2 * math.atan2(turn.z, turn.w)
         speeds = agv.linear.x, agv.angular.z, limits.linear.x
         rows.append((time.sec + time.nanosec * 1e-9, *pose, *speeds))
-    is_sound = rows and np.isfinite(rows).all()
+    is_sound = rows and np.isfinite(rows).all() and not limits.linear.z
     return Trajectory(np.array(rows), bool(limits.angular.z)) if is_sound else None

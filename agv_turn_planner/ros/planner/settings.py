@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from ...common.setting_fields import check_ranges, setting
 from ...errors import SettingError
+from ...formats.roadmap_builder import DOOR_TIME, LIFT_TIME
 from ...route import PATH_SPACING
 from ...search.heuristics import HEURISTICS, check_heuristic
 from ...snapping import Snapping
@@ -22,6 +23,10 @@ class Options:
     roadmap: str = ''
     level: str = ''
     vehicle_type: str = ''
+    use_holds: bool = False
+    current_level: str = ''
+    goal_level: str = ''
+    load: str = ''
     roadmap_frame: str = ''
     map_topic: str = ''
     keepout_topic: str = ''
@@ -37,6 +42,12 @@ class Options:
     )
     planning_time_limit: float = setting(
         5.0, 0.001, 3600.0, 's', 'Real time after which a search ends with TIMEOUT'
+    )
+    door_time: float = setting(
+        DOOR_TIME, 0.0, 86400.0, 's', 'With use_holds, the usual wait for a door'
+    )
+    lift_time: float = setting(
+        LIFT_TIME, 0.0, 86400.0, 's', 'With use_holds, the usual wait for a lift'
     )
 
     def __post_init__(self) -> None:
@@ -56,6 +67,10 @@ class Settings(NodeSettings):
         'roadmap': 'Path of the roadmap file; read on configure and on reload',
         'level': 'Level to use, in a file that holds several',
         'vehicle_type': 'Vehicle type to use, in a file that holds several',
+        'use_holds': "Stop at the doors, lifts and corridors of another tool's file",
+        'current_level': 'Level that the AGV is on, in a building; it follows each ride',
+        'goal_level': "Level of the goals, if not the AGV's; it clears on arrival there",
+        'load': "What the AGV carries, or 'empty'; loads.NAME.max_speed and the like then hold",
         'roadmap_frame': "TF frame of the roadmap's positions; empty takes the file's",
         'map_topic': 'Latched map whose walls the body keeps clear of; empty for none',
         'keepout_topic': 'Latched keep-out mask; empty for none',

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
@@ -48,13 +48,24 @@ class Parameters(Generic[_Settings]):
         if not result.successful:
             raise SettingError(result.reason)
 
+    def fixed(self, prefix: str) -> dict[str, Any]:
+        """Declare those that were given under a prefix, as read only, and return their values."""
+        given = {
+            name: each.value for name, each in self._given().items() if name.startswith(prefix)
+        }
+        for name, value in given.items():
+            self._node.declare_parameter(name, value, ParameterDescriptor(read_only=True))
+        return given
+
     def typos(self) -> Iterator[str]:
         """Describe each parameter that was given, is not ours, and is spelt much like one."""
-        # The public way, to declare all that was given, raises for a file that holds an empty list.
-        given = getattr(self._node, '_parameter_overrides', {})
-        for name in sorted(given.keys() - self._names):
+        for name in sorted(self._given().keys() - self._names):
             for meant in get_close_matches(name, self._names, n=1, cutoff=_TYPO_SIMILARITY):
                 yield f'there is no parameter {name!r} (did you mean {meant!r}?)'
+
+    def _given(self) -> Mapping[str, Parameter]:
+        # The public way, to declare all that was given, raises for a file that holds an empty list.
+        return getattr(self._node, '_parameter_overrides', {})
 
     def _change(self, parameters: Iterable[Parameter]) -> SetParametersResult:
         values = {each.name: each.value for each in parameters if each.name in self._names}

@@ -175,3 +175,16 @@ def test_a_wrong_or_forgotten_controller_is_refused():
         Nav2Stack(CONFIG, 'jazzy', 'ours')
     with pytest.raises(LaunchError, match='add controller:=follower'):
         Nav2Stack(CONFIG, 'jazzy').parameters(CONFIG / 'follower.yaml')
+
+
+def test_a_stock_controller_is_refused_a_roadmap_with_holds(tmp_path):
+    building = str(ROOT / 'config' / 'roadmaps' / 'building.yaml')
+    assert servers_of(Nav2Stack(CONFIG, 'jazzy', 'follower', building))
+    with pytest.raises(LaunchError, match='cannot stop for one; add controller:=follower'):
+        servers_of(Nav2Stack(CONFIG, 'jazzy', 'stock', building))
+    rmf = 'levels: {L1: {vertices: [[0, 0], [2, 0]], lanes: [[0, 1, {door_name: gate}]]}}'
+    (tmp_path / 'rmf.yaml').write_text(rmf)
+    stack = Nav2Stack(CONFIG, 'jazzy', 'stock', str(tmp_path / 'rmf.yaml'))
+    assert servers_of(stack)
+    with pytest.raises(LaunchError, match='such as on 0->1'):
+        servers_of(stack, changed_file(tmp_path, 'params.yaml', 'planner_server', use_holds=True))
