@@ -45,6 +45,7 @@ class Vertex(KeywordFields, _VertexTuple):  # type: ignore[misc]
     yaw: float | None = None  # rad; the heading at a goal that gives none
     level: str | None = None
     clearance: float | None = None  # m that are free all round; only a body that fits may pivot
+    number: int | None = None  # by which Nav2's messages know it, whatever the file's order
 
     def __new__(
         cls,
@@ -56,10 +57,11 @@ class Vertex(KeywordFields, _VertexTuple):  # type: ignore[misc]
         yaw: float | None = None,
         level: str | None = None,
         clearance: float | None = None,
+        number: int | None = None,
     ) -> 'Vertex':
         vertex = tuple.__new__(cls, (id, x, y, pivot))
-        if yaw is not None or level is not None or clearance is not None:
-            vertex._keep(yaw=yaw, level=level, clearance=clearance)
+        if yaw is not None or level is not None or clearance is not None or number is not None:
+            vertex._keep(yaw=yaw, level=level, clearance=clearance, number=number)
         return vertex
 
 
@@ -95,6 +97,7 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
     wait: float = 0.0  # s that it usually stands for those; with none, a pause
     loads: tuple[str, ...] = ()  # the only ones that may pass, if any are named
     max_height: float = math.inf  # m
+    number: int | None = None  # as a vertex's; the two directions of a lane may share it
 
     def __new__(
         cls,
@@ -112,6 +115,7 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
         curve: Curve | None = None,
         max_rotation_speed: float = math.inf,
         rotation_allowed: bool = True,
+        number: int | None = None,
         replaces: Iterable[str] = (),
         hold: str | Iterable[str] = (),
         wait: float = 0.0,
@@ -135,6 +139,8 @@ class Edge(KeywordFields, _EdgeTuple):  # type: ignore[misc]
             )
         if replaces:
             edge._keep(**edge.keywords, replaces=tuple(replaces))
+        if number is not None:
+            edge._keep(**edge.keywords, number=number)
         return edge
 
     def held_by(self, name: str, wait: float = 0.0) -> 'Edge':

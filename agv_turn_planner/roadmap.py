@@ -11,6 +11,7 @@ import numpy as np
 import numpy.typing as npt
 
 from .common.array_groups import Adjacency
+from .common.fixed_numbers import fixed_numbers
 from .common.geometry import MAX_COORDINATE, ROUNDING, ZERO_LENGTH, Floats, Ints, Point
 from .common.phrases import as_known
 from .elements import ARROW, Drive, Edge, Pivot, Vertex
@@ -53,6 +54,8 @@ class Roadmap:
         self._store_vertices(list(vertices))
         self._store_edges(self._without_self_loops(list(edges)))
         self._check_stations()
+        self.vertex_numbers = fixed_numbers(self._vertex_keywords, self.ids, self._name_of_vertex)
+        self.edge_numbers = fixed_numbers(self._edge_keywords, self.edge_ids, self._name_of_lane)
 
     @property
     def vertex_count(self) -> int:
@@ -154,6 +157,13 @@ class Roadmap:
         ):
             edges |= more
         return edges
+
+    def _name_of_vertex(self, vertex: int) -> str:
+        return f'vertex {self.ids[vertex]!r}'
+
+    def _name_of_lane(self, edge: int) -> str:
+        ends = sorted(self.ids[each[edge]] for each in (self.sources, self.targets))
+        return 'the lane between {!r} and {!r}'.format(*ends)
 
     def _vertex_called(self, name: str) -> int | None:
         known = (as_known(each, self.index) for each in (name, name.strip()))

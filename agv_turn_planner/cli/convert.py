@@ -10,6 +10,7 @@ from ..common.phrases import counted
 from ..common.whole_file import draft_of, expand_home
 from ..formats import save_roadmap
 from ..formats.from_flags import read_roadmap
+from ..formats.nav2_numbering import with_fixed_numbers
 from .options import add_roadmap_arguments, writing
 
 
@@ -21,6 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         '--format', choices=('yaml', 'geojson'), help="default: told by the file's extension"
     )
     parser.add_argument('--overwrite', action='store_true', help='replace the file if it exists')
+    parser.add_argument(
+        '--fix-numbers',
+        action='store_true',
+        help='write the number by which Nav2 knows each vertex and edge, so that edits keep it',
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -29,6 +35,8 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.overwrite and os.path.isfile(out):  # noqa: PTH113, as Path's may raise
         raise CommandError(f'{out}: the file exists; choose another name, or add --overwrite')
     roadmap = read_roadmap(arguments)
+    if arguments.fix_numbers:
+        roadmap = with_fixed_numbers(roadmap)
     if arguments.overwrite:
         _keep_input(arguments.roadmap, out)
     losses = save_roadmap(roadmap, out, file_format=arguments.format, overwrite=arguments.overwrite)

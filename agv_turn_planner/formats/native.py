@@ -17,9 +17,10 @@ PIVOTS = {'any': Pivot.ANY, 'none': Pivot.NONE, 'cw': Pivot.CW, 'ccw': Pivot.CCW
 _TOP_KEYS = ('version', 'frame_id', 'vertices', 'edges', 'stations')
 # The version that brought each key in, which is also a keyword of Vertex or Edge. In an older file
 # the key does not act, since that file may use the word for itself.
-VERTEX_KEYS_SINCE = {'yaw': 2, 'level': 3, 'clearance': 3}
+VERTEX_KEYS_SINCE = {'yaw': 2, 'level': 3, 'clearance': 3, 'number': 3}
 EDGE_KEYS_SINCE = {
     **dict.fromkeys(('drive', 'radius', 'curve', 'max_rotation_speed', 'rotation_allowed'), 2),
+    'number': 3,
     'replaces': 3,
     **dict.fromkeys(('hold', 'wait', 'loads', 'max_height'), 3),
 }
@@ -111,8 +112,13 @@ def _read_vertex(
             'yaw': _yaw(later['yaw'], version),
             'level': later['level'].optional_text(),
             'clearance': _clearance(later['clearance']),
+            'number': _number(later['number']),
         }
     builder.add_vertex(vertex_id, vertex['x'], vertex['y'], _pivot(vertex['pivot']), **keywords)
+
+
+def _number(entry: Entry) -> int | None:
+    return entry.whole_number() if entry.is_set else None
 
 
 def _clearance(entry: Entry) -> float | None:
@@ -197,6 +203,7 @@ def _with_later_keys(
         'wait': read_duration,
         'loads': _names,
         'max_height': read_height,
+        'number': _number,
     }
     edge = Edge(*edge, **{key: readers[key](entry[key]) for key in entry.present(tuple(readers))})
     is_read = entry.report.problem_count == problem_count

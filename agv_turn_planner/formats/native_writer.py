@@ -62,7 +62,7 @@ def _vertex(vertex: Vertex) -> str:
     fields = [f'pivot: {_value(vertex.pivot)}'] * (vertex.pivot != Pivot.ANY)
     if vertex.yaw is not None:
         fields.append(f'yaw: {_angle(vertex.yaw)}')
-    fields += (f'{key}: {_value(value)}' for key, value in vertex.keywords.items() if key != 'yaw')
+    fields += (f'{k}: {_keyword(k, value)}' for k, value in vertex.keywords.items() if k != 'yaw')
     if not fields:
         return f'[{vertex.x!r}, {vertex.y!r}]'
     return f'{{x: {vertex.x!r}, y: {vertex.y!r}, {", ".join(fields)}}}'
@@ -88,6 +88,8 @@ def _edge(edge: Edge, two_way: bool) -> str:
 
 
 def _keyword(name: str, value: Any) -> str:
+    if name == 'number':
+        return str(value)
     if name == 'drive':
         return _DRIVE_NAMES[value]
     if name == 'hold' and len(value) == 1:

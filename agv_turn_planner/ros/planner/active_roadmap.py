@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from std_msgs.msg import String
+
 from ...errors import RoadmapError, SettingError
 from ...floor.walls import Floor
 from ...loads import loaded, loads_in
@@ -15,10 +17,13 @@ from ...roadmap import Roadmap
 from ...route import Route
 from ...search.heuristics import check_heuristic
 from ...traffic import Traffic
+from ..runtime.json_topics import LATCHED, PLACES_TOPIC
 from ..runtime.managed_node import ManagedNode
 from .closed_edges import Restriction, adjusted, edges_named, has_edge, restrictions
 from .floor_listener import FloorListener
+from .places import changes_between, places_json
 from .planner_loading import check_choices, fit_warnings, level_shown, load_planner, prepare_planner
+from .route_message import numbers_of
 from .settings import Options, Settings
 
 _MAP_WAIT = 0.3  # s for which a request waits for a new map, before the old one serves
@@ -37,6 +42,7 @@ class ActiveRoadmap:
 
     def __init__(self, node: ManagedNode[Settings]) -> None:
         self._parameters, self._loop, self._log = node.parameters, node.loop, node.log
+        self._places = node.create_publisher(String, PLACES_TOPIC, LATCHED)
         self.on_change: Callable[[], None] = lambda: None
         self.on_load: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
@@ -61,17 +67,21 @@ class ActiveRoadmap:
         planner = self.planner  # read once, since any thread may ask
         return planner.roadmap if planner else None
 
-    async def load(self) -> None:
-        """Read the roadmap that the parameters name, and use it. Raises RoadmapError."""
+    async def load(self) -> list[str]:
+        """Use the roadmap that the parameters name, and say what changed. Raises RoadmapError."""
         settings = self._parameters.settings
         try:
             planner, warnings = await self._loop.in_background(load_planner, settings, self._loads)
+            old, new = self.roadmap, planner.roadmap
+            changes = await self._loop.in_background(changes_between, old, new) if old else []
+            places = await self._loop.in_background(places_json, new)
             self._swap(await self._made_current(planner), settings.options)
         except (RoadmapError, SettingError) as error:
             self.load_error = str(error)
             raise RoadmapError(self.load_error) from None
         self.on_load()
         self._loop.soon(self._take_floor)
+        self._places.publish(String(data=places))
         roadmap = planner.roadmap
         self._log.info(
             f'loaded {self.file}: {roadmap.vertex_count} vertices and {roadmap.edge_count} edges '
@@ -79,10 +89,14 @@ class ActiveRoadmap:
         )
         for warning in warnings:
             self._log.warning(f'{self.file}: {warning}')
+        for change in changes:
+            self._log.warning(f'{self.file}: {change}')
+        return changes
 
     def unload(self) -> None:
         """Let go of the roadmap. The traffic stays, since an aisle is still blocked afterwards."""
         self._dormant, self.planner = self._restrictions(), None
+        numbers_of.cache_clear()
         self.on_change()
 
     async def snapshot(self, check: Callable[[], object] = bool) -> Snapshot | None:

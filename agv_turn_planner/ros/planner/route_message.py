@@ -19,12 +19,12 @@ from .error_codes import IdTooLargeError
 
 _LARGEST_ID = 2**16 - 1  # the messages hold a uint16
 # Those that `convert` gives. That is slow on a large roadmap, so not for the ROS thread.
-_numbers = lru_cache(maxsize=1)(nav2_ids)
+numbers_of = lru_cache(maxsize=1)(nav2_ids)
 
 
 def vertex_with_number(roadmap: Roadmap, number: int, field: str) -> str:
     """Return the id of the vertex that a request's field names. Raises UnknownPlaceError."""
-    numbers = _numbers(roadmap).vertices
+    numbers = numbers_of(roadmap).vertices
     if number not in numbers:
         raise UnknownPlaceError(
             f'{field} is {number}, and no vertex has that number; `convert` to GeoJSON shows '
@@ -33,13 +33,14 @@ def vertex_with_number(roadmap: Roadmap, number: int, field: str) -> str:
     return roadmap.ids[numbers.index(number)]
 
 
-def edges_with_numbers(roadmap: Roadmap, numbers: Iterable[int]) -> dict[int, str]:
-    """Return a name for the edge with each number, or else the number as text."""
-    names = {number: str(number) for number in numbers}
-    for number, name in names.items():
-        if not has_edge(roadmap, name) and number in _numbers(roadmap).edges:
-            edge = _numbers(roadmap).edges.index(number)
-            names[number] = roadmap.edge_ids[edge] or roadmap.edge_name(edge)
+def edges_with_numbers(roadmap: Roadmap, numbers: Iterable[int]) -> dict[int, list[str]]:
+    """Return names for the edges with each number, or else the number as text."""
+    names = {number: [str(number)] for number in numbers}
+    for number in names:
+        if roadmap.edge_numbers or not has_edge(roadmap, str(number)):
+            edges = np.flatnonzero(np.array(numbers_of(roadmap).edges) == number).tolist()
+            found = [roadmap.edge_ids[edge] or roadmap.edge_name(edge) for edge in edges]
+            names[number] = found or names[number]
     return names
 
 
@@ -48,7 +49,7 @@ def route_message(route: Route, roadmap: Roadmap, header: Header) -> Any:
 
     Raises IdTooLargeError.
     """
-    numbers, messages = _numbers(roadmap), nav2_msgs.msg
+    numbers, messages = numbers_of(roadmap), nav2_msgs.msg
     passed = [
         (roadmap.index[point.vertex], point.edge, Point(x=float(point.x), y=float(point.y)))
         for point in route.waypoints

@@ -79,26 +79,29 @@ class Services:
             response.message = 'the node is not configured; configuring it reads the roadmap'
             return response
         try:
-            await self._active.load()
+            changes = await self._active.load()
         except RoadmapError as error:
             response.message = str(error)
             self._log.error(f'keeping the roadmap in use, since the reload failed: {error}')
         else:
-            response.success, response.message = True, f'loaded {self._active.file}'
+            response.success, response.message = (
+                True,
+                '; '.join([f'loaded {self._active.file}', *changes]),
+            )
         return response
 
     async def _adjust_edges(self, request: Any, response: Any) -> Any:
         costs = {edge.edgeid: edge.cost for edge in request.adjust_edges}
         numbers = *request.closed_edges, *request.opened_edges, *costs
-        names, named_on = {number: str(number) for number in numbers}, None
+        names, named_on = {number: [str(number)] for number in numbers}, None
         while (roadmap := self._active.roadmap) and roadmap is not named_on:  # a reload may pass
             names = await self._loop.in_background(edges_with_numbers, roadmap, numbers)
             named_on = roadmap
         try:
             self._active.adjust(
-                close=[names[number] for number in request.closed_edges],
-                reopen=[names[number] for number in request.opened_edges],
-                times={names[number]: cost for number, cost in costs.items()},
+                close=[name for number in request.closed_edges for name in names[number]],
+                reopen=[name for number in request.opened_edges for name in names[number]],
+                times={name: cost for number, cost in costs.items() for name in names[number]},
             )
         except PlanningError as error:
             self._log.warning(f'adjust_edges changed nothing: {error}')
