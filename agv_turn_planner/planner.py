@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
+from itertools import chain
 from typing import Final
 
 import numpy.typing as npt
@@ -30,6 +31,7 @@ from .progress import Progress
 from .roadmap import Drive, Roadmap
 from .route import Route
 from .search.astar import Heuristic, Search
+from .search.exact import ExactTrip
 from .search.fit import Fit
 from .search.heuristics import prepare_guidance, prepare_heuristic
 from .search.network import Network
@@ -128,6 +130,7 @@ class Planner:
         previous: Route | _Previous | None = _Previous.LAST,
         start_level: str | None = None,
         goal_level: str | None = None,
+        exact: bool = False,
     ) -> Route:
         """Return the fastest route from the start, through the via points in order, to the goal.
 
@@ -141,6 +144,9 @@ class Planner:
 
         In a building, a start by position needs its `start_level`. The positions of the goal and
         the via points are on the `goal_level`, or else on the start's.
+
+        With `exact`, the via points and the goal are vertices, and one edge joins each to the next.
+        The AGV is anywhere along that list, or on a lane to its first, and never goes back.
         """
         network = self._under(traffic)
         interrupt = checks.interrupter(time_limit, cancelled)
@@ -160,7 +166,14 @@ class Planner:
         # 1. Find how far the AGV has come along the route that it is driving.
         driven, progress = self._locate(request, previous)
         request = request._replace(progress=progress)
+        route = (
+            self._exactly(network, request) if exact else self._fastest(network, request, driven)
+        )
+        if previous is _Previous.LAST:
+            self._last_route = route
+        return route
 
+    def _fastest(self, network: Network, request: Request, driven: Route | None) -> Route:
         # 2. List the ways in which it may set off from there, at its speed.
         outset, trip = self._begin(network, request, self._heuristic)
 
@@ -179,10 +192,20 @@ class Planner:
 
         # 6. Write the route, with what it was chosen under: the next replan compares that.
         basis = basis._replace(way_out=frozenset(outset.way_out), held=outset.held)
-        route = build_route(network, end, trip.search.expansions, basis, start_level)
-        if previous is _Previous.LAST:
-            self._last_route = route
-        return route
+        return build_route(network, end, trip.search.expansions, basis, request.start_level)
+
+    def _exactly(self, network: Network, request: Request) -> Route:
+        listed, names = checks.listed_vertices(self.roadmap, request)
+        outset, free = self._begin(network, request._replace(vias=[]), self._heuristic)
+        overrun = self.snapping.overshoot_tolerance + self.snapping.position_tolerance
+        trip = ExactTrip(free, listed, names, overrun)
+        trip.join(outset.states, request.start_speed, request.progress)
+        attempts = map(trip.fastest, chain([outset.states], outset.last_resorts()))
+        if not (end := next(filter(None, attempts), None)):
+            raise trip.refusal(outset.states)
+        goal, way_out = (request.goal.spot, request.goal_yaw), frozenset(outset.way_out)
+        basis = Basis(goal=goal, way_out=way_out, held=outset.held, listed=trip.listed)
+        return build_route(network, end, trip.search.expansions, basis, request.start_level)
 
     def invalid_poses(
         self,

@@ -61,7 +61,8 @@ MAY_USE = {
     'ros.bringup': {'errors', 'common', 'formats', 'yaml'},
     'ros.watchdog': {'ros.runtime', 'ros.pose'},
     'ros.markers': {*PUBLIC, 'ros.bringup', 'ros.runtime', 'yaml'},
-    'ros.planner': {*PUBLIC, *NODE, 'search', 'control', 'checks', 'formats.syntax', 'ros.markers'},
+    'ros.planner': {*PUBLIC, *NODE, 'progress', 'search', 'control', 'checks', 'formats.syntax'}
+    | {'ros.markers'},
     'ros.follower': {*NODE, 'vehicle', 'route', 'scipy', 'control', 'ros.planner'},
     'ros.demo': {*PUBLIC, *NODE, *DRIVING, 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
 }

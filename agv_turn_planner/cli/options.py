@@ -117,6 +117,11 @@ def add_route_arguments(parser: argparse.ArgumentParser, *, required: bool) -> N
     route.add_argument(
         '--via', metavar='PLACE', action='append', default=[], help='pass here; may be repeated'
     )
+    route.add_argument(
+        '--exact',
+        action='store_true',
+        help='take one edge from each via point to the next and to the goal, or refuse',
+    )
     for end, default in (('start', 'any'), ('goal', "the vertex's yaw, or else any")):
         about = f'heading at the {end} (default: {default})'
         route.add_argument(f'--{end}-yaw', metavar='ANGLE', type=read_yaw, help=about)
@@ -185,6 +190,7 @@ def plan_route(
         traffic=Traffic(arguments.closed_edge, open_holds=arguments.open_hold),
         start_level=arguments.start_level,
         goal_level=arguments.goal_level,
+        exact=arguments.exact,
     )
 
 

@@ -101,6 +101,19 @@ def via_targets(snapper: Snapper, via: object, interrupt: Callable[[], None]) ->
     return targets
 
 
+def listed_vertices(roadmap: Roadmap, request: Request) -> tuple[list[Spot], list[str]]:
+    """Return the via points and the goal of an exact route, and a name for each."""
+    spots, names = [], []
+    for _, place, spot in (*request.vias, request.goal):
+        if not spot.vertices:
+            raise InvalidRequestError(
+                f'an exact route is a list of vertices, and there is none at {name_of(place)}'
+            )
+        spots.append(spot._replace(lane_points=()))
+        names.append(repr(place if isinstance(place, str) else roadmap.ids[spot.vertices[0]]))
+    return spots, names
+
+
 def checked_yaw(yaw: float | None, role: str) -> float | None:
     """Return the yaw within half a turn of zero."""
     if yaw is None:

@@ -20,6 +20,7 @@ class Basis(NamedTuple):
     vias: tuple[Spot, ...] = ()
     way_out: frozenset[int] = frozenset()  # the edges by which the AGV may leave a closed one
     held: Held = frozenset()  # the holds that had let it in when it set off
+    listed: tuple[Spot, ...] = ()  # the whole list of an exact route
 
 
 def basis_of(route: Route | None) -> Basis:

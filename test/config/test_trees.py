@@ -5,9 +5,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from agv_turn_planner.ros.planner.settings import DEFAULT_PLANNER_ID
+from agv_turn_planner.ros.planner.settings import DEFAULT_PLANNER_ID, EXACT_PLANNER_ID
 
-TREES = sorted((Path(__file__).parents[2] / 'config').glob('nav2/*/*.xml'))
+ALL_TREES = sorted((Path(__file__).parents[2] / 'config').glob('nav2/*/*.xml'))
+TREES = [file for file in ALL_TREES if file.stem != 'exact']  # which try again after a failure
 NEVER_MOVE = (
     'GetPose',
     'AreErrorCodes',
@@ -78,6 +79,14 @@ def test_every_failed_try_stops_the_controller_and_a_failed_wait_ends_no_trip(fi
     assert recovery.find('.//ForceSuccess/Wait') is not None
 
 
+@each_tree([file for file in ALL_TREES if file.stem == 'exact'])
+def test_an_exact_tree_keeps_its_whole_list_and_stops_at_any_failure(file):
+    root = ElementTree.parse(file).getroot()
+    assert planning_node(root).get('planner_id') == EXACT_PLANNER_ID
+    leaves = [node.tag for node in root.iter() if len(node) == 0]
+    assert leaves == ['ComputePathThroughPoses', 'FollowPath', 'CancelControl']
+
+
 @each_tree([file for file in TREES if file.stem == 'through_poses'])
 def test_the_goal_checker_does_not_see_the_end_of_a_lap_at_its_start(file):
     cut = ElementTree.parse(file).find('.//RateController/Sequence/TruncatePathLocal')
@@ -92,7 +101,7 @@ def test_via_points_are_ticked_off_during_a_wait_too(file):
     assert trip.tag == 'RecoveryNode'
 
 
-@each_tree([file for file in TREES if file.parent.name == 'kilted'])
+@each_tree([file for file in ALL_TREES if file.parent.name == 'kilted'])
 def test_lyricals_trees_are_kilteds_with_the_port_for_tracking_errors(file):
     kilted, lyrical = map(ElementTree.parse, [file, file.parents[1] / 'lyrical' / file.name])
     assert lyrical.find('.//FollowPath').attrib.pop('tracking_feedback') == '{tracking_feedback}'

@@ -75,3 +75,17 @@ def test_the_time_left_is_true_all_along_and_each_vertex_is_recorded_once():
     for each in entry['vertices']:
         _, x, y, *_ = rig.track[np.searchsorted(rig.track[:, 0], each['time'])]
         assert math.dist((x, y), places[each['name']]) < 0.25
+
+
+@pytest.mark.parametrize('is_early', [True, False])
+def test_a_way_that_is_freed_in_time_is_one_run_and_its_end_is_never_passed(is_early):
+    places = {name: (3 * n, 0) for n, name in enumerate('ABCDE')}
+    rig, route = Rig(sketch('A-B B-C C-D D-E', **places), flaws=NOISY), None
+    while rig.follower.is_busy or not route:
+        freed = 'ABCD'[: 3 + (rig.base.pose.x > 1 and is_early)]
+        rig.replan(freed[-1], via=list(freed[:-1]), exact=True, previous=route)
+        route = rig.routes[-1][1]
+        rig.run(1.0)
+    end = places[freed[-1]][0]
+    assert rig.base.time == pytest.approx(end / 1.5 + 3, abs=0.5)
+    assert rig.track[:, 1].max() == pytest.approx(end, abs=0.02)

@@ -1,6 +1,7 @@
 """The ways to ask for a route: Nav2's actions, and a click in RViz."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -15,6 +16,7 @@ from .error_codes import code_name, explain
 from .request_handler import Answer, RequestHandler
 from .requests import ClientRequest, read_goal
 from .result_publisher import ResultPublisher
+from .route_tracker import RouteTracker
 from .settings import Settings
 
 
@@ -30,13 +32,19 @@ class ActionServers:
     """Takes requests in turn, and sees that each one ends exactly once."""
 
     def __init__(
-        self, node: ManagedNode[Settings], handler: RequestHandler, results: ResultPublisher
+        self,
+        node: ManagedNode[Settings],
+        handler: RequestHandler,
+        results: ResultPublisher,
+        tracker: RouteTracker,
     ) -> None:
         self._node, self._handler, self._results = node, handler, results
         self._serve(ComputePathToPose, 'compute_path_to_pose')
         self._serve(ComputePathThroughPoses, 'compute_path_through_poses')
         if distributions.COMPUTE_ROUTE:
             self._serve(distributions.COMPUTE_ROUTE, 'compute_route')
+        if distributions.COMPUTE_AND_TRACK_ROUTE:
+            self._serve_tracking(distributions.COMPUTE_AND_TRACK_ROUTE, tracker)
         clicks = _Queue()
 
         def hear_click(pose: PoseStamped) -> None:
@@ -65,6 +73,28 @@ class ActionServers:
                 handle.abort()
             return result
 
+        self._offer(action, name, execute)
+
+    def _serve_tracking(self, action: Any, tracker: RouteTracker) -> None:
+        queue, clock = _Queue(), self._node.get_clock()
+
+        async def execute(handle: ServerGoalHandle) -> Any:
+            request, began, result = read_goal(handle.request), clock.now(), action.Result()
+            answer = partial(self._answer, queue=queue, handle=handle)
+            error = await tracker.track(request, handle, answer)
+            result.execution_duration = (max(clock.now(), began) - began).to_msg()
+            if handle.is_cancel_requested:
+                handle.canceled()
+            elif error:
+                distributions.set_error(result, code_name(error, request), explain(error))
+                handle.abort()
+            else:
+                handle.succeed()
+            return result
+
+        self._offer(action, 'compute_and_track_route', execute)
+
+    def _offer(self, action: Any, name: str, execute: Any) -> None:
         ActionServer(
             self._node,
             action,

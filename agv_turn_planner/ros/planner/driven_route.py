@@ -28,6 +28,7 @@ class DrivenRoute:
 
     def __init__(self, on_change: Callable[[Route], None]) -> None:
         self.route: Route | None = None
+        self.has_arrived = False  # whether the controller has reached its last goal
         self._on_change = on_change
         self._driven: _Given | None = None
         self._offered: _Given | None = None  # since the controller's last goal
@@ -61,8 +62,9 @@ class DrivenRoute:
                 self._driven = given
             self._change_to(route)
 
-    def note_goals(self, goals: Set[bytes]) -> None:
-        """Hear the ids of the goals that the controller is working on."""
+    def note_goals(self, goals: Set[bytes], reached: Set[bytes] = frozenset()) -> None:
+        """Hear the ids of the goals that the controller is working on, and has reached."""
+        self.has_arrived = not goals and (self.has_arrived or bool(reached & self._goals))
         if self._offered and goals - self._goals:
             self._driven, self._offered = self._offered, None
             self._change_to(self._driven.route)

@@ -21,6 +21,7 @@ from .driven_route import DrivenRoute
 from .health import closures_health, roadmap_health
 from .request_handler import RequestHandler
 from .result_publisher import ResultPublisher
+from .route_tracker import RouteTracker
 from .services import Services
 from .settings import Settings
 from .speed_limit_publisher import SpeedLimitPublisher
@@ -60,7 +61,7 @@ class PlannerNode(ManagedNode[Settings]):
         topic, qos = 'follow_path/_action/status', qos_profile_action_status_default
         self.create_subscription(GoalStatusArray, topic, self._hear_controller, qos)
         handler = RequestHandler(self, self._active, self._poses, self._driven)
-        ActionServers(self, handler, self._results)
+        ActionServers(self, handler, self._results, RouteTracker(self, self._active, self._poses))
         Services(self, self._active, self._poses, self._driven)
 
     async def on_transition(self, transition: str) -> bool:
@@ -83,8 +84,11 @@ class PlannerNode(ManagedNode[Settings]):
             self._speed_limit.clear()
 
     def _hear_controller(self, message: GoalStatusArray) -> None:
-        goals = (goal for goal in message.status_list if goal.status in _UNDER_WAY)
-        self._driven.note_goals({goal.goal_info.goal_id.uuid.tobytes() for goal in goals})
+        goals = {goal.goal_info.goal_id.uuid.tobytes(): goal.status for goal in message.status_list}
+        self._driven.note_goals(
+            {goal for goal, status in goals.items() if status in _UNDER_WAY},
+            {goal for goal, status in goals.items() if status == GoalStatus.STATUS_SUCCEEDED},
+        )
 
     def _limit_speed(self, route: Route) -> None:
         frame = self._frame()

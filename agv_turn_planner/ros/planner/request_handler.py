@@ -23,7 +23,7 @@ from .path_message import path_message
 from .request_poses import RequestPoses
 from .requests import ClientRequest
 from .route_message import route_message, vertex_with_number
-from .settings import DEFAULT_PLANNER_ID, Options, Settings
+from .settings import DEFAULT_PLANNER_ID, EXACT_PLANNER_ID, Options, Settings
 
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
 _LONG_SEARCH = 0.02  # s
@@ -90,6 +90,9 @@ class RequestHandler:
             trip |= self._building.placed(on.planner.roadmap, on.options, request.starts_at_agv)
         on = on._replace(traffic=self._building.with_open_holds(on.traffic, on.planner.roadmap))
         previous = self._driven.previous(_aim(trip), request.starts_at_agv)
+        if request.planner_id == EXACT_PLANNER_ID:
+            trip['exact'] = True
+            previous = None if self._driven.has_arrived else previous  # the list is a new lap
         if previous or request.starts_at_agv:  # a client may replan by giving starts of its own
             trip['previous'] = previous
         header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
@@ -162,7 +165,7 @@ def _aim(trip: dict[str, Any]) -> Hashable:
 
 
 def _check_names(request: ClientRequest, options: Options) -> None:
-    known = dict.fromkeys([DEFAULT_PLANNER_ID, *options.planner_plugins])
+    known = dict.fromkeys([DEFAULT_PLANNER_ID, *options.planner_plugins, EXACT_PLANNER_ID])
     if request.planner_id and request.planner_id not in known:
         raise UnknownPlannerError(
             f'there is no planner {request.planner_id!r}; leave planner_id empty, '

@@ -1,11 +1,16 @@
 """What others learn of a request: the log line, the topics and the markers."""
 
+import json
+from contextlib import suppress
+
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from std_msgs.msg import String
 
 from ...common.phrases import counted
 from ...errors import PlanningCancelledError
 from ..runtime.diagnostics import OK, WARN, Health
+from ..runtime.json_topics import LATCHED, STATUS_TOPIC
 from ..runtime.log import Log
 from ..runtime.managed_node import ManagedNode
 from .display import Display
@@ -26,6 +31,8 @@ class ResultPublisher:
         self._refusals = Log(node.get_logger().name)
         self._plans = node.create_publisher(Path, 'plan', 1)
         self._routes = RouteTopics(node)
+        self._trip = ''  # the follower's name for the one under way, as it ends a line of the log
+        node.create_subscription(String, STATUS_TOPIC, self._hear_status, LATCHED)
 
     def report(self, request: ClientRequest, outcome: Answer | Exception) -> None:
         """Tell of a request that has ended."""
@@ -35,17 +42,25 @@ class ResultPublisher:
             code, reason = code_name(outcome, request), explain(outcome)
             self._display.show_failure(reason, request.poses[-1] if request.poses else None)
             self.last = Health(WARN, f'{code} on the request {request}: {reason}')
-            self._refusals.warning(self.last.message)
+            self._refusals.warning(self.last.message + self._trip)
         else:
             self._publish(outcome)
             self.last = Health(OK, _summary(outcome))
-            self._node.log.info(self.last.message)
+            self._node.log.info(self.last.message + self._trip)
 
     def reject(self, state: str, click: PoseStamped | None) -> None:
         """Tell of a request that came while the node was not active."""
         reason = f'the node is {state}, not active'
         self._display.show_failure(reason, click)
         self._refusals.warning(f'rejected a request: {reason}')
+
+    def _hear_status(self, message: String) -> None:
+        with suppress(ValueError, LookupError, TypeError):  # anyone may publish there
+            status = json.loads(message.data)
+            trip = f' (during trip {status["trip"]})' if status['time_left'] else ''
+            if trip and trip != self._trip:
+                self._node.log.info(f'the AGV has begun trip {status["trip"]} to {status["goal"]}')
+            self._trip = trip
 
     def _publish(self, answer: Answer) -> None:
         route, roadmap, header = answer.route, answer.roadmap, answer.path.header

@@ -14,6 +14,7 @@ from ..pose.pose_options import PoseOptions
 from ..runtime.settings import NodeSettings
 
 DEFAULT_PLANNER_ID = 'GridBased'  # what Nav2's stock behaviour trees ask for
+EXACT_PLANNER_ID = 'Exact'
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Settings(NodeSettings):
         'use_goal_orientation': "End with the goal's heading; false ignores it",
         'route_goal_orientation': "Goal's yaw in compute_route: required, preferred or ignored",
         'publish_speed_limit': "Send the limit at the AGV on speed_limit, for Nav2's controllers",
-        'planner_plugins': f'Names accepted as planner_id, besides {DEFAULT_PLANNER_ID} and none',
+        'planner_plugins': f'Names accepted as planner_id, besides {DEFAULT_PLANNER_ID} and Exact',
         'allow_turning_round': 'Let the AGV turn round in the middle of a two-way lane',
         'drive_off_closed_edges': 'Let the AGV drive on along the closed edge that it is on',
     }

@@ -18,6 +18,7 @@ NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
 
 # Added to Humble and Jazzy in 2025, so older installs lack them.
 COMPUTE_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeRoute', None)
+COMPUTE_AND_TRACK_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeAndTrackRoute', None)
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
 
 # Nav2's default for enable_stamped_cmd_vel. It is true from Kilted on, which also brought Goals.

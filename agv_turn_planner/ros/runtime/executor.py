@@ -121,9 +121,9 @@ class EventLoop:
         result: _Result = outcome[0]
         return result
 
-    async def pause(self) -> None:
+    async def pause(self, seconds: float = _POLL) -> None:
         """Let other callbacks run for a moment of real time."""
-        await self.in_background(time.sleep, _POLL)
+        await self.in_background(time.sleep, seconds)
 
     def _wake_on_signals(self, pipe: int) -> None:
         while os.read(pipe, 1):

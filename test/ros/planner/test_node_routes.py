@@ -147,6 +147,7 @@ def test_the_heading_of_the_goal_can_be_left_free(planner):
 
 def test_planner_id_is_empty_or_a_known_name(planner):
     assert planner.plan(CORNER, (0, 0, 0), planner_id='GridBased').succeeded
+    planner.plan(CORNER, (0, 0, 0), planner_id='Exact').assert_failed('NO_VALID_PATH', 'no exact')
     outcome = planner.plan(CORNER, (0, 0, 0), planner_id='Smac')
     outcome.assert_failed('INVALID_PLANNER', "'Smac'", "'GridBased'")
     planner.set(planner_plugins=['Smac'])
