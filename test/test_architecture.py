@@ -24,6 +24,7 @@ CORE = {*MODEL, 'search', 'matching', 'planner'}
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
 PUBLIC |= {'floor', 'loads'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
+ROS_PARTS = {'ros.bringup', 'ros.client', 'ros.follower'}
 DRIVING = {'control', 'simulation'}
 
 # What each part may use besides itself and the standard library. Only `ros` may use ROS.
@@ -64,7 +65,8 @@ MAY_USE = {
     'ros.planner': {*PUBLIC, *NODE, 'progress', 'search', 'control', 'checks', 'formats.syntax'}
     | {'ros.markers'},
     'ros.follower': {*NODE, 'vehicle', 'route', 'scipy', 'control', 'ros.planner'},
-    'ros.demo': {*PUBLIC, *NODE, *DRIVING, 'ros.follower', 'drawing', 'study', 'scipy', 'yaml'},
+    'ros.client': {*NODE, 'route', 'ros.bringup', 'ros.planner', 'tqdm'},
+    'ros.demo': {*PUBLIC, *NODE, *DRIVING, *ROS_PARTS, 'drawing', 'study', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 

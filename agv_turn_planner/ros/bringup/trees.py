@@ -3,6 +3,7 @@
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
+from .config_folder import config_folder
 from .parameter_file import Parameters
 
 _FOLDERS = ('humble', 'jazzy', 'kilted', 'lyrical')  # the last also serves what comes after it
@@ -12,12 +13,17 @@ _ROUTE_PLUGIN = 'nav2_compute_route_bt_node'
 
 def default_trees(config: Path, distro: str, controller: str, given: Parameters) -> Parameters:
     """Return bt_navigator's parameters that name the trees. `given` is what the file gives it."""
-    folder = config / (distro if distro in _FOLDERS else _FOLDERS[-1])
+    folder = _folder(config, distro)
     through = 'through_poses_follower' if controller == 'follower' else 'through_poses'
     return {
         'default_nav_to_pose_bt_xml': str(folder / 'to_pose.xml'),
         'default_nav_through_poses_bt_xml': _with_frames(folder / f'{through}.xml', given),
     }
+
+
+def exact_tree(distro: str) -> Path:
+    """Return the tree with which navigate_through_poses drives an exact route."""
+    return _folder(config_folder() / 'nav2', distro) / 'exact.xml'
 
 
 def missing_plugins(given: Parameters) -> Parameters:
@@ -31,6 +37,10 @@ def missing_plugins(given: Parameters) -> Parameters:
     if is_needed and plugins and _ROUTE_PLUGIN not in plugins:
         return {'plugin_lib_names': [*plugins, _ROUTE_PLUGIN]}
     return {}
+
+
+def _folder(config: Path, distro: str) -> Path:
+    return config / (distro if distro in _FOLDERS else _FOLDERS[-1])
 
 
 def _with_frames(tree: Path, given: Parameters) -> str:

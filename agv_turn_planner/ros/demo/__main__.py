@@ -17,7 +17,8 @@ from ...formats.from_flags import read_roadmap
 from ...formats.saving import save_roadmap
 from ...planner import Planner
 from ...route import Route
-from .demo_config import config_folder, read_parameters, vehicle_of
+from ..bringup.config_folder import config_folder
+from .demo_config import read_parameters, vehicle_of
 from .processes import STOP_SIGNALS, run_trips
 from .report import Report
 from .trips import Comparison, choose_trip, has_holds, roadmap_along

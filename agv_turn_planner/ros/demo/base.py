@@ -34,6 +34,7 @@ from .settings import HEAVY_VEHICLE, Pace, declare
 _ODOM_ON_MAP = Pose(3.0, -2.0, math.radians(35))
 _FIRST_TIME = 10**9  # ns; zero would mean that there is no clock yet
 _REPEAT = 0.2  # s of real time; a node that has only just joined has missed the last pose
+_LOOK = 0.01  # s of real time; another thread may make a condition hold
 
 
 class BaseNode(Node):
@@ -68,6 +69,11 @@ class BaseNode(Node):
         self._seen = self.base.measure()
         kind = TwistStamped if self.is_stamped else Twist
         self.create_subscription(kind, 'cmd_vel', self._hear_command, 10)
+
+    @property
+    def nanoseconds(self) -> int:
+        """The simulated time."""
+        return self._nanoseconds
 
     def run(self) -> None:
         """Simulate for ever."""
@@ -113,7 +119,7 @@ class BaseNode(Node):
 
     def _spin_until(self, deadline: float, condition: Callable[[], bool] = bool) -> None:
         while not condition():
-            self.spinner.spin_once(timeout_sec=max(0.0, deadline - time.monotonic()))
+            self.spinner.spin_once(timeout_sec=min(max(0.0, deadline - time.monotonic()), _LOOK))
             if self._stop.is_set():
                 raise KeyboardInterrupt
             if time.monotonic() >= deadline:

@@ -1,4 +1,4 @@
-"""Finds and reads config/demo.yaml."""
+"""Reads config/demo.yaml."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,16 +8,6 @@ import yaml
 
 from ...common.setting_fields import settings_of
 from ...vehicle import Vehicle
-
-
-def config_folder() -> Path:
-    """Return the folder of a checkout, or else the installed one."""
-    in_checkout = Path(__file__).parents[3] / 'config'
-    if (in_checkout / 'demo.yaml').is_file():
-        return in_checkout
-    from ament_index_python.packages import get_package_share_path
-
-    return Path(get_package_share_path('agv_turn_planner'), 'config')
 
 
 def read_parameters(path: Path) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """All that differs between Humble, Jazzy, Kilted and Lyrical."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import nav2_msgs.action
@@ -20,6 +21,9 @@ NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
 COMPUTE_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeRoute', None)
 COMPUTE_AND_TRACK_ROUTE: Any = getattr(nav2_msgs.action, 'ComputeAndTrackRoute', None)
 DYNAMIC_EDGES: Any = getattr(nav2_msgs.srv, 'DynamicEdges', None)
+# An environment from `make setup` has no Nav2, and so lacks these.
+NAVIGATE_TO_POSE: Any = getattr(nav2_msgs.action, 'NavigateToPose', None)
+NAVIGATE_THROUGH_POSES: Any = getattr(nav2_msgs.action, 'NavigateThroughPoses', None)
 
 # Nav2's default for enable_stamped_cmd_vel. It is true from Kilted on, which also brought Goals.
 STAMPS_CMD_VEL = hasattr(nav2_msgs.action.ComputePathThroughPoses.Goal().goals, 'goals')
@@ -30,6 +34,14 @@ def goal_poses(goal: Any) -> list[Any]:
     if hasattr(goal, 'goals'):
         return list(getattr(goal.goals, 'goals', goal.goals))  # from Kilted on, Goals wraps them
     return [*getattr(goal, 'viapoints', ()), goal.goal]  # from Lyrical on
+
+
+def set_poses(goal: Any, field: str, poses: Sequence[Any]) -> None:
+    """Fill in the list of a ComputePathThroughPoses or a NavigateThroughPoses."""
+    if hasattr(wrapper := getattr(goal, field), 'goals'):
+        wrapper.header, wrapper.goals = poses[-1].header, list(poses)
+    else:
+        setattr(goal, field, list(poses))
 
 
 def set_error(result: Any, code_name: str, message: str) -> None:
