@@ -23,7 +23,7 @@ from .errors import (
 from .floor.walls import Floor
 from .loads import Loads, check_load, loaded, unchecked_limits
 from .matching import request as checks
-from .matching.path_validity import invalid_poses
+from .matching.path_validity import invalid_poses, levels_along
 from .matching.request import MAX_VIA_POINTS, Request
 from .matching.snapper import Snapper
 from .matching.start import Start
@@ -151,6 +151,14 @@ class Planner:
         network = self._under(traffic)
         interrupt = checks.interrupter(time_limit, cancelled)
         start_level = checks.level_of_start(self.roadmap, start, start_level)
+        if (
+            network.fit.binds
+            and not isinstance(start, str)
+            and self.floor_level not in (None, start_level)
+        ):
+            raise InvalidRequestError(
+                f'the start is on level {start_level!r}, and floor_level is {self.floor_level!r}'
+            )
         goal_level = checks.checked_level(self.roadmap, goal_level, 'goal_level') or start_level
         request = Request(
             checks.checked_start(self._snappers[start_level], start),
@@ -220,9 +228,18 @@ class Planner:
         A point is (x, y) or (x, y, yaw). Only the part from the point nearest to `position` onward
         counts. The AGV may join the roadmap by a straight leg. It may leave the closed edge that it
         is on: forward if `drive_off_closed_edges` allows, or else the way that `previous` does.
+        In a building, `previous` also tells which level each point is on.
         """
-        way_out = basis_of(self._route_meant(previous)).way_out
-        return invalid_poses(self._under(traffic), self._snappers[None], points, position, way_out)
+        network, route = self._under(traffic), self._route_meant(previous)
+        way_out = basis_of(route).way_out
+        found = {*invalid_poses(network, self._snappers[None], points, position, way_out)}
+        levels = levels_along(points, route) if route and route.levels[0] and not found else []
+        for level in {*levels}.intersection(
+            self.roadmap.levels
+        ):  # an open lane on another floor is no help
+            poses = invalid_poses(network, self._snappers[level], points, position, way_out)
+            found.update(pose for pose in poses if levels[pose] == level)
+        return sorted(found)
 
     def _locate(
         self, request: Request, previous: Route | _Previous | None

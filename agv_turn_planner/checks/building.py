@@ -14,6 +14,7 @@ from .finding import Finding, at_edges, at_vertices, first_few
 
 _FAULTS = {
     'hold_no_length': 'with a hold or a wait and no length, which a replan may skip; lengthen each',
+    'ride_same_hold': 'whose ride would end with the release that let the AGV in; rename its hold',
     'door_too_near': 'so short that a waiting AGV reaches a door halfway along; lengthen each',
     'hold_blocked': 'at which a waiting AGV blocks the way out; give each way a lane of its own',
 }
@@ -40,8 +41,16 @@ def find_bad_holds(roadmap: Roadmap, vehicle: Vehicle) -> Iterator[Finding]:
         for name in edge.hold:
             lanes[name].append(n)
     for n, edge in roadmap.held.items():
-        if not roadmap.lengths[n]:
-            found['hold_no_length'] += [n] * (n not in roadmap.rides)
+        if n in roadmap.rides:
+            before = {
+                name
+                for name in edge.hold
+                for m in lanes[name]
+                if roadmap.targets[m] == roadmap.sources[n]
+            }
+            found['ride_same_hold'] += [n] * (bool(before) and before == {*edge.hold})
+        elif not roadmap.lengths[n]:
+            found['hold_no_length'].append(n)
         elif body.radius and edge.hold and edge.wait:
             is_leaving = roadmap.sources[n] in roadmap.cabins
             found['door_too_near'] += [n] * bool(nose > roadmap.lengths[n] / 2 and not is_leaving)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..common.geometry import Point
-from ..route import Hold, Route
+from ..route import Hold, Route, RouteDrive
 from ..vehicle import Vehicle
 from .errors import InvalidPathError
 from .itinerary import Itinerary
@@ -67,6 +67,10 @@ class Gate:
         """Give up the holds that the AGV has not entered: it has no goal."""
         self._near, self.waiting_since = set(), None
 
+    def reset(self) -> None:
+        """Forget the level and any ride: someone has looked, and the next route will tell."""
+        self.level = self.ride = None
+
     def take(self, route: Route, itinerary: Itinerary) -> None:
         """Take a route, as planned. Raises InvalidPathError if it is for another level."""
         driven = itinerary.route
@@ -88,7 +92,8 @@ class Gate:
             last = next(n for n, hold in enumerate(ahead) if hold.level == self.level)
             ahead = [hold for n, hold in enumerate(ahead) if n > last or not hold.level]
         else:
-            self.level = levels[0]
+            self._check_exit(ahead, come)
+            self.level = levels[0] or self.level
         self._route, self._marks, self._ahead = route, (marks, at_stops), ahead
         rides = [hold for hold in ahead if hold.kind == 'ride' and hold.begin <= come + _PAST]
         self.ride = rides[0] if self.ride and rides and rides[0].level == self.ride.level else None
@@ -130,8 +135,10 @@ class Gate:
         ramps, come = vehicle.ramps, _come(itinerary, *self._marks)
         assert ramps
         braking = ramps.braking_distance(speed, 0.0, vehicle.ramp_time / 2)
-        limit = itinerary.drive.limit_at(itinerary.offset) if itinerary.drive else 0.0
-        reach = max(vehicle.body.radius + vehicle.body.padding, _PAST)
+        drive = next((step for step in itinerary.steps if isinstance(step, RouteDrive)), None)
+        limit = drive.limit_at(itinerary.offset) if drive else 0.0
+        to_stop = drive.length - itinerary.offset if drive else 0.0
+        reach = max(vehicle.body.radius + vehicle.body.padding, _PAST) + _AT
         asked, let_in = self.requests, self._let_in
         self.shut, self._near, self._let_in = None, set(), set()
         if not self.ride:
@@ -163,7 +170,8 @@ class Gate:
                     self.shut = self.shut or hold
                 # What it has asked for stays asked for, however it slows down on the way.
                 pace = vehicle.max_speed if name in asked else max(speed, limit)
-                if notice is not None and ahead <= ramps.braking_distance(pace, 0.0, notice) + _AT:
+                is_due = ahead <= ramps.braking_distance(pace, 0.0, notice or 0.0) + _AT
+                if notice is not None and is_due and (name in asked or ahead <= to_stop + _AT):
                     self._near.add(name)
 
         is_waiting = self.blocks(itinerary) and (is_at_rest or self.waiting_since is not None)
@@ -171,6 +179,13 @@ class Gate:
             self.waiting_since = None
         elif self.waiting_since is None:
             self.waiting_since = now
+
+    def _check_exit(self, ahead: list[Hold], come: float) -> None:
+        if self.ride and not any(hold.begin <= come + _AT for hold in ahead):
+            raise InvalidPathError(
+                f'the AGV is in a ride to {self.ride.level!r}, and the path leaves the cabin by no '
+                'hold; if the ride is over, call ~/reset'
+            )
 
     def _stand(self, hold: Hold, ahead: float, point: Point, may_begin: bool, now: float) -> None:
         if hold.kind == 'ride' and may_begin and ahead < _AT and not self.ride:
@@ -191,7 +206,7 @@ class Gate:
         self._ahead = [each for each in self._ahead if each is not hold]
         self.level = hold.level or self.level
         if hold.kind in _STANDS:
-            self.ride = self.waiting_since = None
+            self.ride = self.shut = self.waiting_since = None
 
     def _is_open(self, name: str, now: float) -> bool:
         return 0 <= now - self._released.get(name, -math.inf) <= RELEASE_TIME

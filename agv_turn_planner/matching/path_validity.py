@@ -1,5 +1,6 @@
 """Whether the rest of a path can still be driven, whoever made it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Container
 from contextlib import suppress
@@ -11,13 +12,14 @@ import numpy.typing as npt
 from ..common.array_groups import groups_of
 from ..common.geometry import MAX_COORDINATE, ZERO_LENGTH, Floats, Ints, Point, wrap
 from ..errors import InvalidRequestError
-from ..route import MAX_POSES, PATH_SPACING
+from ..route import MAX_POSES, PATH_SPACING, Route
 from ..search.network import Network
 from ..snapping import EXACT
 from .snapper import Snapper
 
 _Mask: TypeAlias = 'npt.NDArray[np.bool_] | None'
 _SAME_PASS = 0.5  # m
+_NEAR_RIDE = 0.3  # m within which a pose may be on either level
 _STRAIGHT = 1e-3  # rad
 _MOST_DEVIATION = np.pi / 3  # rad; a smoothed corner is within this of one of its two lanes
 
@@ -91,6 +93,20 @@ def invalid_poses(
     valid[_past_closed_links(network, which, lanes)] = False
     valid[-1] &= ends_on_roadmap
     return [int(pose) for pose in np.unique(samples.next_poses[~valid])]
+
+
+def levels_along(path: npt.ArrayLike, route: Route) -> list[str | None]:
+    """Return the level that leads to each pose of a path that ends as the route does, or none."""
+    points = _rows(path)[:, :2]
+    if not len(points) or math.dist(points[-1], route.waypoints[-1][1:3]) > _NEAR_RIDE:
+        return []
+    steps = np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T)
+    along = route.length - steps.sum() + np.cumsum(steps)
+    sides = (np.searchsorted(route.distances[:-1], along + by) for by in (-_NEAR_RIDE, _NEAR_RIDE))
+    pairs = (
+        (route.levels[before], route.levels[after]) for before, after in zip(*sides, strict=True)
+    )
+    return [level if level == other else None for level, other in pairs]
 
 
 def _rows(path: object) -> Floats:

@@ -61,6 +61,12 @@ def test_floors_do_not_overlap_and_one_with_no_lift_is_found():
     assert 'p->q' in map(roadmap.edge_name, found['crossing'].edges)
 
 
+def test_a_lift_with_one_hold_for_both_levels_is_found():
+    twins = twin_floors()
+    edges = [edge._replace(hold='lift') if edge.hold else edge for edge in twins.edges()]
+    assert list(findings(Roadmap(twins.vertices(), edges))) == ['ride_same_hold']
+
+
 def test_what_a_load_strands_is_found():
     found = findings(corridor({}, {}, {'loads': ['empty']}, {'loads': ['empty', 'drum']}, length=3))
     assert "cannot reach with the load 'drum'" in found['unreachable'].message

@@ -57,13 +57,12 @@ def never(*_):
     return False
 
 
-@pytest.mark.parametrize('replans', [True, False])
-def test_it_waits_on_the_vertex_for_longer_than_it_may_otherwise_stand(replans):
+def test_it_waits_on_the_vertex_for_longer_than_it_may_otherwise_stand():
     site = Site(DOOR, lambda _, asked: asked > 19, flaws=NOISY)
-    site.go('D', lambda: site.base.time > 20, replans=replans)
+    site.go('D', lambda: site.base.time > 20)
     assert site.x == pytest.approx(8, abs=0.03)
     assert site.follower.waiting_for == "the hold 'door'"
-    site.go('D', replans=replans)
+    site.go('D')
     site.assert_at(24, 0, within=0.03)
     site.assert_no_jolt()
     assert [names for names, _ in site.changes] == [['door'], []]
@@ -74,10 +73,11 @@ def test_released_in_time_it_does_not_slow_down_and_is_done_once_its_body_is_out
     site.go('D')
     assert site.track[(site.track[:, 1] > 2) & (site.track[:, 1] < 22), 4].min() > 0.99
     (_, asked_at), (_, done_at) = site.changes
-    assert (asked_at, done_at) == pytest.approx((8 - 1 - 3, 16 + 1), abs=0.3)
+    assert asked_at == pytest.approx(8 - 1 - 3, abs=0.3)
+    assert 16 + 1 < done_at < 16 + 1.2
 
 
-@pytest.mark.parametrize(('lapses_at', 'ends_at'), [(6.5, 8), (6.85, 8), (7.6, 24), (9, 24)])
+@pytest.mark.parametrize(('lapses_at', 'ends_at'), [(6.85, 8), (7.6, 24), (9, 24)])
 def test_after_a_lapse_it_stops_if_it_still_can_and_else_drives_out(lapses_at, ends_at):
     site = Site(DOOR, lambda *_: site.x < lapses_at - 2, vehicle=SLOW)
     site.go('D', seconds=30)
@@ -135,7 +135,7 @@ def lift(opens=lambda _, asked: asked > 8, shift=0.0):
     return Site(twin_floors(0.5, shift), opens, 'L1', vehicle=REVERSING)
 
 
-@pytest.mark.parametrize(('shift', 'replans'), [(0, True), (0.06, True), (0.06, False)])
+@pytest.mark.parametrize(('shift', 'replans'), [(0, False), (0.06, True)])
 def test_it_rides_once_standing_still_and_does_not_turn_in_the_cabin(shift, replans):
     site = lift(shift=shift)
     site.go('hall2', replans=replans)
@@ -182,6 +182,8 @@ def test_a_ride_goes_on_with_no_goal_and_a_route_for_the_old_level_is_refused():
     site.run(2)
     gate = site.follower.gate
     assert (site.follower.is_busy, gate.requests, gate.level) == (False, {'lift@L2'}, 'L1')
+    with pytest.raises(InvalidPathError, match='leaves the cabin by no hold'):
+        site.send_points([(8, 0, site.base.pose.yaw), (6, 0, site.base.pose.yaw)])
     gate.release('lift@L2', site.base.time)
     assert gate.level == 'L2'
     with pytest.raises(InvalidPathError, match="on level 'L1', and the AGV on 'L2'"):

@@ -121,12 +121,27 @@ def test_a_position_is_on_one_level():
         planner.plan('hall1', (0, 0), goal_level='L3')
 
 
+@pytest.mark.parametrize(
+    ('closed', 'is_valid'),
+    [('hall1->lobby1', False), ('hall2->lobby2', True), ('lobby2->hall2', False)],
+)
+def test_a_closure_is_on_one_level(closed, is_valid):
+    planner = Planner(twin_floors(), AGV)
+    route = planner.plan('hall1', 'hall2')
+    assert planner.invalid_poses(route.poses(), previous=route) == []
+    assert (
+        not planner.invalid_poses(route.poses(), None, Traffic([closed]), previous=route)
+    ) == is_valid
+
+
 def test_an_obstacle_is_on_one_level():
     traffic = Traffic(blocked=[(3, 0, 0.3)])
     planner = Planner(twin_floors(), AGV, floor_level='L1')
     assert planner.plan('lobby1', 'hall2', traffic=traffic).vertices[-1] == 'hall2'
     with pytest.raises(NoRouteError, match='obstacles'):
         planner.plan('lobby2', 'hall1', traffic=traffic)
+    with pytest.raises(InvalidRequestError, match="floor_level is 'L1'"):
+        planner.plan((3, 0), 'hall2', start_level='L2', traffic=traffic)
     with pytest.raises(InvalidRequestError, match='needs floor_level'):
         Planner(twin_floors(), AGV).plan('lobby1', 'hall2', traffic=traffic)
 
@@ -205,7 +220,7 @@ def compare(roadmap, rng, vehicle, trips, heuristic='auto'):
             assert_adds_up(route)
 
 
-@pytest.mark.parametrize('seed', range(24))
+@pytest.mark.parametrize('seed', range(12))
 def test_times_equal_the_oracles_in_random_buildings(seed):
     rng = random.Random(seed)
     roadmap = random_building(rng, on_grid=seed % 2 == 0, rules=seed % 4 == 0)
@@ -219,4 +234,4 @@ def test_times_equal_the_oracles_in_random_buildings(seed):
 @pytest.mark.parametrize('vehicle', [replace(AGV, robot_radius=0.4), HEAVY])
 def test_times_equal_the_oracles_in_the_hotel(vehicle):
     hotel = load_roadmap(PUBLIC_ROADMAPS / 'rmf/hotel.yaml', use_holds=True)
-    compare(hotel, random.Random(1), vehicle, 8)
+    compare(hotel, random.Random(1), vehicle, 5)

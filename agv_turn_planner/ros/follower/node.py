@@ -72,7 +72,7 @@ class FollowerNode(ManagedNode[Settings]):
         return response
 
     def _reset(self, _: object, response: Any) -> Any:
-        self._control.gate.level = None  # the next route says where it is
+        self._control.gate.reset()
         self._status.publish()
         response.success, response.message = True, self._trust_pose()
         return response

@@ -1,6 +1,7 @@
 """The real planner, follower and attendant in a building."""
 
 import json
+import signal
 
 import pytest
 from follower_world import LIMITS, running_follower
@@ -19,7 +20,7 @@ edges:
 """
 
 
-def test_a_ride_ends_with_its_release_and_the_levels_follow_it(ros, tmp_path):
+def test_a_ride_outlasts_the_planner_and_the_levels_follow_it(ros, tmp_path):
     given = {'use_sim_time': True, **NO_TIMEOUTS, **LIMITS, 'loads.drum.max_speed': 0.4}
     with Planners(tmp_path) as planners:
         planner = planners.start(ROADMAP, **given)
@@ -45,15 +46,26 @@ def test_a_ride_ends_with_its_release_and_the_levels_follow_it(ros, tmp_path):
             assert "'L1', 'L2'" in planner.set(current_level='roof').reason
             assert "'empty', 'drum'" in planner.set(load='crate').reason
             assert planner.set(current_level='L1', goal_level='L2', load='drum').successful
-            go_on(2)
+            go_on(1)
             assert (world.base.pose.x, asked[-1].data) == (0, 'lift@L1')
             assert (status()['state'], status()['reason']) == ('waiting', "the hold 'lift@L1'")
             go_on(5, 'lift@L1')
             assert status()['riding'] and [each.data for each in done] == ['lift@L1']
             assert max(world.track[:, 4]) == pytest.approx(0.4, abs=0.01)
 
+            # The new planner's own parameter is stale, and it has no goal_level.
+            planner.process.stop(signal.SIGKILL)
+            planner = planners.start(
+                ROADMAP, namespace=world.namespace, current_level='L1', **given
+            )
+            world.planner = planner
+            world.get_discovered()
+            world.reach_restarted()
+            world.until(lambda: planner.get('goal_level') == 'L2')
+            world.until(lambda: releases.get_subscription_count() >= 2)
+            world.until(lambda: world.step() or world.plan((2, 0)).succeeded)  # it has a pose
             world.correction = lambda x, y, yaw: (x + 20, y, yaw)  # a new map, and no pose on it
-            go_on(2)
+            go_on(1)
             world.correction = lambda *same: same
             world.run(0.2)
             assert world.base.pose.x == pytest.approx(1, abs=0.02) and not world.ended.done()
