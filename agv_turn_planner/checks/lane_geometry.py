@@ -8,6 +8,7 @@ from ..roadmap import Roadmap
 from .complex_points import as_complex
 
 _MOST_CHORDS = 5000  # of one curve
+_OFF_THE_GRID = 1.2345e-4  # m; or a sample at half a millimetre would round either way
 
 
 def poses_along(roadmap: Roadmap, edges: Ints, shares: 'float | Floats') -> Floats:
@@ -40,7 +41,8 @@ def lane_numbers(roadmap: Roadmap) -> Ints:
     for edge, shape in roadmap.curves.items():
         if np.isfinite(shape.min_radius):
             samples = shape.poses(np.linspace(0.0, shape.length, 7)[1:-1])[:, :2]
-            key = numbers[edge], *np.sort(as_complex(samples).round(3)).tolist()
+            shifted = as_complex(samples + _OFF_THE_GRID)
+            key = numbers[edge], *np.sort(shifted.round(3)).tolist()
             numbers[edge] = curves.setdefault(key, -1 - len(curves))
     return numbers
 

@@ -50,7 +50,7 @@ def test_a_dead_end_beside_a_lane_is_reported_with_both_names_and_the_gap():
         ('C-D D-E E-C', {'D': (5, 0.05), 'E': (3, 3)}, {'near_miss'}),  # a corner, and no dead end
         ('C-D D-A', {'D': (-0.07, 0)}, set()),  # a short edge joins them
         ('C-D D-A D-B', {'D': (5, 0.05)}, set()),  # a through lane passes a junction
-        ('A-D D-E E-C', {'D': (0.3, 0.02), 'E': (0.6, 0.09)}, set()),  # a shallow fork
+        ('A-D D-E E-C', {'D': (0.3, 0.02), 'E': (0.6, 0.09)}, {'kink'}),  # a shallow fork
     ],
 )
 def test_what_counts_as_a_near_miss(lanes, more, expected):
