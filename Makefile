@@ -3,6 +3,7 @@
 ROS :=
 MESSAGES :=
 ROADMAP :=
+MAP :=
 ARGS :=
 
 # ROS's container images set ROS_DISTRO even when nothing is sourced.
@@ -29,6 +30,7 @@ quote = $(if $(1),'$(subst ','\'',$(1))')
 
 help:
 	@echo 'make demo    drive a simulated AGV; ROADMAP=file uses a roadmap of your own'
+	@echo '               MAP=map.yaml             generates a roadmap on that map, and drives on it'
 	@echo '               ARGS=--help              lists its other options'
 	@echo 'make test    run the tests; ARGS="..." goes to pytest'
 	@echo '               ROS=kilted               on Kilted instead of Jazzy'
@@ -60,7 +62,8 @@ lint: setup
 	$(PYTHON) -m mypy
 
 demo: setup
-	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP)) $(ARGS)
+	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP)) \
+	    $(if $(value MAP),--map $(call quote,$(value MAP))) $(ARGS)
 
 bench: setup
 	@$(PYTHON) -m benchmarks $(ARGS)

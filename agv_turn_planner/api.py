@@ -15,6 +15,7 @@ from .errors import (
 )
 from .floor.walls import Floor
 from .formats import load_map, load_roadmap, save_roadmap
+from .lane_design import generate_roadmap, smooth_roadmap
 from .motion.nurbs import Nurbs
 from .planner import Planner
 from .roadmap import Drive, Edge, Pivot, Roadmap, Vertex
@@ -50,7 +51,9 @@ __all__ = [
     'Vehicle',
     'Vertex',
     'Waypoint',
+    'generate_roadmap',
     'load_map',
     'load_roadmap',
     'save_roadmap',
+    'smooth_roadmap',
 ]

@@ -4,7 +4,17 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import expansions, floor, following, ros_actions, ros_following, ros_idle, scale, speed
+from . import (
+    expansions,
+    floor,
+    following,
+    lanes,
+    ros_actions,
+    ros_following,
+    ros_idle,
+    scale,
+    speed,
+)
 from .rows import HEADER
 
 
@@ -18,7 +28,7 @@ def main() -> int:
         'loading': scale.rows,
         'floor': floor.rows,
     }
-    names = [*sections, 'acknowledgements', 'following', 'growth']
+    names = [*sections, 'acknowledgements', 'following', 'lanes', 'growth']
     parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)
     parser.add_argument('--only', nargs='+', choices=names, default=names, help='run just these')
     parser.add_argument(
@@ -36,11 +46,12 @@ def main() -> int:
         times = ros_actions.acknowledgement_times()
         print('', ros_actions.acknowledgement_table(times), sep='\n', flush=True)
         missed += len(ros_actions.late_states(times))
-    if 'following' in options.only:
-        print()
-        for line, is_met in following.table():
-            print(line, flush=True)
-            missed += not is_met
+    for name, table in ('following', following.table), ('lanes', lanes.table):
+        if name in options.only:
+            print()
+            for line, is_met in table():
+                print(line, flush=True)
+                missed += not is_met
     if 'growth' in options.only:
         print()
         for line in scale.growth_table():

@@ -25,6 +25,7 @@ PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner'
 PUBLIC |= {'floor', 'loads'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 ROS_PARTS = {'ros.bringup', 'ros.client', 'ros.follower'}
+TOOLS = {'drawing', 'lane_design', 'study'}
 DRIVING = {'control', 'simulation'}
 
 # What each part may use besides itself and the standard library. Only `ros` may use ROS.
@@ -49,12 +50,13 @@ MAY_USE = {
     'simulation': {*CORE, 'control'},
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy', 'PIL'},
     'formats.syntax': {*BASE, 'yaml'},
-    'api': {*CORE, 'formats'},
+    'lane_design': {*CORE, 'scipy'},
+    'api': {*CORE, 'formats', 'lane_design'},
     '__init__': {'api'},
     'checks': {*CORE, 'scipy'},
     'drawing': {*CORE, 'checks', 'scipy', 'matplotlib'},
     'study': {*CORE, 'drawing', 'scipy', 'matplotlib', 'tqdm'},
-    'cli': {*CORE, 'checks', 'formats', 'drawing', 'study', 'tqdm'},
+    'cli': {*CORE, 'checks', 'formats', 'drawing', 'lane_design', 'study', 'tqdm'},
     '__main__': {'cli'},
     'ros': {'ros.runtime'},
     'ros.runtime': {*BASE, 'traffic', 'floor'},
@@ -66,7 +68,7 @@ MAY_USE = {
     | {'ros.markers'},
     'ros.follower': {*NODE, 'vehicle', 'route', 'scipy', 'control', 'ros.planner'},
     'ros.client': {*NODE, 'route', 'ros.bringup', 'ros.planner', 'tqdm'},
-    'ros.demo': {*PUBLIC, *NODE, *DRIVING, *ROS_PARTS, 'drawing', 'study', 'scipy', 'yaml'},
+    'ros.demo': {*PUBLIC, *NODE, *DRIVING, *ROS_PARTS, *TOOLS, 'floor', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')
 

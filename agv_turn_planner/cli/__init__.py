@@ -18,7 +18,7 @@ from typing import NoReturn
 from ..common.console import CommandError, OneValue, report
 from ..errors import PlanningError, RoadmapError
 
-COMMANDS = ('plan', 'check', 'draw', 'convert', 'study')
+COMMANDS = ('plan', 'check', 'draw', 'convert', 'smooth', 'generate', 'times', 'study')
 
 _FAILED, _MISUSED = 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE

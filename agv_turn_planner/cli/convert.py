@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.fix_numbers:
         roadmap = with_fixed_numbers(roadmap)
     if arguments.overwrite:
-        _keep_input(arguments.roadmap, out)
+        keep_input(arguments.roadmap, out)
     losses = save_roadmap(roadmap, out, file_format=arguments.format, overwrite=arguments.overwrite)
     for loss in losses:
         report('warning', loss)
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(f'Saved {out}, from a roadmap of {vertices} and {counted(roadmap.edge_count, "edge")}')
 
 
-def _keep_input(source: str, out: str) -> None:
+def keep_input(source: str, out: str) -> None:
     """Copy a file that is about to be written over itself, since a roadmap holds less."""
     path = expand_home(out)
     if os.path.isfile(path) and path.samefile(expand_home(source)):  # noqa: PTH113

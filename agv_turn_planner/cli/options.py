@@ -86,9 +86,9 @@ def read_floor(
     return floor
 
 
-def read_settings(arguments: argparse.Namespace) -> tuple[Vehicle, Snapping]:
+def read_settings(arguments: argparse.Namespace, *, warn: bool = True) -> tuple[Vehicle, Snapping]:
     """Return what the flags describe, or else the parameter file."""
-    given = {} if arguments.params_file is None else _from_file(arguments.params_file)
+    given = {} if arguments.params_file is None else _from_file(arguments.params_file, warn=warn)
     if arguments.robot_radius is not None:
         given.pop('footprint', None)
     given |= {name: value for name, value in vars(arguments).items() if value is not None}

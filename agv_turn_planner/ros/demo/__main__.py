@@ -5,6 +5,7 @@ import logging
 import signal
 import sys
 import tempfile
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,10 +14,14 @@ import numpy as np
 from ...common.console import CommandError, OneValue, report
 from ...common.phrases import counted
 from ...errors import PlanningError, RoadmapError, printable
+from ...floor.walls import Floor
+from ...formats import load_map
 from ...formats.from_flags import read_roadmap
 from ...formats.saving import save_roadmap
+from ...lane_design import generate_roadmap
 from ...planner import Planner
 from ...route import Route
+from ...vehicle import Vehicle
 from ..bringup.config_folder import config_folder
 from .demo_config import read_parameters, vehicle_of
 from .processes import STOP_SIGNALS, run_trips
@@ -27,6 +32,7 @@ _SPACING = 0.2  # m between poses; converting dense paths would take most of the
 _POSE_BUDGET = 100_000  # in all the paths of a trip; a longer trip gets a wider spacing
 _NOTICEABLE = 0.5  # s; noise and delay move the time of arrival by less
 _TIME_SCALE = 10.0  # at most, of simulated time to real time
+_PADDING = 0.1  # m
 _COMMAND_WAIT = 10.0  # s
 
 
@@ -54,6 +60,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         'roadmap', metavar='ROADMAP', nargs='?', help='default: the example warehouse'
     )
+    parser.add_argument(
+        '--map', metavar='FILE', help="map_server's YAML; with no ROADMAP, one is generated on it"
+    )
+    parser.add_argument(
+        '--robot-radius', metavar='M', type=float, default=0.3, help='for that (default: 0.3 m)'
+    )
     parser.add_argument('--level', metavar='NAME', help='for a file with several levels')
     parser.add_argument('--vehicle-type', metavar='ID', help='for a file with several of them')
     for flag, end in (('--from', 'start'), ('--to', 'goal')):
@@ -69,15 +81,24 @@ def _parser() -> argparse.ArgumentParser:
 def _demonstrate(arguments: argparse.Namespace) -> None:
     if not find_spec('rclpy'):
         raise CommandError("the demo needs ROS 2; run `make demo`, or source ROS's setup.bash")
-    arguments.roadmap = arguments.roadmap or config_folder() / 'roadmaps' / 'warehouse.yaml'
+    if not (arguments.roadmap or arguments.map):
+        arguments.roadmap = config_folder() / 'roadmaps' / 'warehouse.yaml'
+        arguments.map = config_folder() / 'maps' / 'warehouse.yaml'
+    floor = load_map(arguments.map) if arguments.map else None
+    for warning in floor.warnings if floor else ():
+        report('warning', warning)
     usual = read_parameters(config_folder() / 'demo.yaml')
+    if floor and not arguments.roadmap:
+        arguments.roadmap = _generate(
+            floor, replace(vehicle_of(usual), robot_radius=arguments.robot_radius)
+        )
     planner = Planner(read_roadmap(arguments), vehicle_of(usual))
     trip = choose_trip(planner, arguments.start, arguments.goal)
     start = arguments.start or trip.fastest.waypoints[0].name
     goal = arguments.goal or trip.fastest.waypoints[-1].name
     title = printable(f'{Path(arguments.roadmap).name}: {start} to {goal}')
     if arguments.out:  # a bad path must not cost the user a whole drive
-        _draw(planner, trip, title, arguments.out, None)
+        _draw(planner, floor, trip, title, arguments.out, None)
     vehicle = planner.vehicle
     print(f'{title}, at {vehicle.max_speed:g} m/s and {vehicle.max_acceleration:g} m/s²')
     print(f'  Fastest route   {_describe(trip.fastest)}')
@@ -97,7 +118,19 @@ def _demonstrate(arguments: argparse.Namespace) -> None:
         _print_saving(fastest, *shortest)
     elif not is_held:
         print('  Saved           nothing, since the shortest route is the fastest')
-    print(f'  Picture         {_draw(planner, trip, title, arguments.out, fastest)}')
+    print(f'  Picture         {_draw(planner, floor, trip, title, arguments.out, fastest)}')
+
+
+def _generate(floor: Floor, vehicle: Vehicle) -> Path:
+    """Return the file of a new roadmap, which stays for the user to look at."""
+    print(
+        f'Generating a roadmap for an AGV with a radius of {vehicle.robot_radius:g} m...',
+        flush=True,
+    )
+    roadmap = generate_roadmap(floor, replace(vehicle, footprint_padding=_PADDING))
+    save_roadmap(roadmap, path := Path(tempfile.mkdtemp(prefix='agv-demo-'), 'generated.yaml'))
+    print(f'  Roadmap         {path}')
+    return path
 
 
 def _trip_parameters(
@@ -138,7 +171,12 @@ def _describe(route: Route) -> str:
 
 
 def _draw(
-    planner: Planner, trip: Comparison, title: str, path: str | None, drive: Report | None
+    planner: Planner,
+    floor: Floor | None,
+    trip: Comparison,
+    title: str,
+    path: str | None,
+    drive: Report | None,
 ) -> str:
     from ...drawing import draw  # matplotlib is slow to load, and a bad roadmap need not wait
 
@@ -148,7 +186,7 @@ def _draw(
     routes = [('fastest', trip.fastest), ('shortest', trip.shortest)]
     routes = routes[:1] if has_holds(planner.roadmap) else routes
     track = np.array(drive.track) if drive and drive.track else None
-    draw(planner.roadmap, path, routes=routes, title=title, driven=track)
+    draw(planner.roadmap, path, routes=routes, title=title, driven=track, floor=floor)
     return path
 
 

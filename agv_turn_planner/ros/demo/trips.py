@@ -43,7 +43,7 @@ class Comparison(NamedTuple):
 def roadmap_along(route: Route, roadmap: Roadmap) -> Roadmap:
     """Return the lanes of one route, so that a planner has no other to choose."""
     used = {point.edge for point in route.waypoints}
-    edges = [edge for number, edge in enumerate(roadmap.edges()) if number in used]
+    edges = [edge._replace(replaces=()) for n, edge in enumerate(roadmap.edges()) if n in used]
     ends = {end for edge in edges for end in (edge.source, edge.target)}
     vertices = [vertex for vertex in roadmap.vertices() if vertex.id in ends]
     return Roadmap(vertices, edges, frame_id=roadmap.frame_id)

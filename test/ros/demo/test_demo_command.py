@@ -9,7 +9,9 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 from public_roadmaps import PUBLIC_ROADMAPS, needs_public_roadmaps
 from ros_harness import PATIENCE
 
@@ -107,6 +109,17 @@ def test_it_keeps_to_the_limit_of_a_lane_which_a_path_cannot_carry(tmp_path):
     assert 25 < seconds(out, 'Driven') < 25 * 1.05
     assert 'the shortest route is the fastest' in out
     assert '<svg' in picture.read_text()
+
+
+def test_it_generates_a_roadmap_on_a_map_and_drives_on_it(tmp_path):
+    image = np.zeros((60, 60), np.uint8)
+    image[2:22, 2:58] = image[2:58, 2:22] = 254
+    Image.fromarray(image).save(tmp_path / 'map.png')
+    keys = 'resolution: 0.1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.1'
+    status, out, _ = run(tmp_path, '--map', written(tmp_path, f'{{image: map.png, {keys}}}'))
+    assert status == 0
+    assert 'radius: ' in Path(re.search(r'Roadmap +(.+)', out)[1]).read_text()
+    assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), abs=1.0)
 
 
 def test_a_bad_roadmap_gets_one_message(tmp_path):
