@@ -5,15 +5,14 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from geometry_msgs.msg import PoseStamped
-from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from ...route import Route
-from ..runtime.json_topics import PLACES_TOPIC, STATUS_TOPIC
+from ..runtime.json_topics import STATUS_TOPIC
 from .link import AgvError, Link
-from .servers import Servers
+from .servers import Destination, Servers
 from .trips import AgvTrip
 
 # A vertex or a station by its name, (x, y) or (x, y, yaw) in the roadmap's frame, or a message.
@@ -68,7 +67,7 @@ class Agv:
 
     def route_to(self, place: Target) -> Route:
         """Return the fastest route from the AGV to a place, and drive nothing."""
-        return self._nearest(self._servers.poses_of(place))[0]
+        return self._nearest(self._servers.meanings_of(place))[0]
 
     def eta(self, place: Target) -> float:
         """Return the seconds that the AGV would take to a place."""
@@ -76,18 +75,21 @@ class Agv:
 
     def go_to(self, place: Target) -> AgvTrip:
         """Set off by the fastest route, in place of any trip that is under way."""
-        poses = self._servers.poses_of(place)
-        return self._begin([self._nearest(poses)[1]] if poses[1:] else poses, exact=False)
+        choices = self._servers.meanings_of(place)
+        return self._begin(self._nearest(choices)[1] if choices[1:] else choices[0])
 
     def drive_along(self, vertices: Iterable[Target]) -> AgvTrip:
         """Set off along exactly these vertices. Call it again with a longer list to carry on."""
         names = [] if isinstance(vertices, str) else list(vertices)
         if not names:
             raise AgvError(f'drive_along needs a list of vertices, not {vertices!r}')
-        choices = list(map(self._servers.poses_of, names))
-        if several := [name for name, poses in zip(names, choices, strict=True) if poses[1:]]:
+        choices = list(map(self._servers.meanings_of, names))
+        if several := [name for name, its in zip(names, choices, strict=True) if its[1:]]:
             raise AgvError(f'the station {several[0]!r} has several vertices; name one of them')
-        return self._begin([pose for [pose] in choices], exact=True)
+        if len(levels := {each.level for [each] in choices} - {None}) > 1:
+            raise AgvError('drive_along keeps to one level; change levels with go_to')
+        poses = [each.poses[0] for [each] in choices]
+        return self._begin(Destination(poses, next(iter(levels), None), exact=True))
 
     def cancel(self) -> None:
         """Cancel this client's trip. It ends when the AGV is at rest."""
@@ -111,15 +113,15 @@ class Agv:
         opened = _listed(lanes)
         self._set_closed(name for name in self._closed() if name not in opened)
 
-    def _begin(self, poses: list[PoseStamped], *, exact: bool) -> AgvTrip:
-        self.trip = AgvTrip(self._servers, poses, self.trip, exact)
+    def _begin(self, to: Destination) -> AgvTrip:
+        self.trip = AgvTrip(self._servers, to, self.trip)
         return self.trip
 
-    def _nearest(self, poses: list[PoseStamped]) -> tuple[Route, PoseStamped]:
+    def _nearest(self, choices: list[Destination]) -> tuple[Route, Destination]:
         found, errors = [], []
-        for pose in poses:
+        for choice in choices:
             try:
-                found.append((self._servers.route(pose), pose))
+                found.append((self._servers.route(choice), choice))
             except AgvError as error:
                 errors.append(error)
         if not found:
@@ -127,15 +129,11 @@ class Agv:
         return min(found, key=lambda each: each[0].travel_time)
 
     def _closed(self) -> list[str]:
-        got = self._link.call(GetParameters, PLACES_TOPIC, 'get_parameters', names=['closed_edges'])
-        return list(got.values[0].string_array_value)
+        return list(self._servers.parameter('closed_edges').string_array_value)
 
     def _set_closed(self, lanes: Iterable[str]) -> None:
-        value = Parameter('closed_edges', Parameter.Type.STRING_ARRAY, list(lanes))
-        kind, service = SetParametersAtomically, 'set_parameters_atomically'
-        result = self._link.call(kind, PLACES_TOPIC, service, parameters=[value.to_parameter_msg()])
-        if not result.result.successful:
-            raise AgvError(result.result.reason)
+        kind = Parameter.Type.STRING_ARRAY
+        self._servers.set_parameter(Parameter('closed_edges', kind, list(lanes)))
 
 
 def _listed(lanes: Iterable[str]) -> list[str]:

@@ -5,14 +5,17 @@ import math
 import os
 from collections import deque
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import lru_cache
 from threading import RLock
-from typing import Any
+from typing import Any, NamedTuple
 
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import ComputePathThroughPoses, FollowPath
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
 from std_msgs.msg import String
 
 from ...common.phrases import as_known
@@ -29,6 +32,14 @@ PLANNER, FOLLOWER = 'compute_path_through_poses', 'follow_path'
 NAVIGATORS = _TO_POSE, _THROUGH_POSES = 'navigate_to_pose', 'navigate_through_poses'
 _MOST_FAILURES = 10  # in a row, of a request whose odometry or transform may only be late
 _DISCOVERY = 3.0  # s by which DDS may find one node of a stack later than another
+
+
+class Destination(NamedTuple):
+    """The via points and the goal, and in a building the level that they are on."""
+
+    poses: Sequence[PoseStamped]
+    level: str | None = None
+    exact: bool = False
 
 
 class Servers:
@@ -55,23 +66,28 @@ class Servers:
         """Return the roadmap's frame, and the entries of `places` by their names."""
         return _by_name(self.link.expect(lambda: self._places, PLACES_TOPIC))
 
-    def poses_of(self, place: Any) -> list[PoseStamped]:
-        """Return the poses that a place may mean. With no yaw, their orientation is all zeros."""
+    def meanings_of(self, place: Any) -> list[Destination]:
+        """Return all that a place may mean. With no yaw, an orientation is all zeros."""
         if isinstance(place, PoseStamped):
-            return [place]
+            return [Destination([place])]
         frame, named = self.places()
         if not isinstance(place, str):
-            return [_stamped(frame, *place)]
+            return [Destination([_stamped(frame, *place)])]
         if not (entries := named.get(as_known(place, named))):
             raise AgvError(f'the roadmap has no place called {place!r}{did_you_mean(place, named)}')
-        return [_stamped(frame, each['pose']['x'], each['pose']['y']) for each in entries]
+        return [
+            Destination([_stamped(frame, e['pose']['x'], e['pose']['y'])], e['level'])
+            for e in entries
+        ]
 
-    def path(self, poses: Sequence[PoseStamped], *, exact: bool = False) -> Any:
-        """Return the planner's path from the AGV through these poses."""
-        request = ComputePathThroughPoses.Goal(planner_id=EXACT_PLANNER_ID * exact)
-        distributions.set_poses(request, 'goals', poses)
+    def path(self, to: Destination) -> Any:
+        """Return the planner's path from the AGV."""
+        request = ComputePathThroughPoses.Goal(planner_id=EXACT_PLANNER_ID * to.exact)
+        distributions.set_poses(request, 'goals', to.poses)
         for _ in range(_MOST_FAILURES):
             with self.turn:
+                if to.level:
+                    self.set_parameter(Parameter('goal_level', value=to.level))
                 self.link.wait_for(goal := self.link.send(PLANNER, request))
             response = goal.ended.result()
             if response.status == GoalStatus.STATUS_SUCCEEDED:
@@ -81,9 +97,16 @@ class Servers:
                 break
         raise AgvError(f'the planner found no route: {message}')
 
-    def route(self, goal: PoseStamped) -> Route:
-        """Return the whole route from the AGV to a pose."""
-        path = self.path([goal])
+    def route(self, to: Destination) -> Route:
+        """Return the whole route from the AGV, and leave the planner as it was."""
+        with self.turn, ExitStack() as stack:
+            if to.level and to.level != (before := self.parameter('goal_level').string_value):
+                status = self.status or {}
+                is_elsewhere = status.get('time_left') and to.level != (before or status['level'])
+                if is_elsewhere and self.has_navigator():  # its next replan would lead there
+                    raise AgvError('under Nav2, ask about another level only between trips')
+                stack.callback(self.set_parameter, Parameter('goal_level', value=before))
+            path = self.path(to)
         opening, end = opening_of(path.header), path.poses[-1].pose.position
 
         def newest() -> Route | None:
@@ -105,14 +128,25 @@ class Servers:
         is_in_stack = stack in link.node.get_node_names_and_namespaces()
         return bool(link.until(navigator.server_is_ready, _DISCOVERY * is_in_stack))
 
-    def navigate(self, poses: Sequence[PoseStamped], *, exact: bool) -> Goal:
+    def navigate(self, to: Destination) -> Goal:
         """Give Nav2's navigator a trip."""
-        if not exact:
-            return self.link.send(_TO_POSE, distributions.NAVIGATE_TO_POSE.Goal(pose=poses[-1]))
+        if not to.exact:
+            return self.link.send(_TO_POSE, distributions.NAVIGATE_TO_POSE.Goal(pose=to.poses[-1]))
         tree = exact_tree(os.environ.get('ROS_DISTRO', ''))
         request = distributions.NAVIGATE_THROUGH_POSES.Goal(behavior_tree=str(tree))
-        distributions.set_poses(request, 'poses', poses)
+        distributions.set_poses(request, 'poses', to.poses)
         return self.link.send(_THROUGH_POSES, request)
+
+    def parameter(self, name: str) -> Any:
+        """Return the ParameterValue of one of the planner's parameters."""
+        return self.link.call(GetParameters, PLACES_TOPIC, 'get_parameters', names=[name]).values[0]
+
+    def set_parameter(self, parameter: Parameter) -> None:
+        """Set one of the planner's parameters."""
+        given = [parameter.to_parameter_msg()]
+        answer = self.link.call(SetParameters, PLACES_TOPIC, 'set_parameters', parameters=given)
+        if not answer.results[0].successful:
+            raise AgvError(answer.results[0].reason)
 
     def _hear_status(self, message: String) -> None:
         self.status = json.loads(message.data)

@@ -1,17 +1,16 @@
 """One trip, which a thread of its own sees through."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from threading import Event, Thread
 
 from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import PoseStamped
+from builtin_interfaces.msg import Time
 from nav2_msgs.action import FollowPath
 
 from ..runtime.distributions import read_error
 from .link import AgvError, Goal
-from .servers import FOLLOWER, NAVIGATORS, Servers
+from .servers import FOLLOWER, NAVIGATORS, Destination, Servers
 
 _REPLAN_PERIOD = 10**9  # ns, as in Nav2
 _NEAR = 0.5  # m
@@ -24,13 +23,11 @@ class AgvTrip:
     says why it did not arrive. `next_plan` is when it will ask for a route, in nanoseconds.
     """
 
-    def __init__(
-        self, servers: Servers, poses: Sequence[PoseStamped], earlier: 'AgvTrip | None', exact: bool
-    ) -> None:
+    def __init__(self, servers: Servers, to: Destination, earlier: 'AgvTrip | None') -> None:
         self.outcome: str | None = None
         self.reason: str | None = None
         self.next_plan: float = 0
-        self._servers, self._link, self._poses, self._exact = servers, servers.link, poses, exact
+        self._servers, self._link, self._to = servers, servers.link, to
         self._goal: Goal | None = None  # at the follower, or at the navigator
         self._ending: str | None = None  # the outcome that a caller has asked for
         self._ended = Event()
@@ -83,7 +80,7 @@ class AgvTrip:
         while not (self._ending or (own and own.ended.done())):
             due = link.now() + _REPLAN_PERIOD
             with self._servers.turn:
-                path = self._servers.path(self._poses, exact=self._exact)
+                path = self._servers.path(self._to)
                 if self._ending or (own and own.ended.done()):
                     break
                 own = self._goal = link.send(FOLLOWER, FollowPath.Goal(path=path))
@@ -100,19 +97,22 @@ class AgvTrip:
         """Leave it to Nav2's navigator. Return whether the AGV has arrived."""
         servers = self._servers
         # A tree tells no reason, and may try for an hour.
-        end = servers.path(self._poses, exact=self._exact).poses[-1].pose.position
+        last = servers.path(self._to).poses[-1]
+        # The navigator makes half a turn of an orientation of zeros, so it gets the planned one.
+        last.header.stamp = Time()
+        to, end = self._to._replace(poses=[*self._to.poses[:-1], last]), last.pose.position
         self.next_plan = math.inf
-        if self._goal and self._goal.action != NAVIGATORS[self._exact]:
+        if self._goal and self._goal.action != NAVIGATORS[self._to.exact]:
             self._stop()  # each navigator refuses goals while the other is at work
         # A tree that arrives just as its goal is replaced takes the new one for reached.
         for _ in range(2 if self._goal else 1):
-            goal = self._goal = servers.navigate(self._poses, exact=self._exact)
+            goal = self._goal = servers.navigate(to)
             self._link.wait_for(goal, lambda: self._ending)
             if not goal.ended.done():
                 return False
             if goal.ended.result().status != GoalStatus.STATUS_SUCCEEDED:
                 if not (cause := self._fault()):
-                    servers.path(self._poses, exact=self._exact)  # which may tell the reason
+                    servers.path(self._to)  # which may tell the reason
                 raise AgvError(f"Nav2's navigator gave up: {cause or 'see its log'}")
             pose = servers.status and servers.status['pose']
             if not pose or math.hypot(pose['x'] - end.x, pose['y'] - end.y) < _NEAR:

@@ -20,7 +20,8 @@ def places_json(roadmap: Roadmap) -> str:
     def entry(name: str, kind: str, vertex: int) -> str:
         x, y = roadmap.position(vertex)
         pose = {'x': x, 'y': y, 'yaw': roadmap.yaws.get(vertex)}
-        place = {'name': name, 'kind': kind, 'vertex': roadmap.ids[vertex]}
+        place: dict[str, object] = {'name': name, 'kind': kind, 'vertex': roadmap.ids[vertex]}
+        place['level'] = roadmap.level_of(vertex)
         return json.dumps({**place, 'number': numbers[vertex], 'pose': pose})
 
     # One at a time, since writing a large roadmap whole would hold up every other thread.

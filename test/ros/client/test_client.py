@@ -1,8 +1,11 @@
 """The client without Nav2."""
 
 import signal
+import subprocess
+import sys
 
 import pytest
+from ros_harness import NO_TIMEOUTS, PATIENCE
 
 from agv_turn_planner.ros.client import Agv, AgvError
 
@@ -61,6 +64,32 @@ def test_it_is_told_of_a_planner_that_hangs_and_the_agv_stops(site, monkeypatch)
     assert site.base.pose.x < 2
 
 
+def test_a_name_on_another_level_means_that_level(start_planner):
+    vertices = {
+        name + level: {'x': x, 'y': 0, 'level': level}
+        for name, x in (('lift', 0), ('desk', 5))
+        for level in '12'
+    }
+    edges = [{'from': 'lift1', 'to': 'lift2', 'wait': 20}, ['lift1', 'desk1'], ['lift2', 'desk2']]
+    building = {'version': 3, 'vertices': vertices, 'edges': edges}
+    planner = start_planner(building, current_level="'1'", **NO_TIMEOUTS)
+    planner.stand_at(0, 0, 0)
+    with Agv(planner.namespace, timeout=PATIENCE) as agv:
+        assert (agv.eta('desk2'), agv.eta('desk1')) == pytest.approx((25, 5))
+        with pytest.raises(AgvError, match='keeps to one level'):
+            agv.drive_along(['lift1', 'lift2'])
+    assert planner.get('goal_level') == ''
+
+
 def test_it_names_a_namespace_where_nothing_answers(ros):
     with Agv('nobody', timeout=0.1) as agv, pytest.raises(AgvError, match=r"places.*'/nobody'"):
         agv.eta('A')
+
+
+def test_go_to_ends_with_one_message_for_a_place_that_is_unknown(site):
+    command = [sys.executable, '-m', 'agv_turn_planner.ros.client.go_to', 'nowhere']
+    ended = subprocess.run(
+        [*command, '--namespace', site.planner.namespace], capture_output=True, text=True
+    )
+    assert (ended.returncode, ended.stdout) == (1, '')
+    assert ended.stderr == "error: the roadmap has no place called 'nowhere'\n"

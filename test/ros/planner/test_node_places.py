@@ -22,7 +22,7 @@ def test_places_follow_a_reload_which_says_what_changed(planner):
     document = json.loads(heard[-1].data)
     assert document['frame_id'] == 'map'
     pose = {'x': 5, 'y': 0, 'yaw': 1}
-    bay = {'name': ODD, 'kind': 'vertex', 'vertex': ODD, 'number': 1, 'pose': pose}
+    bay = {'name': ODD, 'kind': 'vertex', 'vertex': ODD, 'level': None, 'number': 1, 'pose': pose}
     assert document['places'][1::2] == [bay, {**bay, 'name': 'dock', 'kind': 'station'}]
     assert ';' not in planner.reload(SITE).message
 
