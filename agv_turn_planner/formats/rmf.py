@@ -4,7 +4,7 @@ import math
 
 from ..roadmap import Drive, Edge
 from .entry import Entry
-from .rmf_holds import LANE_HOLDS, VERTEX_HOLDS, Holds
+from .rmf_holds import LANE_HOLDS, Holds
 from .roadmap_builder import RoadmapBuilder, Selection, choose_level, read_speed
 from .syntax.report import quote
 from .syntax.tree import DECIMAL_COMMA
@@ -111,7 +111,6 @@ def _read_vertices(
         builder.add_vertex(builder.declare(vertex_id, options['name']), x, y, level=level)
         ids.append(vertex_id)
         holds.read_vertex(vertex_id, options)
-        options.warn_of_doors(tuple(VERTEX_HOLDS))
     return ids
 
 

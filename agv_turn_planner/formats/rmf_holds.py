@@ -10,7 +10,7 @@ from .roadmap_builder import RoadmapBuilder, Selection
 from .syntax.report import quote
 
 _MUTEX = "'mutex' groups are not kept to; leave traffic between AGVs to the fleet manager"
-VERTEX_HOLDS = {
+_VERTEX_HOLDS = {
     'lift': "a vertex in a 'lift' is an ordinary vertex: routes stay on one level, with no wait",
     'mutex': _MUTEX,
 }
@@ -33,8 +33,10 @@ class Holds:
     def read_vertex(self, vertex_id: str, options: Entry) -> None:
         """Note the lift and the mutex group that a vertex is in."""
         if not self._selection.use_holds:
-            options.warn_of(VERTEX_HOLDS)
+            options.warn_of(_VERTEX_HOLDS)
+            options.warn_of_doors(tuple(_VERTEX_HOLDS))
             return
+        options.warn_of_doors(('lift', 'lift_cabin') if _name(options['lift']) else ('lift',))
         if lift := _name(options['lift']):
             self._lifts[lift][vertex_id] = options['lift']
             self._cabin_holds[vertex_id] = f'{lift}@{self.level}'

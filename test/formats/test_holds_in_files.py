@@ -102,7 +102,7 @@ def test_an_open_rmf_building_gets_its_rides_doors_and_mutexes():
     assert (hotel.levels, hotel.vertex_count, hotel.edge_count) == (('L1', 'L2', 'L3'), 54, 114)
     assert len(hotel.rides) == 12 and 'L2/1' in hotel.ids
     assert ('L2_door2', 4) in holds(hotel).values()
-    assert set(hotel.clearances.values()) == {1.35}
+    assert (set(hotel.clearances.values()), hotel.warnings) == ({1.35}, ())
     small = holds(load_roadmap(PUBLIC_ROADMAPS / 'rmf/two_floors.yaml', use_holds=True))
     assert small['lift_access_point_L1->inside_lift_L1'] == ('A@L1', 15)
     assert small['inside_lift_L1->inside_lift_L2'] == ('A@L2', 15)

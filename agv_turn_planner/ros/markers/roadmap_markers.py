@@ -36,9 +36,9 @@ def roadmap_markers(planner: Planner, traffic: Traffic, focus: Point | None) -> 
     roadmap = planner.roadmap
     shown, is_here = on_level(roadmap, planner.floor_level), roadmap.is_on(planner.floor_level)
     shapes = list(_drawing(shown, None if is_drawn_whole(shown) else focus).shapes)
-    closed = roadmap.closed_by(traffic.closed)
+    closed, held = roadmap.closed_by(traffic.closed), roadmap.held.keys() - roadmap.rides
     for layer, colour, edges in (
-        *[(detail_layer(roadmap, 'holds', 0.02), symbols.HELD, roadmap.held)] * bool(roadmap.held),
+        *[(detail_layer(roadmap, 'holds', 0.02), symbols.HELD, held)] * bool(held),
         (detail_layer(roadmap, 'slow', 0.03), symbols.SLOW, _slow_edges(planner, traffic)),
         (detail_layer(roadmap, 'closed', 0.05), symbols.CLOSED, closed),
     ):

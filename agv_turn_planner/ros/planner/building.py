@@ -56,8 +56,10 @@ class Building:
                 self._in_cabin = {'start': point, 'start_yaw': pose['yaw'], 'start_speed': 0.0}
             if level and level != before.get('level'):
                 self._set('current_level', level)
-            if not before and status['state'] not in ('idle', 'arrived') and status['goal_level']:
-                self._set('goal_level', status['goal_level'])  # this node has restarted in mid-trip
+                # The goal stays on its level through a ride, and through a restart of this node.
+                goes_on = status['state'] != 'idle' and status['goal_level'] != level
+                if goes_on and not self._node.settings.options.goal_level:
+                    self._set('goal_level', status['goal_level'] or '')
             if status['state'] == 'arrived' and level == self._node.settings.options.goal_level:
                 self._set('goal_level', '')
 

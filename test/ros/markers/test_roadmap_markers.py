@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from buildings import twin_floors
 from marker_reading import overprinted, places, points, received, text_box
 from ros_harness import grid
 
 from agv_turn_planner import Drive, Edge, Pivot, Planner, Roadmap, Traffic, Vertex, load_roadmap
 from agv_turn_planner.ros.markers.marker_shapes import serialized
 from agv_turn_planner.ros.markers.opening_view import VIEW_SIZE, opening_view
-from agv_turn_planner.ros.markers.roadmap_markers import roadmap_markers
+from agv_turn_planner.ros.markers.pivot_markers import pivot_markers
+from agv_turn_planner.ros.markers.roadmap_markers import on_level, roadmap_markers
 
 WAREHOUSE = Path(__file__).parents[3] / 'config' / 'roadmaps' / 'warehouse.yaml'
 A, B = Vertex('A', 0, 0), Vertex('B', 10, 0)
@@ -146,3 +148,14 @@ def test_a_large_roadmap_full_of_rules_still_fits_one_small_message():
     assert 256 * 1024 < len(serialized(shapes)) < 512 * 1024
     outline = points(received([shapes[-3]])['outline'])
     assert np.min(outline) < 0 < 59 < np.max(outline)
+
+
+def test_a_building_shows_one_level_with_its_holds_closures_and_part_of_the_route():
+    planner = Planner(twin_floors(shift=0.05), floor_level='L2')
+    shown = received(roadmap_markers(planner, Traffic(['hall1->lobby1']), None))
+    assert {each.text for each in shown['vertex_names']} == {'hall2', 'lobby2', 'cabin2'}
+    assert middle(shown['holds']) == pytest.approx((7, 0.05), abs=0.01)
+    assert 'closed' not in shown
+    part = planner.plan('hall1', 'lobby2').part_on('L2')
+    pivots = received(pivot_markers(part, on_level(planner.roadmap, 'L2')))['pivots']
+    assert places(pivots) == [(8, 0.05), (6, 0.05)]
