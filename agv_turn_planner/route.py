@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .common.geometry import ZERO_LENGTH, Floats
+from .common.geometry import ZERO_LENGTH, Floats, Point
 from .errors import SettingError
 from .motion import route_json, timeline
 from .motion.drives import RouteDrive
@@ -125,6 +125,11 @@ class Route:
     def length(self) -> float:
         """The distance driven, in metres."""
         return sum((segment.length for segment in self.segments), 0.0)
+
+    @property
+    def obstacle(self) -> Point | None:
+        """Where the obstacle is that one of its `holds` stops the AGV for, if any."""
+        return next((hold.point for hold in self.holds if hold.point), None)
 
     @property
     def runs(self) -> list[Run]:

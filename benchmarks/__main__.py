@@ -23,7 +23,7 @@ def main() -> int:
         'expansions': expansions.rows,
         'speed': lambda: speed.rows(options.warehouse),
         'round-trips': lambda: map(ros_actions.round_trips, (100, 1000)),
-        'idle': lambda: [ros_idle.idle()],
+        'idle': lambda: [ros_idle.idle(), ros_idle.idle(with_scan=True)],
         'driving': lambda: [ros_following.driving()],
         'loading': scale.rows,
         'floor': floor.rows,

@@ -40,6 +40,13 @@
     map_topic: ""                 # such as map
     keepout_topic: ""             # such as keepout_filter_mask
 
+    # Obstacles that the map lacks.
+    scan_topics: [""]             # such as [scan]; ROS cannot read an empty list
+    avoid_obstacles: true         # false always waits
+    obstacle_memory: 120.0        # s for which one that is out of sight is remembered
+    obstacle_range: 10.0          # m from a laser
+    scan_timeout: 1.0             # s; with no newer scan the AGV gets no route
+
     # Matching the start and the goal to the roadmap.
     position_tolerance: 0.1       # m; this near a vertex, a lane or the goal counts as there
     lane_tolerance: 0.25          # m; this near a lane, and heading along it, counts as on it

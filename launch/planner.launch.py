@@ -16,6 +16,7 @@ ARGUMENTS = [  # name, default value, description
     ('params_file', str(CONFIG / 'params.yaml'), "The planner's parameters"),
     ('map_topic', '', 'Topic of the map whose walls the body keeps clear of, such as map'),
     ('keepout_topic', '', 'Topic of the keep-out mask, such as keepout_filter_mask'),
+    ('scan_topics', '', 'Lasers whose obstacles it waits for or goes round, as scan or front,rear'),
     ('odom_topic', 'odom', 'Topic of the odometry'),
     ('namespace', '', 'Namespace of every name, /tf and /tf_static included, as in Nav2'),
     ('use_sim_time', 'false', 'Take the time from /clock'),
@@ -33,6 +34,8 @@ def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     parameters = ParameterSections.read(given['params_file'])
     site = {name: given[name] for name in ('roadmap', 'map_topic', 'keepout_topic') if given[name]}
+    if scans := given['scan_topics'].replace(',', ' ').split():
+        site['scan_topics'] = scans
     clock = {'use_sim_time': IfCondition(given['use_sim_time']).evaluate(context)}
     remappings = [('/tf', 'tf'), ('/tf_static', 'tf_static'), ('odom', given['odom_topic'])]
     planner = Node(

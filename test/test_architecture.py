@@ -22,7 +22,7 @@ MODEL |= {'route', 'progress', 'floor', 'loads'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
-PUBLIC |= {'floor', 'loads'}
+PUBLIC |= {'obstacles', 'floor', 'loads'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 ROS_PARTS = {'ros.bringup', 'ros.client', 'ros.follower'}
 TOOLS = {'drawing', 'lane_design', 'study'}
@@ -46,6 +46,7 @@ MAY_USE = {
     'matching': {*MODEL, 'search', 'scipy'},
     'planner': CORE,
     'control': CORE,
+    'obstacles': {*CORE, 'scipy'},
     'measuring': {*BASE, 'control', 'scipy'},
     'simulation': {*CORE, 'control'},
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy', 'PIL'},

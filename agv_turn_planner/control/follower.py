@@ -148,7 +148,7 @@ class Follower:
 
     def observe(self, fix: Fix) -> None:
         """Take the latest pose."""
-        self.localisation.may_jump = self.gate.waiting_since is not None
+        self.localisation.may_jump = self.gate.may_relocalise
         self.localisation.observe(fix, self.vehicle, self.following)
         self._estimator.observe(self.localisation.odometry, fix.stamp)
         if self.localisation.fault:

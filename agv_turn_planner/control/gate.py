@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..common.geometry import Point
+from ..common.geometry import Point, format_point
 from ..route import Hold, Route, RouteDrive
 from ..vehicle import Vehicle
 from .errors import InvalidPathError
@@ -51,10 +51,17 @@ class Gate:
         """Why the AGV stands, if that is for a hold."""
         if not self.shut or self.waiting_since is None:
             return None
+        if self.shut.point:
+            return f'an obstacle at {format_point(self.shut.point)}'
         kind, names = self.shut.kind, ' and '.join(map(repr, self.shut.names))
         if kind == 'ride':
             return f'a ride to {self.shut.level!r}' + f', until {names} is released' * bool(names)
         return f'the hold {names}' if names else "a lane's wait"
+
+    @property
+    def may_relocalise(self) -> bool:
+        """Whether the AGV waits where its map may change: anywhere but at an obstacle."""
+        return self.waiting_since is not None and not (self.shut and self.shut.point)
 
     def release(self, name: str, now: float) -> None:
         """Hear that a hold is open."""
@@ -153,6 +160,8 @@ class Gate:
             if hold.kind == 'ramp':
                 if ahead < _AT:
                     self._pass(hold)
+            elif hold.kind == 'obstacle':
+                self.shut = self.shut or hold
             elif hold.kind in _STANDS:
                 if not self.shut:
                     self._stand(hold, ahead, point, is_at_rest and notice is not None, now)

@@ -72,6 +72,8 @@ def join(
 
 def _is_last_stretch(route: Route, earlier: Itinerary) -> bool:
     """Whether a replan only tells an AGV that is nearly there to go to the same goal."""
+    if route.obstacle or earlier.route.obstacle:
+        return False
     goal = earlier.goal
     is_near = earlier.distance_to_goal < _LAST_STRETCH or earlier.mended == goal[:2]
     is_near = is_near and route.levels[-1] == earlier.route.levels[-1]

@@ -145,6 +145,10 @@ def _of_type(*kinds: type) -> Callable[[Any], Any]:
     return reader
 
 
+def _point(x: Any, y: Any) -> tuple[float, float]:
+    return _number(x), _number(y)
+
+
 def _curve(entry: Any) -> Any:
     def points(pairs: Any) -> Any:
         return tuple((_number(x), _number(y)) for x, y in pairs)
@@ -170,6 +174,7 @@ _READERS: dict[str, Any] = {
     'vehicle': _of_type(dict),
     **dict.fromkeys(('vertex', 'level', 'load'), _of_type(str, type(None))),
     'edge': _of_type(int, type(None)),
+    'point': lambda point: None if point is None else _point(*point),
     'room': _room,
     'curve': lambda entry: None if entry is None else _curve(entry),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from ..common.geometry import format_point, wrap
+from ..common.geometry import Point, format_point, wrap
 from .room import FREE, Room
 from .shapes import Shape
 
@@ -98,7 +98,7 @@ class Hold(NamedTuple):
     """A place where the follower may have to stand, whether or not the plan expects that.
 
     A `passage` needs a release to enter. A `ride` and a `pause` are waited out at rest. A `ramp`
-    only marks where the AGV comes onto another level.
+    only marks where the AGV comes onto another level. At an `obstacle` it waits for a new route.
     """
 
     kind: str
@@ -107,6 +107,7 @@ class Hold(NamedTuple):
     end: float
     seconds: float = 0.0  # of a pause, or of a ride that has no hold
     level: str | None = None  # at the end of a ride or a ramp
+    point: Point | None = None  # of an obstacle
 
 
 def stop_to_stop(

@@ -38,6 +38,7 @@ class Nav2Stack:
     roadmap: str = ''
     map_topic: str = ''
     keepout_topic: str = ''
+    scan_topics: tuple[str, ...] = ()
     namespace: str = ''
     odom_topic: str = 'odom'
     use_sim_time: bool = False
@@ -142,6 +143,7 @@ class Nav2Stack:
         overrides: Parameters = {'autostart': False, 'use_goal_pose': False}
         names = 'roadmap', 'map_topic', 'keepout_topic'
         overrides |= {name: getattr(self, name) for name in names if getattr(self, name)}
+        overrides |= {'scan_topics': [*self.scan_topics]} if self.scan_topics else {}
         return Server(_OURS, 'planner_node', overrides=overrides)
 
     def _behaviors(self) -> Server:

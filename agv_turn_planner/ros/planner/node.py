@@ -22,6 +22,7 @@ from .health import closures_health, roadmap_health
 from .request_handler import RequestHandler
 from .result_publisher import ResultPublisher
 from .route_tracker import RouteTracker
+from .scan_listener import ScanListener
 from .services import Services
 from .settings import Settings
 from .speed_limit_publisher import SpeedLimitPublisher
@@ -50,6 +51,7 @@ class PlannerNode(ManagedNode[Settings]):
             'closures': lambda: closures_health(active),
             'last result': lambda: self._results.last,
         }
+        self._scans = ScanListener(self, active, poses, self._driven)
         self.parameters.on_change = self._apply
 
     def serve(self) -> None:
@@ -60,9 +62,9 @@ class PlannerNode(ManagedNode[Settings]):
             )
         topic, qos = 'follow_path/_action/status', qos_profile_action_status_default
         self.create_subscription(GoalStatusArray, topic, self._hear_controller, qos)
-        handler = RequestHandler(self, self._active, self._poses, self._driven)
+        handler = RequestHandler(self, self._active, self._poses, self._driven, self._scans)
         ActionServers(self, handler, self._results, RouteTracker(self, self._active, self._poses))
-        Services(self, self._active, self._poses, self._driven)
+        Services(self, self._active, self._poses, self._driven, self._scans)
 
     async def on_transition(self, transition: str) -> bool:
         if transition == 'configure':
@@ -79,7 +81,9 @@ class PlannerNode(ManagedNode[Settings]):
         return True
 
     def _apply(self, settings: Settings, names: Collection[str]) -> None:
+        self._scans.check(settings.options)
         self._active.apply(settings, names)
+        self._scans.listen(settings.options)
         if not settings.options.publish_speed_limit:
             self._speed_limit.clear()
 

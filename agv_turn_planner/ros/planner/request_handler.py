@@ -9,6 +9,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from ...errors import InvalidRequestError, NoRouteError, PlanningTimeoutError
+from ...obstacles.avoiding import plan_among
 from ...planner import MAX_VIA_POINTS
 from ...roadmap import Roadmap
 from ...route import Route
@@ -23,6 +24,7 @@ from .path_message import path_message
 from .request_poses import RequestPoses
 from .requests import ClientRequest
 from .route_message import route_message, vertex_with_number
+from .scan_listener import ScanListener
 from .settings import DEFAULT_PLANNER_ID, EXACT_PLANNER_ID, Options, Settings
 
 _POSE_WAIT = 0.3  # s; as long as planner_server waits for the robot's pose
@@ -51,9 +53,10 @@ class RequestHandler:
         active: ActiveRoadmap,
         poses: PoseListener,
         driven: DrivenRoute,
+        scans: ScanListener,
     ) -> None:
         self._active, self._poses, self._request_poses = active, poses, RequestPoses(poses)
-        self._building = Building(node)
+        self._building, self._scans = Building(node), scans
         self._driven, self._loop, self._clock = driven, node.loop, node.get_clock()
 
     async def answer(self, request: ClientRequest, check: Callable[[], None]) -> Answer:
@@ -95,6 +98,8 @@ class RequestHandler:
             previous = None if self._driven.has_arrived else previous  # the list is a new lap
         if previous or request.starts_at_agv:  # a client may replan by giving starts of its own
             trip['previous'] = previous
+        trip['obstacles'] = self._scans.obstacles(must_see=request.starts_at_agv)
+        trip['may_go_round'] = on.options.avoid_obstacles
         header = Header(frame_id=frame, stamp=self._clock.now().to_msg())
         try:
             return await self._loop.in_background(_search, request, on, trip, header, check)
@@ -152,7 +157,7 @@ def _search(
     for role, number in zip(('start', 'goal'), request.ids or (), strict=False):
         trip[role] = vertex_with_number(roadmap, number, f'{role}_id')
     try:
-        route = planner.plan(**trip, traffic=traffic, time_limit=limit, cancelled=cancelled)
+        route = plan_among(planner, **trip, traffic=traffic, time_limit=limit, cancelled=cancelled)
     except PlanningTimeoutError as error:
         raise PlanningTimeoutError(f'{error} (planning_time_limit)') from None
     numbered = route_message(route, roadmap, header) if request.wants_ids else None

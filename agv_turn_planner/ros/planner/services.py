@@ -18,6 +18,7 @@ from .active_roadmap import ActiveRoadmap
 from .driven_route import DrivenRoute
 from .path_message import path_rows
 from .route_message import edges_with_numbers
+from .scan_listener import ScanListener
 from .settings import Settings
 
 
@@ -30,9 +31,10 @@ class Services:
         active: ActiveRoadmap,
         poses: PoseListener,
         driven: DrivenRoute,
+        scans: ScanListener,
     ) -> None:
         self._active, self._poses, self._loop, self._log = active, poses, node.loop, node.log
-        self._driven = driven
+        self._driven, self._scans = driven, scans
         serve = node.create_service
         serve(IsPathValid, 'is_path_valid', self._is_path_valid)
         node.serve_clearing('global_costmap')
@@ -53,7 +55,9 @@ class Services:
         except PlanningError as error:
             self._log.warning(f'is_path_valid cannot check the path: {error}')
         else:
-            response.is_valid = not response.invalid_pose_indices
+            # A follower that waits for an obstacle needs a new route, also once that has gone.
+            is_waiting = self._driven.route and self._driven.route.obstacle
+            response.is_valid = not (response.invalid_pose_indices or is_waiting)
             distributions.set_success(response, True)
         return response
 
@@ -68,7 +72,8 @@ class Services:
         except PoseError:
             position = None  # so all of the path may be ahead
         driven = {'previous': self._driven.route} if self._driven.route else {}
-        invalid = planner.invalid_poses(poses, position, self._active.traffic, **driven)
+        traffic = self._scans.obstacles(must_see=False).blocking(self._active.traffic)
+        invalid = planner.invalid_poses(poses, position, traffic, **driven)
         lookahead, first_only = distributions.validity_limits(request)
         if invalid and lookahead:
             invalid = _within(lookahead, invalid, poses[:, :2], position)

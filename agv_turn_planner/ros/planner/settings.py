@@ -6,6 +6,7 @@ from typing import ClassVar
 from ...common.setting_fields import check_ranges, setting
 from ...errors import SettingError
 from ...formats.roadmap_builder import DOOR_TIME, LIFT_TIME
+from ...obstacles.memory import OBSTACLE_MEMORY, OBSTACLE_RANGE
 from ...route import PATH_SPACING
 from ...search.heuristics import HEURISTICS, check_heuristic
 from ...snapping import Snapping
@@ -31,6 +32,8 @@ class Options:
     roadmap_frame: str = ''
     map_topic: str = ''
     keepout_topic: str = ''
+    scan_topics: tuple[str, ...] = ()
+    avoid_obstacles: bool = True
     heuristic: str = 'auto'
     closed_edges: tuple[str, ...] = ()
     use_goal_pose: bool = True
@@ -43,6 +46,15 @@ class Options:
     )
     planning_time_limit: float = setting(
         5.0, 0.001, 3600.0, 's', 'Real time after which a search ends with TIMEOUT'
+    )
+    obstacle_memory: float = setting(
+        OBSTACLE_MEMORY, 1.0, 86400.0, 's', 'Time for which an obstacle out of sight is remembered'
+    )
+    obstacle_range: float = setting(
+        OBSTACLE_RANGE, 0.1, 100.0, 'm', 'Farthest from a laser that an obstacle counts'
+    )
+    scan_timeout: float = setting(
+        1.0, 0.0, 3600.0, 's', 'Age at which a scan is stale, and the AGV gets no route; 0 is never'
     )
     door_time: float = setting(
         DOOR_TIME, 0.0, 86400.0, 's', 'With use_holds, the usual wait for a door'
@@ -75,6 +87,8 @@ class Settings(NodeSettings):
         'roadmap_frame': "TF frame of the roadmap's positions; empty takes the file's",
         'map_topic': 'Latched map whose walls the body keeps clear of; empty for none',
         'keepout_topic': 'Latched keep-out mask; empty for none',
+        'scan_topics': 'LaserScans whose obstacles the AGV waits for or goes round; empty for none',
+        'avoid_obstacles': 'Go round an obstacle that stays; false always waits',
         'heuristic': f'Search heuristic: {", ".join(HEURISTICS)}',
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',

@@ -16,6 +16,7 @@ class PolledSubscription:
     """A subscription that the executor never waits on. DDS keeps its messages until `take`."""
 
     def __init__(self, node: Node, kind: Any, topic: str, qos: Any, raw: bool = False) -> None:
+        self._node = node
         self._subscription = node.create_subscription(
             kind, topic, lambda _: None, qos, callback_group=_NeverExecuted(), raw=raw
         )
@@ -29,6 +30,10 @@ class PolledSubscription:
             while len(messages) < _MOST_AT_ONCE and (taken := handle.take_message(kind, raw)):
                 messages.append(taken[0])
         return messages
+
+    def close(self) -> None:
+        """Unsubscribe."""
+        self._node.destroy_subscription(self._subscription)
 
 
 class _NeverExecuted(CallbackGroup):

@@ -40,6 +40,12 @@ def test_the_planners_own_file_may_be_pasted_under_planner_server(tmp_path):
     assert 'roadmap' not in servers_of(Nav2Stack(CONFIG, 'jazzy'))['planner_server'].overrides
 
 
+def test_the_planner_hears_lasers_only_if_they_are_named():
+    stack = Nav2Stack(CONFIG, 'jazzy', scan_topics=('front', 'rear'))
+    assert given(stack, 'planner_server')['scan_topics'] == ['front', 'rear']
+    assert 'scan_topics' not in given(Nav2Stack(CONFIG, 'jazzy'), 'planner_server')
+
+
 @pytest.mark.parametrize('controller', ['stock', 'follower'])
 def test_every_server_is_told_the_odometry_topic(controller):
     stack = Nav2Stack(CONFIG, 'jazzy', controller, odom_topic='odometry/filtered')

@@ -88,6 +88,7 @@ def test_rviz_shows_every_topic_and_gets_the_latched_ones_when_it_starts_late():
     assert {topic['Value']: topic['Durability Policy'] for topic in topics} == {
         'roadmap_markers': 'Transient Local',
         'result_markers': 'Transient Local',
+        'obstacle_markers': 'Transient Local',
         'pivot_markers': 'Transient Local',
         'plan': 'Volatile',
         'odom': 'Volatile',
@@ -99,4 +100,4 @@ def test_rviz_shows_every_topic_and_gets_the_latched_ones_when_it_starts_late():
 def test_the_display_of_plan_is_off_since_a_failure_cannot_clear_it():
     displays = yaml.safe_load(TEMPLATE.read_text())['Visualization Manager']['Displays']
     enabled = {display['Topic']['Value'] for display in displays if display['Enabled']}
-    assert enabled == {'roadmap_markers', 'result_markers', 'odom'}
+    assert enabled == {'roadmap_markers', 'result_markers', 'obstacle_markers', 'odom'}
