@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any
 
 import rclpy
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from std_msgs.msg import String
 
@@ -79,8 +78,12 @@ class Attendant(Node):
 def main() -> None:
     """Run the node until SIGINT or SIGTERM."""
     rclpy.init()
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(Attendant())
+    try:
+        with suppress(KeyboardInterrupt):
+            rclpy.spin(Attendant())
+    except Exception:
+        if rclpy.ok():  # a signal ends the spin with one error or another
+            raise
     rclpy.try_shutdown()
 
 
