@@ -210,7 +210,7 @@ def test_check_takes_the_vehicle_that_reverses(run):
 
 
 @pytest.mark.parametrize(
-    ('name', 'roadmap', 'count'), [('command-line', 'spur.yaml', 2), ('guide', 'site.yaml', 3)]
+    ('name', 'roadmap', 'count'), [('command-line', 'spur.yaml', 2), ('guide', 'vehicle.yaml', 2)]
 )
 def test_the_manuals_examples_print_what_it_shows(run, folder, name, roadmap, count):
     page = (ROOT / 'docs' / f'{name}.md').read_text(encoding='utf-8')
