@@ -1,6 +1,7 @@
 """One trip, which a thread of its own sees through."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from threading import Event, Thread
 
@@ -21,12 +22,14 @@ class AgvTrip:
 
     Once it has ended, `outcome` is 'arrived', 'failed', 'cancelled' or 'replaced', and `reason`
     says why it did not arrive. `next_plan` is when it will ask for a route, in nanoseconds.
+    The trip's thread calls `on_change` after each plan, and at the end.
     """
 
     def __init__(self, servers: Servers, to: Destination, earlier: 'AgvTrip | None') -> None:
         self.outcome: str | None = None
         self.reason: str | None = None
         self.next_plan: float = 0
+        self.on_change: Callable[[], object] = bool
         self._servers, self._link, self._to = servers, servers.link, to
         self._goal: Goal | None = None  # at the follower, or at the navigator
         self._ending: str | None = None  # the outcome that a caller has asked for
@@ -69,6 +72,7 @@ class AgvTrip:
         finally:
             self.outcome, self.reason = outcome, reason
             self._ended.set()
+            self.on_change()
 
     def _take_over(self, earlier: 'AgvTrip') -> None:
         earlier._ended.wait()
@@ -85,6 +89,7 @@ class AgvTrip:
                     break
                 own = self._goal = link.send(FOLLOWER, FollowPath.Goal(path=path))
             self.next_plan = due
+            self.on_change()
             link.wait_for(own, lambda: self._ending or link.now() >= self.next_plan)
         if not (own and own.ended.done()):
             return False

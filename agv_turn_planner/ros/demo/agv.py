@@ -96,6 +96,7 @@ class SimulatedAgv(base.BaseNode):
         self._track, self._commands_before = [], self.command_count
         self._arrivals.clear()
         trip, began = self._agv.go_to(goal), self.base.time
+        trip.on_change = self.wake
         try:
             while self._goal is goal and not trip.done:
                 self.step()

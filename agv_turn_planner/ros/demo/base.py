@@ -34,7 +34,6 @@ from .settings import HEAVY_VEHICLE, Pace, declare
 _ODOM_ON_MAP = Pose(3.0, -2.0, math.radians(35))
 _FIRST_TIME = 10**9  # ns; zero would mean that there is no clock yet
 _REPEAT = 0.2  # s of real time; a node that has only just joined has missed the last pose
-_LOOK = 0.01  # s of real time; another thread may make a condition hold
 
 
 class BaseNode(Node):
@@ -110,6 +109,10 @@ class BaseNode(Node):
                 self._publish()
         return condition()
 
+    def wake(self) -> None:
+        """Have `hold` look at its condition, which another thread has changed."""
+        self.spinner.create_task(bool)
+
     def is_driven(self) -> bool:
         """Say whether a command is to be expected for each pose."""
         return not self.base.is_at_rest
@@ -119,7 +122,7 @@ class BaseNode(Node):
 
     def _spin_until(self, deadline: float, condition: Callable[[], bool] = bool) -> None:
         while not condition():
-            self.spinner.spin_once(timeout_sec=min(max(0.0, deadline - time.monotonic()), _LOOK))
+            self.spinner.spin_once(timeout_sec=max(0.0, deadline - time.monotonic()))
             if self._stop.is_set():
                 raise KeyboardInterrupt
             if time.monotonic() >= deadline:
