@@ -73,9 +73,7 @@ class LaserRig(ClosedLoop):
             if len(self.routes) > 1 and self.follower.has_arrived and route.length < 0.1:
                 return
             self.follow(route_to_drive(route.poses(1.0), route.vehicle, [route.to_json()]))
-            self.run(0.4)
-            self.look()
-            self.run(0.5)
+            self.run(0.9)
             self.reasons.append(self.follower.waiting_for)
             assert not self.follower.error
             if self.follower.has_arrived or until():

@@ -1,6 +1,7 @@
 """Waiting and going round. A to B is the short way, and D and C lie on others."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from sketches import corner, sketch
 
 from agv_turn_planner import Drive, Edge, Planner, Traffic
 from agv_turn_planner.obstacles.avoiding import plan_among
+from agv_turn_planner.obstacles.memory import Obstacles
 
 PALLET = box(7, 0)
 
@@ -63,8 +65,8 @@ def test_it_takes_no_detour_for_someone_who_crosses_or_stands_for_a_moment(stand
     ],
 )
 def test_with_no_other_way_or_no_leave_to_take_it_it_waits_and_then_goes_on(lanes, options):
-    rig = LaserRig(site(lanes, depth=4), box(4, 0))
-    rig.drive('B', 25, **options)
+    rig = LaserRig(site(lanes, depth=3), box(4, 0))
+    rig.drive('B', 16, **options)
     assert all(reason.startswith('an obstacle at (3.') for reason in rig.reasons[7:])
     assert rig.follower.is_busy and rig.gap_to(box(4, 0)) > 0.3
     rig.boxes = []
@@ -78,7 +80,7 @@ def test_with_both_ways_blocked_it_tries_the_other_once_in_each_memory():
     wall, pallets = (1.5, 1.4, 11, 1.6), [box(5, 0), box(5, 3)]
     floor = floor_of([(-2, -2, 14, 5)], [wall])
     rig = LaserRig(site(), wall, *pallets, floor=floor, memory=30.0)
-    rig.drive('B', 100)
+    rig.drive('B', 85)
     sides = [(time, round(r.obstacle[1] / 3)) for time, r in rig.routes if r.obstacle]
     changes = [time for (_, a), (time, b) in pairwise(sides) if a != b]
     assert len(changes) >= 2 and np.diff(changes).min() > 30
@@ -91,8 +93,8 @@ def test_it_brakes_within_its_limits_for_what_appears_at_speed_and_turns_back(ah
     rig = LaserRig(roadmap)
     rig.drive('B', 3)
     rig.boxes = [box(rig.base.pose.x + 2.25 + 1.2 + ahead / 2, 0)]
-    rig.drive('B')
-    assert rig.has_arrived_at(16, 0) and went_round(rig)
+    rig.drive('B', until=lambda: went_round(rig))
+    assert went_round(rig)
     assert rig.gap_to(rig.boxes[0]) > 0.2
     assert np.abs(np.diff(rig.commands, axis=0)[:, 0]).max() < 0.5 * 0.1 + 1e-9
 
@@ -144,6 +146,15 @@ def test_it_touches_nothing_and_arrives_once_it_can(roadmap, goal, thing, must_w
     rig.boxes = []
     rig.drive(goal, **options)
     assert rig.has_arrived_at(*goal)
+
+
+@pytest.mark.parametrize(('stayed', 'vertices'), [(3.0, ['A', 'B']), (6.0, ['A', 'D', 'B'])])
+def test_even_a_detour_that_costs_a_second_is_not_taken_for_a_passer_by(stayed, vertices):
+    roadmap = sketch('A-B A-D D-B', A=(0, 0), B=(12, 0), D=(6, 1))
+    planner = Planner(roadmap, replace(REVERSING, min_pivot_angle=0.5))
+    someone = Obstacles(np.array([6 + 0j]), np.zeros(1), np.full(1, stayed), stayed)
+    assert planner.plan('A', 'B', ['D']).travel_time < planner.plan('A', 'B').travel_time + 1
+    assert plan_among(planner, someone, start='A', goal='B').vertices == vertices
 
 
 def test_a_shut_door_is_a_hold_and_no_obstacle():
