@@ -11,6 +11,7 @@ from .common.geometry import MAX_COORDINATE
 from .errors import InvalidRequestError
 
 _MAX_RADIUS = 100.0  # m
+_TIMES = {'travel_times': 'time of edge', 'waits': 'wait at hold', 'delays': 'delay of edge'}
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Traffic:
 
     An edge is named 'A->B', or by its id; either name covers every edge that it fits.
     `travel_times` are seconds. One below the edge's least time counts as that least time.
+    `delays` add just their seconds, so they suit what was measured with speeding up and braking.
     `blocked` are discs of (x, y, radius) in metres, which the AGV's body keeps clear of.
     The `open_holds` cost no stop, and `waits` has the seconds that others will take.
 
@@ -31,13 +33,14 @@ class Traffic:
     blocked: Sequence[tuple[float, float, float]] = ()
     open_holds: Collection[str] = frozenset()
     waits: Mapping[str, float] = field(default_factory=dict)
+    delays: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, noun in ('closed', 'edges'), ('open_holds', 'holds'):
             if isinstance(given := getattr(self, name), str) or not isinstance(given, Iterable):
                 raise InvalidRequestError(f'{name} must be a list of {noun}, not {given!r}')
             object.__setattr__(self, name, frozenset(map(str, given)))
-        for name, what in ('travel_times', 'time of edge'), ('waits', 'wait at hold'):
+        for name, what in _TIMES.items():
             for key, seconds in getattr(self, name).items():
                 if not (isinstance(seconds, Real) and 0 <= float(seconds) < math.inf):
                     raise InvalidRequestError(

@@ -47,6 +47,9 @@
     obstacle_range: 10.0          # m from a laser
     scan_timeout: 1.0             # s; with no newer scan the AGV gets no route
 
+    learn_delays: false           # true plans with the delays that the AGV has met
+    delay_half_life: 600.0        # s in which such a delay fades by half
+
     # Matching the start and the goal to the roadmap.
     position_tolerance: 0.1       # m; this near a vertex, a lane or the goal counts as there
     lane_tolerance: 0.25          # m; this near a lane, and heading along it, counts as on it

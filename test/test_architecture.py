@@ -22,7 +22,7 @@ MODEL |= {'route', 'progress', 'floor', 'loads'}
 CORE = {*MODEL, 'search', 'matching', 'planner'}
 # A node converts and delegates, so it has no use for the core's insides.
 PUBLIC = {*BASE, 'roadmap', 'vehicle', 'traffic', 'route', 'snapping', 'planner', 'formats'}
-PUBLIC |= {'obstacles', 'floor', 'loads'}
+PUBLIC |= {'delays', 'obstacles', 'floor', 'loads'}
 NODE = {*BASE, 'ros.runtime', 'ros.pose'}
 ROS_PARTS = {'ros.bringup', 'ros.client', 'ros.follower'}
 TOOLS = {'drawing', 'lane_design', 'study'}
@@ -41,6 +41,7 @@ MAY_USE = {
     'progress': {*BASE, 'motion', 'route'},
     'loads': {*BASE, 'elements', 'roadmap', 'route', 'vehicle'},
     'traffic': BASE,
+    'delays': {*BASE, 'progress', 'roadmap', 'route', 'traffic'},
     'snapping': BASE,
     'search': {*MODEL, 'scipy'},
     'matching': {*MODEL, 'search', 'scipy'},

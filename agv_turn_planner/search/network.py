@@ -112,14 +112,16 @@ class Network:
         for name, seconds in traffic.travel_times.items():
             lanes = lanes_named(name)
             times[lanes] = np.maximum(times[lanes], seconds)
+        for name, seconds in traffic.delays.items():
+            times[lanes_named(name)] += seconds
         lengths, delays = self.roadmap.lengths, times - self.table.times
         for edge, replaced in self.roadmap.replaced.items() if delays.any() else ():
             per_metre = delays[replaced] / np.maximum(lengths[replaced], ZERO_LENGTH)
             times[self.table.lanes_of([edge])] += per_metre.mean() * lengths[edge]
         network = copy.copy(self)
         network.traffic = traffic
-        if traffic.closed or traffic.travel_times or traffic.blocked:
-            times_given = dict(traffic.travel_times)
+        if traffic.closed or traffic.travel_times or traffic.delays or traffic.blocked:
+            times_given = dict(traffic.travel_times), dict(traffic.delays)
             network.conditions = self.conditions, traffic.closed, times_given, traffic.blocked
         if traffic.open_holds or traffic.waits:
             network.holds = Holds(self.roadmap, self.table, traffic)

@@ -106,10 +106,11 @@ def _tight_markers(planner: Planner) -> list[Marker]:
 
 
 def _slow_edges(planner: Planner, traffic: Traffic) -> set[int]:
+    delayed = {edge for name in traffic.delays for edge in planner.roadmap.find_edges(name)}
     if not traffic.travel_times:
-        return set()
+        return delayed
     least_times = planner.vehicle.edge_times(planner.roadmap)
-    return {
+    return delayed | {
         edge
         for name, seconds in traffic.travel_times.items()
         for edge in planner.roadmap.find_edges(name)

@@ -5,6 +5,7 @@ Each change is prepared in the background and swapped in whole, so a failed one 
 
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from std_msgs.msg import String
@@ -47,6 +48,7 @@ class ActiveRoadmap:
         self.on_load: Callable[[], None] = lambda: None
         self.planner: Planner | None = None  # may lag behind the parameters; see `snapshot`
         self.traffic = Traffic(node.settings.options.closed_edges)
+        self.learned = Traffic()  # its delays and waits
         self.file = ''  # of the roadmap in use
         self.load_error: str | None = None  # why the last load failed, if it did
         self._loads = loads_in(node.parameters.fixed('loads.'))
@@ -66,6 +68,14 @@ class ActiveRoadmap:
         """The one in use."""
         planner = self.planner  # read once, since any thread may ask
         return planner.roadmap if planner else None
+
+    @property
+    def whole_traffic(self) -> Traffic:
+        """What the node was told, and what it has learned."""
+        delays, waits = self.learned.delays, self.learned.waits
+        return (
+            replace(self.traffic, delays=delays, waits=waits) if delays or waits else self.traffic
+        )
 
     async def load(self) -> list[str]:
         """Use the roadmap that the parameters name, and say what changed. Raises RoadmapError."""
@@ -126,7 +136,7 @@ class ActiveRoadmap:
                 self.on_change()
                 self._loop.soon(self._take_floor)
         options = self._parameters.settings.options
-        return Snapshot(self.planner, self.traffic, options) if self.planner else None
+        return Snapshot(self.planner, self.whole_traffic, options) if self.planner else None
 
     def still_allows(self, route: Route, planned_on: Snapshot) -> bool:
         """Say whether a route has escaped every reload and closure since it was asked for."""
@@ -251,7 +261,7 @@ class ActiveRoadmap:
                 f'{file} no longer has the lanes of these closed or slow edges: {_listed(lost)}'
             )
         self.planner, self.file, self._level = planner, file, level
-        self.load_error, self._unplaced = None, ()
+        self.load_error, self._unplaced, self.learned = None, (), Traffic()
         self._set_traffic(tuple(dict.fromkeys(closed)), times)
 
 

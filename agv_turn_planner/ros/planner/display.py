@@ -65,5 +65,5 @@ class Display:
                     self._show_roadmap()
 
     def _show_roadmap(self) -> None:
-        planner, traffic, focus = self._active.planner, self._active.traffic, self._focus
+        planner, traffic, focus = self._active.planner, self._active.whole_traffic, self._focus
         self._roadmap.draw(lambda: roadmap_markers(planner, traffic, focus) if planner else [])

@@ -35,6 +35,11 @@ class DrivenRoute:
         self._latest: dict[Hashable, _Given] = {}  # from the AGV's pose, by aim, oldest first
         self._goals: Set[bytes] = frozenset()  # that the controller is working on
 
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the controller has a goal."""
+        return bool(self._goals)
+
     def previous(self, aim: Hashable, starts_at_agv: bool) -> Route | None:
         """Return the route that a request with this aim carries on from."""
         driven = self._driven

@@ -16,6 +16,7 @@ from ..runtime.executor import EventLoop
 from ..runtime.managed_node import ManagedNode
 from .action_servers import ActionServers
 from .active_roadmap import ActiveRoadmap
+from .delay_learning import DelayLearning
 from .display import Display
 from .driven_route import DrivenRoute
 from .health import closures_health, roadmap_health
@@ -52,6 +53,7 @@ class PlannerNode(ManagedNode[Settings]):
             'last result': lambda: self._results.last,
         }
         self._scans = ScanListener(self, active, poses, self._driven)
+        self._delays = DelayLearning(self, active, poses, self._driven)
         self.parameters.on_change = self._apply
 
     def serve(self) -> None:

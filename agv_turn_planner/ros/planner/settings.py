@@ -47,6 +47,10 @@ class Options:
     planning_time_limit: float = setting(
         5.0, 0.001, 3600.0, 's', 'Real time after which a search ends with TIMEOUT'
     )
+    learn_delays: bool = False
+    delay_half_life: float = setting(
+        600.0, 1.0, 1e7, 's', 'Time in which a learned delay fades by half'
+    )
     obstacle_memory: float = setting(
         OBSTACLE_MEMORY, 1.0, 86400.0, 's', 'Time for which an obstacle out of sight is remembered'
     )
@@ -91,6 +95,7 @@ class Settings(NodeSettings):
         'avoid_obstacles': 'Go round an obstacle that stays; false always waits',
         'heuristic': f'Search heuristic: {", ".join(HEURISTICS)}',
         'closed_edges': 'Every edge that is closed, each as "A->B" or by its id',
+        'learn_delays': 'Learn where the AGV is held up, and plan with those delays',
         'use_goal_pose': 'Plan to each pose on goal_pose; false when bt_navigator takes the clicks',
         'use_goal_orientation': "End with the goal's heading; false ignores it",
         'route_goal_orientation': "Goal's yaw in compute_route: required, preferred or ignored",
