@@ -1,6 +1,14 @@
-"""The planner: place the AGV, keep its route or find a faster one, or say why there is none."""
+"""The planner: place the AGV, keep its route or find a faster one, or say why there is none.
+
+A replan reaches the wheels like this. Nav2 asks each second, and the planner node calls `plan` with
+the route that the AGV is driving as `previous`. It publishes the answer whole, as JSON, and returns
+its poses as a Path. Nav2 hands that Path to the follower, for which it only names the route
+(control/path_reading.py). The follower takes that route's stops and drives up where the AGV is
+(control/joining.py), and commands `cmd_vel` (control/follower.py).
+"""
 
 import logging
+import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -38,7 +46,7 @@ from .search.network import Network
 from .search.no_route import cause_of_no_route
 from .search.replanning import Basis, basis_of, is_on_plan, noise_margin, progress_on
 from .search.route_builder import build_route, lanes_of
-from .search.states import NEVER, TIE
+from .search.states import TIE
 from .search.trip import Trip
 from .snapping import Place, Snapping
 from .traffic import Traffic
@@ -189,16 +197,21 @@ class Planner:
         kept = trip.along(outset.states, lanes_of(network, driven)) if driven else None
 
         # 4. Search for a route that beats the one kept, unless none can.
+        # The basis is what a route is chosen under: the vehicle and traffic, the goal, the vias.
         basis = Basis(network.conditions, (request.goal.spot, request.goal_yaw), tuple(trip.vias))
-        to_beat = kept.time - self._margin(request, driven, basis) if kept and driven else NEVER
-        end = (trip.fastest(outset.states, before=to_beat) if to_beat > 0 else None) or kept
+        if not (kept and driven):
+            end = trip.fastest(outset.states)
+        elif (margin := self._margin(request, driven, basis)) < kept.time:
+            end = trip.fastest(outset.states, before=kept.time - margin) or kept
+        else:
+            end = kept
 
         # 5. With neither, it may be too fast for every route, or lack the room to turn where it is.
         end = end or next(filter(None, map(trip.fastest, outset.last_resorts())), None)
         if not end:
             raise self._no_route(network, request, len(request.vias) - trip.vias_left)
 
-        # 6. Write the route, with what it was chosen under: the next replan compares that.
+        # 6. Write the route. Its basis also keeps what the next replan's pose will not tell.
         basis = basis._replace(way_out=frozenset(outset.way_out), held=outset.held)
         return build_route(network, end, trip.search.expansions, basis, request.start_level)
 
@@ -244,7 +257,10 @@ class Planner:
     def _locate(
         self, request: Request, previous: Route | _Previous | None
     ) -> tuple[Route | None, Progress | None]:
-        """Return the route that the AGV is driving, and its place on that if it is near enough."""
+        """Return the route that the AGV is driving, and its place on that if it is near enough.
+
+        An AGV that has strayed is placed by its pose alone, and may still keep the route's lanes.
+        """
         route, point, yaw = self._route_meant(previous), request.start, request.start_yaw
         if isinstance(point, str):
             return None, None
@@ -270,7 +286,7 @@ class Planner:
             return TIE  # After a change of goal, traffic or vehicle, it is kept only among equals.
         may_skip_search = self.heuristic == 'auto' and old.vias == basis.vias
         if may_skip_search and is_on_plan(progress, self.snapping, *request[:3]):
-            return NEVER  # None can, since the rest of a fastest route is the fastest.
+            return math.inf  # None can, since the rest of a fastest route is the fastest.
         return noise_margin(driven, progress, self.snapping, request.start_speed)
 
     def _route_meant(self, previous: Route | _Previous | None) -> Route | None:
