@@ -4,6 +4,7 @@ import math
 import re
 from pathlib import Path
 
+import nav2_msgs.action
 import pytest
 import yaml
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
@@ -16,6 +17,7 @@ ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / 'docs' / 'node.md').read_text()
 DESCRIPTIONS, NUMBERS = Settings().descriptions(), Settings().numbers()
 EVERY_NODE = re.compile('rcl_interfaces|lifecycle_msgs|type_description_interfaces')
+HAS_TRACKING = hasattr(nav2_msgs.action, 'ComputeAndTrackRoute')
 ROS_OWN = {'use_sim_time', 'start_type_description_service'}
 
 
@@ -58,6 +60,7 @@ def test_the_page_lists_exactly_the_node_s_own_interfaces(planner):
     names = {name for row in rows for name in re.findall('`(.*?)`', row)}
     names -= {*['~/adjust_edges'] * (not HAS_DYNAMIC_EDGES)}
     names -= {*['compute_route'] * (not HAS_COMPUTE_ROUTE)}
+    names -= {*['compute_and_track_route'] * (not HAS_TRACKING)}
     names = {name.replace('/tf', 'tf') for name in names}  # as the harness remaps them
     wanted = {
         name if name[0] == '/' else f'{planner.namespace}/{name.replace("~", planner.name)}'
