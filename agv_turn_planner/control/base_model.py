@@ -17,7 +17,7 @@ _LESSON_PERIOD = 0.2  # s between two comparisons of the candidates with the AGV
 _WINDOW = 5  # such periods over which travel is compared
 _MEMORY = 0.93  # of the misfits so far that each comparison keeps
 _EVIDENCE = 0.003  # m² by which a candidate must beat the one in use, besides by half
-_LEVERS = 1.0, 0.5  # m that a metre and a radian count for; casters disturb a turn more
+_LEVERS = 1.0, 0.35  # m that a metre and a radian count for; casters disturb a turn more
 _EXPLAINED = 0.05, 0.08  # m or rad, and share of the travel, that the best may be off by
 MOST_EXCESS = 0.1  # of a speed, by which a base may be faster than commanded
 _UNDONE = 12  # comparisons before a hold shows, which it may already have misled
@@ -65,13 +65,15 @@ class BaseModel:
     def strength(self, axis: int) -> tuple[float, float]:
         """Return the shares of its limits that the base has in its gear: to speed up, to brake.
 
-        Brakes are taken to be no better than the drive, and reverse no better than forward.
+        A stop must not be the first to show weak brakes. So they are taken to be no better than
+        the drive, and in reverse no better than forward.
         """
         gear = Gear.TURNING if axis else Gear(self._candidates.gears[0] is Gear.REVERSE)
         up, down = (float(STRENGTHS[index]) for index in self._choice.strengths[gear])
-        down = up if down == 1 else min(up, down)
-        if gear is Gear.REVERSE and self.strengths[0] < 1:
-            down = self.strengths[0]
+        if down == 1 and up > 1:
+            down = up  # it ramps up sooner
+        if self.strengths[0] < 1:  # a slow start of a turn alone is most likely its casters
+            down = min(down, up, self.strengths[0] if gear is Gear.REVERSE else 1.0)
         return up, down
 
     def complaints(self) -> list[str]:

@@ -8,7 +8,7 @@ import math
 
 from ..common.geometry import wrap
 from ..vehicle import Vehicle
-from .kinematics import STOP, Pose, Rates, Velocity
+from .kinematics import STOP, Pose, Velocity, ramps_of
 
 MOST_BLIND = 0.9  # m in all, over any number of goals
 _MOVED = 0.005  # m
@@ -58,10 +58,9 @@ class BlindTravel:
         if math.isinf(self._stamp):
             self._anchor, self._stamp = odometry, stamp
         seconds, self._stamp = max(0.0, stamp - self._stamp), stamp
-        up, turning = vehicle.max_acceleration, vehicle.max_rotation_acceleration
-        for axis, rates in enumerate([(up, vehicle.max_deceleration or up), (turning, turning)]):
+        for axis, ramps in enumerate(ramps_of(vehicle)):
             target = abs(self.command[axis])
-            self._speeds[axis], travel = Rates(*rates).ramp(self._speeds[axis], target, seconds)
+            self._speeds[axis], travel = ramps.ramp(self._speeds[axis], target, seconds)
             self._travels[axis] += travel
         self._confirm(odometry, stamp)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.geometry import Floats
 from ..vehicle import Vehicle
-from .kinematics import Velocity, rates_of
+from .kinematics import Velocity, ramps_of
 
 # Shares of the accelerations that the follower was told. A stronger base also ramps up sooner.
 STRENGTHS = np.array([1.0, *np.arange(19, 1, -1) / 20, 1.3, 1.7, 4.0])
@@ -33,12 +33,12 @@ class Candidates:
 
     def __init__(self, vehicle: Vehicle, now: float, velocity: Velocity) -> None:
         self._ramp_time, self._half_width = vehicle.ramp_time, vehicle.wheel_separation / 2
-        driving, turning = np.array(rates_of(vehicle))
+        driving, turning = np.array(ramps_of(vehicle))
         half = self._half_width
         self._to_ramps = np.array([[1.0, -half], [1.0, half]]) if half else np.eye(2)
         self._to_axes = np.linalg.inv(self._to_ramps)
         in_gear = [driving, driving] if half else [driving, turning]
-        self._rates = np.array([in_gear, in_gear, [turning * half] * 2 if half else in_gear])
+        self._ramps = np.array([in_gear, in_gear, [turning * half] * 2 if half else in_gear])
         self.gears = [Gear.FORWARD, Gear.TURNING]  # of each axis
         self._target = self._to_ramps @ velocity
         # Speed, travel and slope of each ramp.
@@ -77,8 +77,12 @@ class Candidates:
         index = min(bisect_right(self._times, time, 1), len(self._times) - 1)
         begin, span = self._times[index - 1], self._times[index] - self._times[index - 1]
         before, after, share = *self._motions[index - 1 : index + 1], (time - begin) / span
-        first, last = before[(0, *which)], after[(0, *which)]
-        travel = before[(1, *which)] * (1 - share) + after[(1, *which)] * share
+        if which:
+            before, after = (
+                each[:, which[0], which[1], which[2]].tolist() for each in (before, after)
+            )
+        (first, start), (last, end) = before, after
+        travel = start + (end - start) * share
         gained = (last - first) * share
         return first + gained, travel - gained * (1 - share) * span / 2
 
@@ -93,11 +97,11 @@ class Candidates:
             return
         count = min(math.ceil(seconds / (_TICK if self._ramp_time else 2 * _TICK) - 1e-6), 40)
         step, (speeds, travels, slopes) = seconds / count, self._state
-        rates, target = (
-            self._rates[self.gears[0]].T.reshape(2, 2, 1, 1),
+        ramps, target = (
+            self._ramps[self.gears[0]].T.reshape(2, 2, 1, 1),
             self._target[:, None, None],
         )
-        ups, downs = rates[0] * STRENGTHS[:, np.newaxis], rates[1] * STRENGTHS
+        ups, downs = ramps[0] * STRENGTHS[:, np.newaxis], ramps[1] * STRENGTHS
         for _ in range(count):
             gaps = target - speeds
             most = np.where(speeds * gaps < 0, downs, ups)

@@ -25,5 +25,9 @@ class PoseJumpError(TrackingError):
     """The pose jumped while the AGV drove."""
 
 
+class OffAxleError(TrackingError):
+    """The frame that is steered is not on the axle, so no pivot stays in its place."""
+
+
 class FrozenPoseError(FollowingError):
     """Odometry stands still, though the AGV may be moving."""

@@ -90,8 +90,9 @@ class Follower:
     def longest_braking(self) -> float:
         """The seconds that coming to rest takes at most."""
         vehicle, motors = self.vehicle, self._motors
-        turning = vehicle.max_rotation_speed / motors.turning_acceleration
-        return max(vehicle.max_speed / motors.deceleration, turning) + self.model.delay
+        turning = vehicle.max_rotation_speed / motors.turning.down
+        lag = self.model.delay + 1.5 * vehicle.ramp_time
+        return max(vehicle.max_speed / motors.driving.down, turning) + lag
 
     @property
     def pause(self) -> float:
@@ -308,8 +309,8 @@ class Follower:
             self._target_yaw, self._swings = pose.yaw + (angle or 0.0), [angle or 0.0]
             slack = min(slack / 2, _ALIGNED) if stop.turn or is_last else slack
         is_done = motors.turn(self._target_yaw - pose.yaw, slack)
-        if motors.velocity.rotation_speed * self._swings[-1] < 0:
-            self._swings.append(motors.velocity.rotation_speed)
+        if motors.aim.rotation_speed * self._swings[-1] < 0:
+            self._swings.append(motors.aim.rotation_speed)
         if len(self._swings) > _MOST_SWINGS:
             where = format_point(pose[:2])
             self.brake(NoProgressError(f'the AGV at {where} swings about its heading; {REMEDY}'))
@@ -347,7 +348,7 @@ class Follower:
 
     def _is_at_rest(self, now: float) -> bool:
         delay = max(self.model.delay, self.model.told_delay) + self._motors.pause
-        if not self.model.is_at_rest(now - 3 * self.following.period):
+        if not self.model.is_at_rest(now - 2 * self.following.period):
             return False
         waited = now - self._commanded_time - delay - 3 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST

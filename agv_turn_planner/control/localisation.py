@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 from ..common.geometry import format_point, wrap
 from ..vehicle import Vehicle
+from .axle_watch import AxleWatch
 from .blind_travel import MOST_BLIND, BlindTravel
-from .errors import FollowingError, FrozenPoseError, PoseJumpError
+from .errors import FollowingError, FrozenPoseError, OffAxleError, PoseJumpError
 from .kinematics import Pose
 from .settings import Following
 
-_BLEND_TIME = 0.5  # s
+_BLEND_TIME = 0.3  # s
 _BLEND_SPEED = 0.3  # m/s, below which blending slows with the AGV
+_SKEW_LENGTH = 3.0  # m over which the error of localisation's heading is averaged
+_SKEW_SPEED = 0.5  # m/s, below which it is forgotten
 _STANDING = 0.05  # m/s
 _GLITCH = 0.06  # m or rad by which a step of odometry may exceed what the AGV can do
 _SPARE_SPEED = 1.2  # times the vehicle's
@@ -42,8 +45,9 @@ class Localisation:
     def __init__(self) -> None:
         self.fault: FollowingError | None = None
         self.may_jump = False  # while the AGV waits at a hold
-        self.blind = BlindTravel()
+        self.blind, self._axle = BlindTravel(), AxleWatch()
         self.odometry = self._origin = self._step = _ORIGIN  # `_origin` is odometry's
+        self._skew = 0.0
         self._last = Fix(_ORIGIN, _ORIGIN, -math.inf)
 
     @property
@@ -73,8 +77,14 @@ class Localisation:
         is_at_rest = self.may_jump or self._last.stamp - self.blind.still_since >= _AT_REST
         longest = max(seconds, fix.senders_stamp - self._last.senders_stamp)
         step = self._motion(fix, longest, vehicle)
+        self._learn_skew(_between(self._last.pose, fix.pose).y - step.y, step, longest)
         self.odometry, self._last = _compose(self.odometry, step), fix
         self._check_motion(fix, vehicle, following)
+        if ahead := self._axle.offset(step, self.blind.command):
+            self.fault = self.fault or OffAxleError(
+                f'robot_base_frame is {abs(ahead):.2f} m {"ahead of" if ahead > 0 else "behind"} '
+                'the axle, so it swings aside in a turn; use a frame between the driven wheels'
+            )
 
         x, y, yaw = self.pose
         dx, dy, turn = fix.pose.x - x, fix.pose.y - y, wrap(fix.pose.yaw - yaw)
@@ -92,6 +102,7 @@ class Localisation:
         wander = _WANDER * following.xy_goal_tolerance if speed < _STANDING else math.inf
         if gap > min(wander, following.max_tracking_error) or (is_at_rest and abs(turn) > _GLITCH):
             share = turn_share = 1.0
+        turn += self._skew
         believed = Pose(x + share * dx, y + share * dy, yaw + turn_share * turn)
         self._origin = _compose(believed, _between(self.odometry, _ORIGIN))
 
@@ -106,6 +117,17 @@ class Localisation:
         if max(too_far, abs(left) - abs(ahead * step.yaw), too_round) <= _GLITCH:
             self._step = step
         return self._step
+
+    def _learn_skew(self, aside: float, step: Pose, seconds: float) -> None:
+        """Corrections that keep coming from one side show that localisation's heading is off.
+
+        At speed that would hold the AGV beside its lane. At a stop, localisation is taken as it is.
+        """
+        slowness = max(0.0, 1 - abs(step.x) / seconds / _SKEW_SPEED)
+        faded = abs(step.x) / _SKEW_LENGTH + abs(step.yaw) + slowness * seconds / _BLEND_TIME
+        self._skew *= math.exp(-faded)
+        if abs(aside) < _GLITCH and abs(step.x) > _STANDING * seconds:
+            self._skew += aside / math.copysign(_SKEW_LENGTH, step.x)
 
     def _check_motion(self, fix: Fix, vehicle: Vehicle, following: Following) -> None:
         self.blind.observe(fix.odometry, fix.stamp, vehicle, following.command_delay)

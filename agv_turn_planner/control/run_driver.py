@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..route import RouteDrive
-from .kinematics import Pose, Rates
+from .kinematics import Pose
 from .motors import Motors
 from .speed_profile import SpeedProfile
 from .steering import Steering
@@ -23,36 +23,35 @@ class RunDriver:
         self._motors = motors
         self._is_straight = np.ptp(run.directions) < 1e-6
         steering = None if self._is_straight else self._steering()
-        self._profile = SpeedProfile(run, motors.most.rotation_speed, steering, entry_limit)
+        self._profile = SpeedProfile(run, motors.vehicle, steering, entry_limit)
 
     def drive(self, pose: Pose, offset: float, most: float) -> bool:
         """Return whether the command is now to stand. `most` is a further limit on the speed."""
         run, motors, steering = self.run, self._motors, self._steering()
-        distance, ramp_time = run.length - offset, motors.vehicle.ramp_time
+        distance, ramps, ramp_time = run.length - offset, motors.driving, motors.vehicle.ramp_time
         pose, speed = motors.look_ahead(pose), max(0.0, run.sign * motors.ahead.speed)
         offset, left = run.project(pose[:2], offset)
         lead = speed * (motors.period + motors.pause)
-        limit = min(most, self._profile.limit(offset, motors.deceleration, lead))
+        limit = min(most, self._profile.limit(offset, ramps, lead))
         if ramp_time:
-            rising = self._profile.limit(offset, motors.deceleration, lead + speed * ramp_time)
+            rising = self._profile.limit(offset, ramps, lead + speed * ramp_time)
             limit = min(limit, max(rising, run.sign * motors.aim.speed))
         if abs(left) > _ASTRAY:
             limit = min(limit, run.limit_at(offset) * _ASTRAY / abs(left))
-        rates = Rates(motors.acceleration, motors.deceleration)
         if self._is_straight:
-            soon = min(limit, speed + rates.acceleration * 2 / steering.bandwidth)
+            soon = min(limit, speed + ramps.up * 2 / steering.bandwidth)
             speeds = [max(speed, soon)]
         else:
-            speeds = self._profile.speeds_ahead(offset, speed, most, rates, steering.preview_step)
+            speeds = self._profile.speeds_ahead(offset, speed, most, ramps, steering.preview_step)
         wanted = steering.rotation_speed(run, offset, left, pose, speeds)
         if abs(wanted) > (top := motors.most.rotation_speed):  # slower, the same turn is tighter
             limit = min(limit, max(speed, _LEAST_PACE) * top / abs(wanted))
         if not run.room_at(offset).is_free:  # steering at a crawl would be a turn on the spot
             wanted = math.copysign(min(abs(wanted), speed / _TIGHTEST_RADIUS), wanted)
-        stands = motors.drive(run.sign, distance, limit)
+        stands = motors.drive(run.sign, distance - self._profile.lost(offset, run.length), limit)
         eased = steering.eased(motors.aim.rotation_speed, wanted, motors.period)
-        motors.steer(eased if motors.aim.speed else 0.0)
+        motors.steer(eased if motors.velocity.speed else 0.0)
         return stands
 
     def _steering(self) -> Steering:
-        return Steering(self._motors.turning_acceleration, self._motors.reaction_time)
+        return Steering(min(self._motors.turning), self._motors.reaction_time)

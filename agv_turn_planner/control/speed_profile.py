@@ -5,96 +5,79 @@ import math
 import numpy as np
 
 from ..common.geometry import Floats
+from ..motion.runs import Ramps
 from ..route import RouteDrive
-from .kinematics import Rates
+from ..vehicle import Vehicle
+from .bends import CELL, braking_shares, speed_caps
 from .steering import PREVIEW_STEPS, Steering
 
 _MARGIN = 0.01  # m by which a slow lane is lengthened at each end, against noise in the pose
-_CELL = 0.1  # m; the resolution at which bends and curves are measured
-_SPAN = 4  # cells over which curvature is averaged
+_SPREAD = 0.9  # of ramp_time, by which S-curves spread a change of speed to each side
 
 
 class SpeedProfile:
-    """The limits along a run: those of its lanes, and those of the AGV's steering.
+    """The limits along a run: those of its lanes, and with `steering` those of its bends.
 
-    `max_rotation_speed` bounds the speed on a curve, and `steering` where the curvature changes.
     `entry_limit` holds before the run's start.
     """
 
     def __init__(
-        self,
-        run: RouteDrive,
-        max_rotation_speed: float = math.inf,
-        steering: Steering | None = None,
-        entry_limit: float = math.inf,
+        self, run: RouteDrive, vehicle: Vehicle, steering: Steering | None, entry_limit: float
     ) -> None:
-        begins = np.concatenate([[-math.inf, -math.inf], run.offsets[1:-1]]) - _MARGIN
-        ends = np.concatenate([[0.0], run.offsets[1:-1], [math.inf]]) + _MARGIN
         limits = np.concatenate([[entry_limit], run.limits])
-        if steering and np.ptp(run.directions) > 1e-6:
-            cells, caps = _steering_limits(run, max_rotation_speed, steering)
-            binds = caps < limits[1:].max()
-            begins = np.concatenate([begins, cells[binds] - _CELL / 2])
-            ends = np.concatenate([ends, cells[binds] + _CELL / 2])
-            limits = np.concatenate([limits, caps[binds]])
+        margins = _MARGIN + _SPREAD * vehicle.ramp_time * np.minimum(limits, vehicle.max_speed)
+        begins = np.concatenate([[-math.inf, -math.inf], run.offsets[1:-1]]) - margins
+        ends = np.concatenate([[0.0], run.offsets[1:-1], [math.inf]]) + margins
+        zones = np.array([begins, ends, limits])
+        if steering:
+            zones = np.hstack([zones, speed_caps(run, vehicle, steering)])
+        self._begins, self._ends, self._limits = zones
         self._length = run.length
         self._envelopes: dict[float, list[float]] = {}  # by deceleration
-        self._begins, self._ends, self._squares = begins, ends, limits**2
+        self._lost = np.zeros(2), np.zeros(2)  # offsets, and the metres of braking lost up to each
+        if steering and vehicle.wheel_separation and vehicle.ramps:
+            down = vehicle.ramps.down
+            speeds = np.array(self._envelope(down))
+            shares = braking_shares(run, speeds, vehicle.wheel_separation, down)
+            self._lost = CELL * np.arange(len(shares), dtype=float), CELL * np.cumsum(1 - shares)
+        self._rooms = self._begins - np.interp(self._begins, *self._lost)
 
-    def limit(self, offset: float, deceleration: float, lead: float = 0.0) -> float:
+    def lost(self, begin: float, end: float) -> float:
+        """Return how many of the metres between two offsets are lost to braking, for steering."""
+        before, after = np.interp([begin, end], *self._lost).tolist()
+        return float(max(0.0, after - before))
+
+    def limit(self, offset: float, ramps: Ramps, lead: float) -> float:
         """Return the most that the lanes allow at this offset, braking `lead` metres early."""
-        room = np.maximum(self._begins - (offset + lead), 0.0)
-        squares = self._squares + 2 * deceleration * room
-        return math.sqrt(squares[self._ends > offset].min())
+        room = np.maximum(self._rooms - (offset - self.lost(-1.0, offset) + lead), 0.0)
+        return float(ramps.braking_speed(room, self._limits)[self._ends > offset].min())
 
     def speeds_ahead(
-        self, offset: float, speed: float, most: float, rates: Rates, step: float
+        self, offset: float, speed: float, most: float, ramps: Ramps, step: float
     ) -> list[float]:
         """Return roughly the mean speeds in the next steps of time, for the steering's preview."""
-        if rates.deceleration not in self._envelopes:
-            self._envelopes[rates.deceleration] = self._envelope(rates.deceleration)
-        limits, speeds = self._envelopes[rates.deceleration], []
+        if ramps.down not in self._envelopes:
+            self._envelopes[ramps.down] = self._envelope(ramps.down)
+        limits, speeds = self._envelopes[ramps.down], []
         for _ in range(PREVIEW_STEPS):
-            cell = min(max(0, round((offset + speed * step) / _CELL)), len(limits) - 1)
-            speed, distance = rates.ramp(speed, min(limits[cell], most), step)
+            cell = min(max(0, round((offset + speed * step) / CELL)), len(limits) - 1)
+            speed, distance = ramps.ramp(speed, min(limits[cell], most), step)
             speeds.append(distance / step)
             offset += distance
         return speeds
 
     def _envelope(self, deceleration: float) -> list[float]:
         """Return the limit in each cell, with braking for all that lies ahead and for the stop."""
-        count = math.ceil(self._length / _CELL) + 1
-        squares = np.full(count, math.inf)
+        count = math.ceil(self._length / CELL) + 1
+        squares: Floats = np.full(count, math.inf)
         firsts, lasts = (
-            np.clip(e / _CELL, 0, count - 1).round() for e in (self._begins, self._ends)
+            np.clip(e / CELL, 0, count - 1).round() for e in (self._begins, self._ends)
         )
-        for first, last, square in zip(firsts.tolist(), lasts.tolist(), self._squares, strict=True):
+        for first, last, limit in zip(firsts.tolist(), lasts.tolist(), self._limits, strict=True):
             cells = squares[int(first) : int(last) + 1]
-            np.minimum(cells, square, out=cells)
+            np.minimum(cells, limit**2, out=cells)
         squares[-1] = 0.0
-        gained = 2 * deceleration * _CELL * np.arange(count)
+        gained = 2 * deceleration * CELL * np.arange(count)
         least = np.minimum.accumulate((squares + gained)[::-1])[::-1]
         limits: list[float] = np.sqrt(np.maximum(least - gained, 0.0)).tolist()
         return limits
-
-
-def stopping_speed(
-    distance: float, speed: float, deceleration: float, period: float, wait: float = 0.0
-) -> float:
-    """Return the speed to reach in this period, so as to stop after `distance`; or an angle's.
-
-    That speed is kept for `wait` seconds before the braking begins.
-    """
-    head_start = deceleration * (period / 2 + wait)
-    room = max(0.0, 2 * distance - speed * period)
-    return math.sqrt(head_start**2 + deceleration * room) - head_start
-
-
-def _steering_limits(run: RouteDrive, top: float, steering: Steering) -> tuple[Floats, Floats]:
-    count = math.ceil(run.length / _CELL) + 1
-    directions = run.mean_directions(_CELL * (np.arange(-_SPAN, count + _SPAN + 1) - 0.5))
-    curvatures = (directions[_SPAN:] - directions[:-_SPAN]) / (_SPAN * _CELL)
-    here = np.abs(curvatures[_SPAN // 2 : -_SPAN // 2])
-    changes = np.abs(curvatures[_SPAN:] - curvatures[:-_SPAN])
-    limits = np.minimum(top / (here + 1e-9), steering.speed_limits(changes + 1e-9))
-    return np.arange(count, dtype=float) * _CELL, limits

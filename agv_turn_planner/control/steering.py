@@ -20,17 +20,16 @@ _STEP = 0.5  # in units of 1 / bandwidth
 _MIDDLES = _STEP * (np.arange(PREVIEW_STEPS) + 0.5)
 _WEIGHTS = np.exp(-_MIDDLES) + np.exp(-_MIDDLES / 2) * np.sin(_MIDDLES * 0.75**0.5) / 0.75**0.5
 _WEIGHTS /= _WEIGHTS.sum()
-_CUT = 0.25  # m; a change of curvature is cut by about a fifth of this
 _CRAWL = 0.35  # m/s; below it, an offset is steered out over a distance and not within a time
 _STEEPEST_APPROACH = 0.6  # rad
-_LAST_STRETCH = 0.2  # m before a stop, in which the heading matters more than the offset
+_LAST_STRETCH = 1.25  # m before a stop times bandwidth², where heading matters more than offset
 
 
 class Steering:
     """The law for a base with this turning acceleration and this delay."""
 
     def __init__(self, acceleration: float, delay: float) -> None:
-        self._acceleration = acceleration
+        self.acceleration = acceleration
         self.bandwidth = min(2.5 * math.sqrt(acceleration), 3.0, 0.75 / delay)  # rad/s
 
     @property
@@ -38,11 +37,15 @@ class Steering:
         """The seconds between two of the places ahead that it looks at."""
         return _STEP / self.bandwidth
 
-    def speed_limits(self, changes: Floats) -> Floats:
-        """Return the speeds at which the AGV can follow sudden changes of curvature."""
-        # The law's peak acceleration is a third of the change in rate of turn times its bandwidth.
-        by_motors = 3.0 * self._acceleration / self.bandwidth / changes
-        limits: Floats = np.minimum(by_motors, self.bandwidth * np.sqrt(_CUT / changes))
+    def speed_limits(self, changes: Floats, length: float, tolerance: float) -> Floats:
+        """Return the speeds at which it can follow changes of curvature, each over this length."""
+        # A transition of length l misses a sudden change by change * l² / 24.
+        by_motors = np.sqrt(
+            self.acceleration / changes * np.sqrt(24 * tolerance / changes + length**2)
+        )
+        # The law cuts it by a fifth of change * (speed / bandwidth)².
+        by_law = self.bandwidth * np.sqrt(5 * tolerance / changes + length**2)
+        limits: Floats = np.minimum(by_motors, by_law)
         return limits
 
     def rotation_speed(
@@ -56,9 +59,9 @@ class Steering:
         pace, gap = max(*speeds[:4], _CRAWL), abs(left)
         approach = min(
             self.bandwidth / 2 * gap / pace,
-            (gap * math.sqrt(self._acceleration) / (2 * pace)) ** (2 / 3),  # room to straighten
+            (gap * math.sqrt(self.acceleration) / (2 * pace)) ** (2 / 3),  # room to straighten
             _STEEPEST_APPROACH,
-        ) * min(1.0, max(0.0, run.length - offset) / _LAST_STRETCH)
+        ) * min(1.0, max(0.0, run.length - offset) * self.bandwidth**2 / _LAST_STRETCH)
         here, bend = float(run.directions[0]), 0.0
         if len(speeds) > 1:
             paces = np.maximum([0.0, *speeds], 0.01)

@@ -25,7 +25,7 @@ def limits(found: Findings) -> dict[str, float]:
     """Return the vehicle's parameters. One limit serves both directions, so it is the lesser."""
     up, down = map(min, zip(found.forward, found.reverse or found.forward, strict=True))
     turning = min(found.turning)
-    separation = 2 * min(found.forward) / turning if found.shares_wheels else 0.0
+    separation = 2 * found.forward.down / found.turning.down if found.shares_wheels else 0.0
     return {
         'max_acceleration': _less(up),
         'max_deceleration': _less(down),

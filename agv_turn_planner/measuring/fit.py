@@ -7,25 +7,27 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from ..common.geometry import Floats
-from ..control.kinematics import Rates, Velocity
+from ..control.kinematics import Velocity
+from ..motion.runs import Ramps
 from .survey import Record, Step
 
 _SPAN = 2  # rows over which a speed is measured
 _TICK = 0.01  # s
 # The first guess, the least and the most of each unknown.
-_RAMP_TIME = 0.2, 0.001, 5.0
+_RAMP_TIME = 0.1, 0.001, 5.0
 _RATE, _DELAY = (0.5, 0.01, 100.0), (0.1, -0.1, 2.0)
 _OF_GEAR = [_RATE, _RATE, (0.04, 0.001, 0.15), (0.8, 0.3, 2.0)]  # and a loop's time and damping
 _OF_STEP = [_DELAY, _DELAY, (1.0, 0.1, 2.0)]  # and the share of the command that is reached
+_USUAL_JITTER = 0.03  # s
 _SHARED_LAG = 0.25  # of the time that speeding up takes; wheels that share lose more on an arc
 
 
 class Findings(NamedTuple):
     """What a base does."""
 
-    forward: Rates
-    reverse: Rates | None
-    turning: Rates
+    forward: Ramps
+    reverse: Ramps | None
+    turning: Ramps
     delay: float  # s
     ramp_time: float  # s
     least: Velocity
@@ -35,8 +37,8 @@ class Findings(NamedTuple):
 
 def fit(record: Record) -> Findings:
     """Fit S-curves with one ramp time to the steps. Each command has a delay of its own."""
-    (arc,) = (step for step in record.steps if all(step.command))
-    steps = [step for step in record.steps if step is not arc]
+    steps, arc, first_turn = record.steps, record.arc, record.first_turn
+    assert arc and first_turn
     gears = [2 if step.command.rotation_speed else int(step.command.speed < 0) for step in steps]
 
     def parts(values: Floats) -> tuple[float, Floats, Floats]:
@@ -49,19 +51,37 @@ def fit(record: Record) -> Findings:
         return np.concatenate([_speed_errors(ramp_time, *row) for row in rows])
 
     guess, *bounds = np.array([_RAMP_TIME, *_OF_GEAR * 3, *_OF_STEP * len(steps)]).T
+    # Begun far from the truth, the fit can mistake a delay for a ramp.
+    for step, gear, of_step in zip(steps, gears, parts(guess)[2], strict=True):
+        parts(guess)[1][gear, :2], of_step[:2] = _first_guess(step)
+    guess = np.clip(guess, *bounds)
     best = least_squares(errors, guess, bounds=bounds, x_scale=0.1, ftol=1e-4, max_nfev=60)
     ramp_time, by_gear, by_step = parts(best.x)
-    forward, reverse, turning = (Rates(*row) for row in by_gear[:, :2].tolist())
+    forward, reverse, turning = (Ramps(*row) for row in by_gear[:, :2].tolist())
+    delay = max(0.0, float(by_step[:, :2].mean()))
+    # Wheels that share a limit fall behind in the turn of an arc, while they speed up.
+    behind = _lag(arc, 1, turning, ramp_time) - _lag(arc, 0, forward, ramp_time)
+    # What swivelling casters cost counts as a lower acceleration.
+    lost = _lag(first_turn, 1, turning, ramp_time, by_step[-1, 2]) - delay
+    slowness = 2 * lost / first_turn.command.rotation_speed if lost > _USUAL_JITTER else 0.0
     return Findings(
         forward,
         reverse if 1 in gears else None,
-        turning,
-        max(0.0, float(by_step[:, :2].mean())),
+        turning._replace(up=1 / (1 / turning.up + slowness)),
+        delay,
         ramp_time,
         record.least,
-        _shares_wheels(arc, forward, turning, ramp_time),
+        behind > _SHARED_LAG * arc.command.speed / forward.up,
         _offset(steps[-1].rows),
     )
+
+
+def _first_guess(step: Step) -> tuple[float, float]:
+    """Return an acceleration and a delay, from when the speed passed two shares of the command."""
+    axis, times = int(not step.command.speed), step.rows[:, 0]
+    shares = np.maximum.accumulate(np.gradient(step.rows[:, 1 + axis], times) / step.command[axis])
+    early, late = np.interp([0.2, 0.8], shares, times).tolist()
+    return 0.6 * abs(step.command[axis]) / max(late - early, _TICK), early - (late - early) / 3
 
 
 def _speed_errors(ramp_time: float, step: Step, of_gear: Floats, of_step: Floats) -> Floats:
@@ -96,15 +116,11 @@ def _travels(times: Floats, speed: float, rate: float, ramp_time: float) -> Floa
     return travels * jerk / 6
 
 
-def _shares_wheels(arc: Step, forward: Rates, turning: Rates, ramp_time: float) -> bool:
-    """Say whether the turn fell behind the drive, beside what each does on its own."""
-    time, *travels = arc.rows[arc.rows[:, 0] <= arc.duration][-1, :3] - (0, *arc.rows[0, 1:3])
-    lags = []
-    for travel, speed, rates in zip(travels, arc.command, (forward, turning), strict=True):
-        alone = _travels(np.array([time]), speed, rates.acceleration, ramp_time)[0]
-        lags.append((alone - travel) / speed)
-    rising = arc.command.speed / forward.acceleration
-    return bool(travels[1] > 0 and lags[1] - lags[0] > _SHARED_LAG * rising)
+def _lag(step: Step, axis: int, ramps: Ramps, ramp_time: float, gain: float = 1.0) -> float:
+    """Return the seconds by which one axis was behind its S-curve, when the step ended."""
+    held, speed = step.rows[step.rows[:, 0] <= step.duration], gain * step.command[axis]
+    expected = _travels(held[-1:, 0], speed, ramps.up, ramp_time)[0]
+    return float((expected - held[-1, 1 + axis] + held[0, 1 + axis]) / speed)
 
 
 def _offset(rows: Floats) -> complex:

@@ -21,6 +21,10 @@ _SPAN = 0.4  # s over which a speed is measured
 _STEADY = 0.01  # m/s or rad/s between two spans
 _LONGEST_DELAY = 2.0  # s
 _LONGEST_STEP = 40.0  # s
+_DOES_NOT_MOVE = (
+    'by its odometry the AGV does not move as commanded: '
+    'check that cmd_vel reaches the base, and that nothing holds it'
+)
 
 _Result = TypeVar('_Result')
 _Commands = Generator[Velocity, None, _Result]
@@ -56,6 +60,8 @@ class Record:
     """What a survey has seen."""
 
     steps: list[Step] = field(default_factory=list)
+    arc: Step | None = None
+    first_turn: Step | None = None  # after driving, so the casters have to swivel
     least: Velocity = STOP  # that the motors act on
 
 
@@ -68,6 +74,7 @@ class Survey:
         self._start: Pose | None = None
         self._rows: list[tuple[float, float, float, float, float]] = []
         self._now = self._ahead = 0.0
+        self._patience = _LONGEST_DELAY  # s that a command may take to show
 
     def command(self, pose: Pose, stamp: float, now: float) -> Velocity:
         """Take odometry's latest pose, and return the command. Raises SurveyError."""
@@ -92,26 +99,30 @@ class Survey:
         bounds = self._bounds
         yield from self._until_steady(STOP)
         end = (1 - _ARC_ROOM) * bounds.distance
-        forward = yield from self._ladder(0, bounds.max_speed, end)
+        forward = yield from self._ladder(bounds.max_speed, end)
         if bounds.max_reverse_speed:
-            yield from self._ladder(0, -bounds.max_reverse_speed, 0.0)
+            yield from self._ladder(-bounds.max_reverse_speed, 0.0)
         least_speed = yield from self._least(0)
 
         # Wheels that share a limit cannot speed up and begin a turn at once.
         speed = forward.command.speed * min(0.8, self._room_for(forward, bounds.distance - 0.2))
         length = _length(forward) * speed / forward.command.speed
         rate = min(_FIRST.rotation_speed, bounds.max_rotation_speed, speed * SIDE_ROOM / length**2)
-        yield from self._step(Velocity(speed, rate))
+        self.record.arc = yield from self._step(Velocity(speed, rate))
 
-        yield from self._ladder(1, bounds.max_rotation_speed, math.inf)
+        top = bounds.max_rotation_speed
+        self.record.first_turn = yield from self._step(Velocity(0.0, top))
+        for rate in min(_FIRST.rotation_speed, top), top:
+            self.record.steps.append((yield from self._step(Velocity(0.0, rate))))
         self.record.least = Velocity(least_speed, (yield from self._least(1)))
 
-    def _ladder(self, axis: int, top: float, end: float) -> _Commands[Step]:
+    def _ladder(self, top: float, end: float) -> _Commands[Step]:
         """Make ever faster steps, each sure to stop before `end`, and return the last."""
-        speed = math.copysign(min(_FIRST[axis], abs(top)), top)
+        speed = math.copysign(min(_FIRST.speed, abs(top)), top)
         while True:
-            step = yield from self._step(_on(axis, speed))
-            growth = min(_GROWTH[1], top / speed, math.inf if axis else self._room_for(step, end))
+            step = yield from self._step(Velocity(speed, 0.0))
+            self.record.steps.append(step)
+            growth = min(_GROWTH[1], top / speed, self._room_for(step, end))
             if growth < _GROWTH[0]:
                 return step
             speed *= growth
@@ -128,8 +139,7 @@ class Survey:
         yield from self._until_steady(STOP)
         rows = np.array(self._rows[first:])
         rows[:, :2] -= begin, rows[0, 1]
-        self.record.steps.append(Step(command, duration, rows))
-        return self.record.steps[-1]
+        return Step(command, duration, rows)
 
     def _until_steady(self, command: Velocity) -> _Commands[None]:
         begin, axis, fastest = self._now, int(not command.speed), 0.0
@@ -137,17 +147,16 @@ class Survey:
             yield command
             seconds, speeds = self._now - begin, self._speeds(0.0)
             fastest = max(fastest, abs(speeds[axis]))
+            if command.speed and fastest > _STEADY:
+                self._patience = min(self._patience, seconds + _SPAN)
             is_steady = seconds > 2 * _SPAN and np.abs(speeds - self._speeds(_SPAN)).max() < _STEADY
             if command == STOP:
                 if is_steady and np.abs(speeds).max() < _STEADY:
                     return
-            elif (seconds > _LONGEST_DELAY or fastest > 5 * _STEADY) and (
-                math.copysign(1.0, command[axis]) * speeds[axis] < max(_STEADY, fastest / 2)
-            ):
-                raise SurveyError(
-                    'by its odometry the AGV does not move as commanded: '
-                    'check that cmd_vel reaches the base, and that nothing holds it'
-                )
+            elif (
+                seconds > (_LONGEST_DELAY if axis else self._patience) or fastest > 5 * _STEADY
+            ) and (math.copysign(1.0, command[axis]) * speeds[axis] < max(_STEADY, fastest / 2)):
+                raise SurveyError(_DOES_NOT_MOVE)
             elif is_steady and fastest > abs(command[axis]) / 4:
                 return
             if seconds > _LONGEST_STEP:
@@ -158,10 +167,12 @@ class Survey:
         for number in count():
             speed, begin, before = _CREEP * 1.25**number, self._now, self._rows[-1][1 + axis]
             while self._now - begin < max(2 * _CREEP / speed, 1.0):
-                yield _on(axis, speed)
+                yield Velocity(0.0, speed) if axis else Velocity(speed, 0.0)
             yield from self._until_steady(STOP)
-            if self._rows[-1][1 + axis] - before > _CREEP or speed > _FIRST[axis]:
+            if self._rows[-1][1 + axis] - before > _CREEP:
                 break
+            if speed > _FIRST[axis]:
+                raise SurveyError(_DOES_NOT_MOVE)
         return speed if number else 0.0
 
     def _speeds(self, ago: float) -> Floats:
@@ -169,10 +180,6 @@ class Survey:
         times, *travels = np.array(self._rows[-round(2 * _SPAN * 200) :]).T[:3]
         ends = times[-1] - ago - np.array([_SPAN, 0.0])
         return np.array([np.diff(np.interp(ends, times, each))[0] / _SPAN for each in travels])
-
-
-def _on(axis: int, speed: float) -> Velocity:
-    return Velocity(0.0, speed) if axis else Velocity(speed, 0.0)
 
 
 def _length(step: Step) -> float:

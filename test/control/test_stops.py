@@ -94,4 +94,5 @@ def test_with_weak_brakes_a_trip_ends_in_good_time(vehicle):
     rig = Rig(corner(), vehicle=vehicle, real=replace(vehicle, max_deceleration=0.35))
     rig.navigate(rig.planner, 'C', seconds=120.0)
     assert not rig.follower.is_busy
+    assert '70% of max_deceleration' in rig.follower.model.complaints()[0]
     assert rig.base.time < 1.5 * rig.routes[0][1].travel_time
