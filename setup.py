@@ -39,6 +39,7 @@ setup(
             'attendant = agv_turn_planner.ros.demo.attendant:main',
             'follower_node = agv_turn_planner.ros.follower.main:main',
             'go_to = agv_turn_planner.ros.client.go_to:main',
+            'measure_vehicle = agv_turn_planner.ros.measuring.main:main',
             'planner_node = agv_turn_planner.ros.main:main',
             'sensor_gate = agv_turn_planner.ros.watchdog.gate_main:main',
             'simulated_agv = agv_turn_planner.ros.demo.agv:main',

@@ -2,19 +2,10 @@
 
 import argparse
 import sys
+from importlib import import_module
 from pathlib import Path
 
-from . import (
-    expansions,
-    floor,
-    following,
-    lanes,
-    ros_actions,
-    ros_following,
-    ros_idle,
-    scale,
-    speed,
-)
+from . import expansions, floor, ros_actions, ros_following, ros_idle, scale, speed
 from .rows import HEADER
 
 
@@ -28,7 +19,7 @@ def main() -> int:
         'loading': scale.rows,
         'floor': floor.rows,
     }
-    names = [*sections, 'acknowledgements', 'following', 'lanes', 'growth']
+    names = [*sections, 'acknowledgements', 'following', 'physics', 'lanes', 'growth']
     parser = argparse.ArgumentParser(prog='python -m benchmarks', description=__doc__)
     parser.add_argument('--only', nargs='+', choices=names, default=names, help='run just these')
     parser.add_argument(
@@ -46,10 +37,11 @@ def main() -> int:
         times = ros_actions.acknowledgement_times()
         print('', ros_actions.acknowledgement_table(times), sep='\n', flush=True)
         missed += len(ros_actions.late_states(times))
-    for name, table in ('following', following.table), ('lanes', lanes.table):
+    for name in 'following', 'physics', 'lanes':
         if name in options.only:
             print()
-            for line, is_met in table():
+            # Imported here, so that the other tables need no MuJoCo.
+            for line, is_met in import_module(f'.{name}', __package__).table():
                 print(line, flush=True)
                 missed += not is_met
     if 'growth' in options.only:

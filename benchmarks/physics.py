@@ -43,7 +43,7 @@ class Kind(NamedTuple):
     name: str
     options: dict[str, Any]
     targets: Targets | None
-    has_patch: bool = False  # a slippery disc in the middle of the trip's longest drive
+    has_patch: bool = False  # a slippery disc in the middle of the longest drive; `base` may warn
 
 
 _LOAD, _JITTER = {'payload': 500.0}, {'delay': (0.05, 0.15)}
@@ -145,14 +145,14 @@ def table(
     for kind in (KINDS[name] for name in names):
         told = settings(survey(kind))
         outcomes = [drive(trip, kind, *told) for trip in trips]
-        cells, is_met = _cells(outcomes, kind.targets) if kind.targets else _off_axle(outcomes)
+        cells, is_met = _cells(outcomes, kind) if kind.targets else _off_axle(outcomes)
         yield table_line(kind.name, *cells, 'yes' if is_met else 'NO'), is_met
 
 
-def _cells(outcomes: list[Outcome], targets: Targets) -> tuple[list[str], bool]:
+def _cells(outcomes: list[Outcome], kind: Kind) -> tuple[list[str], bool]:
     figures = [(*each.accuracy[1:3], each.late, each.accuracy.curve_miss) for each in outcomes]
     *worst, curve_miss = map(max, zip(*figures, strict=True))
-    arrived = sum(not each.error for each in outcomes)
+    targets, arrived = kind.targets, sum(not each.error for each in outcomes)
     warned = sum(bool(each.complaints) for each in outcomes)
     cells = [
         f'{100 * figure:.1f} {unit} ({100 * target:g})'
@@ -160,7 +160,7 @@ def _cells(outcomes: list[Outcome], targets: Targets) -> tuple[list[str], bool]:
     ]
     is_within = all(figure <= target for figure, target in zip(worst, targets, strict=True))
     cells = [str(arrived), *cells, f'{100 * curve_miss:.1f} cm', str(warned)]
-    return cells, is_within and arrived == len(outcomes) and not warned
+    return cells, is_within and arrived == len(outcomes) and (kind.has_patch or not warned)
 
 
 def _off_axle(outcomes: list[Outcome]) -> tuple[list[str], bool]:

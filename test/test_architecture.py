@@ -48,7 +48,7 @@ MAY_USE = {
     'planner': CORE,
     'control': CORE,
     'obstacles': {*CORE, 'scipy'},
-    'measuring': {*BASE, 'control', 'scipy'},
+    'measuring': {*BASE, 'motion', 'control', 'scipy'},
     'simulation': {*CORE, 'control'},
     'formats': {*MODEL, 'formats.syntax', 'yaml', 'scipy', 'PIL'},
     'formats.syntax': {*BASE, 'yaml'},
@@ -70,6 +70,7 @@ MAY_USE = {
     | {'ros.markers'},
     'ros.follower': {*NODE, 'vehicle', 'route', 'scipy', 'control', 'ros.planner'},
     'ros.client': {*NODE, 'route', 'ros.bringup', 'ros.planner', 'tqdm'},
+    'ros.measuring': {*NODE, 'control', 'measuring'},
     'ros.demo': {*PUBLIC, *NODE, *DRIVING, *ROS_PARTS, *TOOLS, 'floor', 'scipy', 'yaml'},
 }
 ROS = re.compile(r'rclpy|bond|ament_index_python|\w+_(msgs|srvs|interfaces)')

@@ -14,7 +14,15 @@ from tools.installs.scratch import Scratch
 
 _OLDEST_PYTHON = (3, 10)
 _NODES = ('follower_node', 'planner_node', 'sensor_gate', 'trip_watchdog')
-EXECUTABLES = ('agv-turn-planner', 'attendant', 'go_to', 'simulated_agv', 'simulated_base', *_NODES)
+EXECUTABLES = (
+    'agv-turn-planner',
+    'attendant',
+    'go_to',
+    'measure_vehicle',
+    'simulated_agv',
+    'simulated_base',
+    *_NODES,
+)
 _SHARE = Path('share', PACKAGE)
 _EXAMPLE = _SHARE / 'config' / 'roadmaps' / 'warehouse.yaml'
 _TRIP = ('inbound_1', 'outbound_1')

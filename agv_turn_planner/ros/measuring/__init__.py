@@ -1,0 +1,1 @@
+"""The measure_vehicle executable."""
