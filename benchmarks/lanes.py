@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +49,22 @@ _TARGETS = {'depot': (13.0, 13.5, 17.0, 250), 'warehouse': (31.0, 25.0, 32.0, 40
 _ENOUGH_TIME = 60.0  # s
 _TRIPS = 6
 _PADDINGS = {'plain': 0.05, 'amcl': 0.15}  # m, for each base
+_ROOM = 0.7  # m; a place with less is left out, since the padded AGV could not turn there
 _CONFIG = Path(__file__).parents[1] / 'config'
+_SITES = {  # a map, a roadmap, places and a footprint
+    'depot': (
+        PUBLIC_ROADMAPS / 'maps/depot.yaml',
+        PUBLIC_ROADMAPS / 'nav2/depot.geojson',
+        PUBLIC_ROADMAPS / 'maps/depot_places.tsv',
+        '0.8x0.6',
+    ),
+    'example': (
+        _CONFIG / 'maps/warehouse.yaml',
+        _CONFIG / 'roadmaps/warehouse.yaml',
+        _CONFIG / 'maps/warehouse_places.csv',
+        '1.2x0.8',
+    ),
+}
 
 
 def table() -> Iterator[tuple[str, bool]]:
@@ -94,26 +111,24 @@ def large_site() -> Iterator[tuple[str, bool]]:
     yield f'Ten warehouses, with no places: {roadmap.vertex_count} vertices in {cost}.', True
 
 
-def driving_table() -> Iterator[tuple[str, bool]]:
+def driving_table(site: str) -> Iterator[tuple[str, bool]]:
     """Yield the lines of a table of the same trips on three roadmaps, driven in MuJoCo."""
     sys.path.append(str(Path(__file__).parents[1] / 'test'))
     from body_check import BodyCheck
 
     from .physics import KINDS, PhysicalBase, settings, survey
 
-    floor = load_map(_CONFIG / 'maps' / 'warehouse.yaml')
-    drawn = load_roadmap(_CONFIG / 'roadmaps' / 'warehouse.yaml')
-    places = load_places(_CONFIG / 'maps' / 'warehouse_places.csv')
-    docks = {name: place for name, place in places.items() if place[2:]}
-    rng = random.Random(0)
-    trips = [rng.sample(list(docks.values()), 2) for _ in range(_TRIPS)]
+    *files, footprint = _SITES[site]
+    floor, drawn, places = load_map(files[0]), load_roadmap(files[1]), load_places(files[2])
+    places = {name: at for name, at in places.items() if floor.clearance(at[:2], _ROOM) == _ROOM}
     columns = 'Arrived', 'Planned', 'Driven', 'Least gap', 'Met'
-    yield table_line('Base', 'The example warehouse', *columns), True
+    yield table_line('Base', f'The {site}, {footprint} m', *columns), True
     yield '|---' * 7 + '|', True
     for name, padding in _PADDINGS.items():
         vehicle, following = settings(survey(KINDS[name]))
-        vehicle = replace(vehicle, footprint='1.2x0.8', footprint_padding=padding)
+        vehicle = replace(vehicle, footprint=footprint, footprint_padding=padding)
         check, driven = BodyCheck(floor, vehicle.footprint), []
+        trips = list(islice(_trips(Planner(drawn, vehicle, floor=floor), places), _TRIPS))
         for label, roadmap in (
             ('as drawn', drawn),
             ('smoothed', smooth_roadmap(drawn, vehicle, floor)),
@@ -121,14 +136,14 @@ def driving_table() -> Iterator[tuple[str, bool]]:
         ):
             planner, loops = Planner(roadmap, vehicle, floor=floor), []
             for seed, (start, goal) in enumerate(trips):
-                base = PhysicalBase(Pose(*start), seed, **KINDS[name].options)
+                base = PhysicalBase(start, seed, **KINDS[name].options)
                 loops.append(loop := ClosedLoop(Follower(vehicle, following), base))
                 with suppress(PlanningError, FollowingError):
-                    loop.navigate(planner, goal[:2], goal[2], 200)
+                    loop.navigate(planner, goal, seconds=200)
             arrived = sum(loop.follower.has_arrived for loop in loops)
             planned = np.mean([loop.routes[0][1].travel_time for loop in loops])
             driven.append(np.mean([loop.track[-1, 0] - loop.track[0, 0] for loop in loops]))
-            gap = min(check.gap(*pose) for loop in loops for pose in loop.track[::4, 1:4])
+            gap = min(check.gap(*pose) for loop in loops for pose in loop.track[::2, 1:4])
             is_met = arrived == _TRIPS and gap > 0 and driven[-1] <= min(driven[0], 1.1 * planned)
             cells = (
                 f'{arrived} of {_TRIPS}',
@@ -139,6 +154,17 @@ def driving_table() -> Iterator[tuple[str, bool]]:
             yield table_line(KINDS[name].name, label, *cells, 'yes' if is_met else 'NO'), is_met
 
 
+def _trips(planner: Planner, places) -> Iterator[tuple[Pose, tuple[float, float]]]:
+    """Yield starts at one place, and goals at another that can be reached."""
+    rng = random.Random(0)
+    while True:
+        start, goal = rng.sample(list(places.values()), 2)
+        with suppress(PlanningError):
+            pose = Pose(*(*start, 0.0)[:3])
+            planner.plan(pose[:2], goal[:2], start_yaw=pose.yaw, previous=None)
+            yield pose, goal[:2]
+
+
 def _mean(roadmap, places) -> float:
     """With no floor, since a disc of 0.5 m does not fit along all the lanes of Nav2's depot."""
     stands = [Stand(name if name in roadmap.stations else place) for name, place in places.items()]
@@ -147,7 +173,8 @@ def _mean(roadmap, places) -> float:
 
 
 def main() -> int:
-    sections = {'trips': table, 'large': large_site, 'driving': driving_table}
+    sections = {'trips': table, 'large': large_site}
+    sections |= {f'driving-{site}': partial(driving_table, site) for site in _SITES}
     parser = argparse.ArgumentParser(prog='python -m benchmarks.lanes', description=__doc__)
     parser.add_argument('--only', nargs='+', choices=sections, default=sections)
     missed = 0

@@ -4,6 +4,7 @@ import csv
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -64,7 +65,11 @@ def _read_table(lines: Sequence[str], report: Report) -> Places:
     for number, line in enumerate(lines[first:], first + 1):
         try:
             cells = _cells(line, delimiter)
-            if not any(cells) or cells == heading or (line.startswith('#') and not any(cells[2:])):
+            if (
+                not any(cells)
+                or cells == heading
+                or (line.startswith(('#', '```')) and not any(cells[2:]))
+            ):
                 continue
             if any(cells[len(heading) :]):
                 raise ValueError(f'has over {len(heading)} values; write decimals with a point')
@@ -123,11 +128,14 @@ def _read_row(
 
 def _quantity(key: str, text: str, column_unit: str) -> float:
     units = _ANGLES if key == 'yaw' else _LENGTHS
-    match = _QUANTITY.fullmatch(text.lower().replace(',', '.').replace('\N{MINUS SIGN}', '-'))
+    plain = unicodedata.normalize('NFKC', text).lower()
+    match = _QUANTITY.fullmatch(plain.replace(',', '.').replace('\N{MINUS SIGN}', '-'))
     if not match:
         raise ValueError(f'{key} should be a number, not {quote(text)}; a line is name, x, y, yaw')
     if (unit := match[2] or column_unit) not in units:
         raise ValueError(f'{key} is in {quote(unit)}; use one of {", ".join(filter(None, units))}')
+    if unit in ('cm', 'mm') and re.search(r'\d\.\d{3}$', match[1]):
+        raise ValueError(f'{quote(text)} may be thousands or a fraction; write whole {unit}')
     value = float(match[1]) * units[unit]
     if key == 'yaw' and not unit and abs(value) > FULL_TURN:
         raise ValueError(f'a yaw of {text} is over a full turn; for degrees, write {text}deg')

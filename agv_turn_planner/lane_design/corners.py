@@ -4,6 +4,7 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count, pairwise, product
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..common.geometry import ZERO_LENGTH, Floats, wrap
 from ..floor.sweep import Sweeper
+from ..floor.walls import Floor
 from ..motion.room import Room
 from ..motion.shapes import Arc
 from ..roadmap import Drive, Edge, Pivot, Roadmap, Vertex
@@ -50,6 +52,12 @@ def arc_loss(vehicle: Vehicle, angle: 'Floats | float', radius: Floats, speed: f
 def stop_loss(vehicle: Vehicle, speed: float) -> float:
     """Return the seconds that braking from this speed, and regaining it, lose."""
     return speed * vehicle.ramps.sluggishness + vehicle.ramp_time if vehicle.ramps else 0.0
+
+
+def sweepers_for(vehicle: Vehicle, floor: Floor, spare: float) -> list[Sweeper]:
+    """Return one that keeps `spare` metres beyond the padding, and one for where none can."""
+    paddings = sorted({vehicle.body.padding + spare, vehicle.body.padding}, reverse=True)
+    return [Sweeper(replace(vehicle.body, padding=padding), floor) for padding in paddings]
 
 
 def digits_for(vehicle: Vehicle) -> int:

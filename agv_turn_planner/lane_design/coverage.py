@@ -3,7 +3,8 @@
 A *stretch* is pieces in a row on one line. It costs as much as some square metres left unserved.
 """
 
-from itertools import combinations
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -17,9 +18,15 @@ from .mesh import Mesh, tree_of
 _REACH = Snapping.max_snap_distance  # m
 _CELL = 0.3  # m between the spots that must be served
 _FRINGE = 0.15  # m; a spot where the body is nearer to a wall is not in the open
-_METRE = 0.12  # m² that a metre of lane costs
-_OFF_MIDDLE = 8  # times as much, for being as tight as can be where it need not
-_MOST_TRIES = 600
+_METRE = 0.05  # m² that a metre of lane costs
+_OFF_MIDDLE = 30  # times as much, for being as tight as can be where it need not
+_MOST_TRIES = 400
+
+
+class _Stretch(NamedTuple):
+    pieces: Ints
+    spots: Mask  # that it serves
+    beside: Mask  # the usable pieces that run too close to it
 
 
 class Coverage:
@@ -28,7 +35,7 @@ class Coverage:
     def __init__(self, mesh: Mesh, clearance: Clearance, usable: Mask) -> None:
         self._mesh, self._pieces = mesh, np.flatnonzero(usable)
         spots, self._cell_area = _open_spots(clearance)
-        middles = mesh.points[mesh.tips[self._pieces]].mean(axis=1)
+        middles = mesh.middles[self._pieces]
         near = tree_of(middles).sparse_distance_matrix(
             tree_of(spots), _REACH + 0.5, output_type='ndarray'
         )
@@ -63,47 +70,46 @@ class Coverage:
 
         The best are taken first. Then each two neighbours are chosen again, which evens them out.
         """
-        is_open = ~self._spots_of(np.flatnonzero(used))
-        self._is_barred = self._mesh.beside(self._pieces, np.flatnonzero(used))
-        chosen, cost, tries = *self._fill([], is_open, least), 0
+        there = self._stretch(np.flatnonzero(used))
+        is_open, tries = ~there.spots, _MOST_TRIES
+        chosen, cost = self._fill([there], least)
         for _ in range(3):
-            for one, other in combinations(chosen, 2):
+            for one, other in permutations(chosen[1:], 2):
                 rest = [each for each in chosen if each is not one and each is not other]
-                if (
-                    len(rest) + 2 == len(chosen)
-                    and tries < _MOST_TRIES
-                    and (one[1] & other[1]).any()
-                ):
-                    tries += 1
-                    trial, trial_cost = self._fill(rest, is_open, least)
+                if tries and len(rest) + 2 == len(chosen) and (one.spots & other.spots).any():
+                    tries -= 1
+                    trial, trial_cost = self._fill(rest, least, one.pieces)
                     if trial_cost < cost - 1e-6:
                         chosen, cost = trial, trial_cost
-        stretches = [pieces for pieces, _ in chosen]
+        stretches = [each.pieces for each in chosen[1:]]
         for n, pieces in enumerate(stretches):
             others = np.concatenate([pieces[:0], *stretches[:n], *stretches[n + 1 :]])
             stretches[n] = self._trimmed(pieces, is_open & ~self._spots_of(others))
         return [pieces for pieces in stretches if len(pieces)]
 
     def _fill(
-        self, chosen: list[tuple[Ints, Mask]], is_open: Mask, least: float
-    ) -> tuple[list[tuple[Ints, Mask]], float]:
-        """Add stretches, with their spots, while they pay. Return them all, and their cost."""
-        for _, spots in chosen:
-            is_open = is_open & ~spots
+        self, chosen: list[_Stretch], least: float, avoided: 'Ints | None' = None
+    ) -> tuple[list[_Stretch], float]:
+        """Add stretches while they pay, the first off `avoided`. Return all, and their cost."""
         turns_at = self._mesh.can_turn[self._mesh.tips[self._pieces]]
         while True:
-            gains = (self._abreast @ is_open * self._cell_area - self._costs)[self._pieces]
-            gains[self._is_barred] = -least
+            is_open = ~np.any([each.spots for each in chosen], axis=0)
+            gains = self._abreast @ is_open * self._cell_area - self._costs
+            if avoided is not None:
+                gains[avoided], avoided = -least, None
+            gains = np.where(
+                np.any([each.beside for each in chosen], axis=0), -least, gains[self._pieces]
+            )
             totals = np.cumsum(gains) - self._line_marks
             before = np.where(turns_at[:, 0], totals - gains, np.inf)
             best = np.where(turns_at[:, 1], totals, -np.inf) - np.minimum.accumulate(before)
             if best[last := best.argmax()] < least:
-                break
-            pieces = self._pieces[before[: last + 1].argmin() : last + 1]
-            chosen = [*chosen, (pieces, spots := self._spots_of(pieces))]
-            is_open = is_open & ~spots
-        costs = (self._costs[pieces].sum() + least for pieces, _ in chosen)
-        return chosen, sum(costs) + is_open.sum() * self._cell_area
+                costs = (self._costs[each.pieces].sum() + least for each in chosen)
+                return chosen, sum(costs) + is_open.sum() * self._cell_area
+            chosen = [*chosen, self._stretch(self._pieces[before[: last + 1].argmin() : last + 1])]
+
+    def _stretch(self, pieces: Ints) -> _Stretch:
+        return _Stretch(pieces, self._spots_of(pieces), self._mesh.beside(self._pieces, pieces))
 
     def _trimmed(self, pieces: Ints, is_open: Mask) -> Ints:
         """Return the part of a stretch that the open spots need, and that it can turn round in."""

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from ..motion.shapes import Line
 from ..roadmap import ARROW, Drive, Edge, Pivot, Roadmap, Vertex
 from ..vehicle import Vehicle
 from .clearance import Clearance
-from .corners import Bar, Corners, digits_for, in_pairs, next_number
+from .corners import Bar, Corners, digits_for, in_pairs, next_number, sweepers_for
 from .mesh import Mesh
 from .places import checked_places, refusal
 from .selection import Selection, Terminal, lanes_of
@@ -29,6 +28,7 @@ from .whole_floor import serve_floor
 _USUAL = {0: 1.0, 90: 1.0, 45: 2.0, 135: 2.0}
 _ANY = _USUAL | {degrees: 4.0 for degrees in range(0, 180, 15) if degrees not in _USUAL}
 _SPARE = 0.2  # m that a curve keeps beyond the padding, where it can
+_OPEN = 1.5  # m; a corner this far from the walls serves floor that its curve does not
 _SQUARE = math.radians(100)  # no sharper corner gets a curve, unless a trip turns there
 
 
@@ -89,8 +89,7 @@ def draw_lanes(
 
 def with_curves(layout: Layout, vehicle: Vehicle, floor: Floor, bar: Bar) -> Roadmap:
     """Split the lanes where the curves leave them. A plain corner gives way to its curve."""
-    straight, body = layout.roadmap, vehicle.body
-    sweepers = [Sweeper(replace(body, padding=body.padding + more), floor) for more in (_SPARE, 0)]
+    straight, sweepers = layout.roadmap, sweepers_for(vehicle, floor, _SPARE)
     at_full_speed = vehicle.max_speed / vehicle.max_rotation_speed
     is_general = not straight.stations  # so a trip may turn anywhere
     corners = Corners(
@@ -114,7 +113,9 @@ def with_curves(layout: Layout, vehicle: Vehicle, floor: Floor, bar: Bar) -> Roa
         cut = way[sources.index(edge.source) : targets.index(edge.target) + 1]
         corner = pieces[after][0].source
         is_forward = all(each.drive == Drive.FORWARD for each in way)  # or it turns round there
-        if degrees[corner] == 2 and is_forward and corner not in straight.stations:
+        room = floor.clearance(straight.position(straight.index[corner]), _OPEN)
+        is_needed = corner in straight.stations or (is_general and room == _OPEN)
+        if degrees[corner] == 2 and is_forward and not is_needed:
             dropped.update(cut)
             curves.append(edge)
         else:
@@ -178,6 +179,7 @@ def _terminals(mesh: Mesh, vehicle: Vehicle, place: Vertex) -> list[Terminal]:
     in_line = [move for move in moves if not vehicle.is_pivot(askew[move])]
     if vehicle.max_reverse_speed:
         return [dict.fromkeys(in_line, 0.0)]
+    in_line = [move for move in in_line if mesh.leads_out[move]]
     return [
         {move: 0.0 for move in in_line if side * math.cos(headings[move] - yaw) > 0}
         for side in (1, -1)
@@ -194,7 +196,7 @@ def _unreachable(
     main = max(votes, key=lambda part: (votes[part], (parts == part).sum()), default=None)
     for place, own in zip(places, reached, strict=True):
         if not any(own):
-            yield refusal(place, 'is too near the walls for a lane to reach it')
+            yield refusal(place, 'has no straight way to where the AGV has room to turn')
         elif not any(main in each for each in own):
             yield refusal(place, 'is walled off from the others: no way is wide enough')
         elif not all(main in each for each in own):

@@ -5,10 +5,11 @@ A *piece* joins two nodes. Piece n is driven as *move* 2n, and the other way as 
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
 from ..common.array_groups import Adjacency, groups_of
@@ -46,8 +47,8 @@ class Mesh:
         self.prices: Floats = np.array([line.price for line in lines])[self.lines]
         self.leaving = Adjacency(np.arange(len(self.tails)), self.tails, len(self.points))
 
-        middles = self.points[self.tips].mean(axis=1)
-        sides = middles + np.outer([0.0, -_ASIDE, _ASIDE], 1j * ways)
+        self.middles: Complexes = self.points[self.tips].mean(axis=1)
+        sides = self.middles + np.outer([0.0, -_ASIDE, _ASIDE], 1j * ways)
         tightness = clearance.tightness(clearance.at(sides))
         self.off_middle: Floats = tightness[0] - tightness.min(axis=0)
         self.times = self.lengths / vehicle.max_speed * (1 + _OFF_MIDDLE * self.off_middle)
@@ -67,14 +68,18 @@ class Mesh:
 
     def beside(self, pieces: Ints, others: Ints) -> Mask:
         """Say which pieces have one of the others close alongside."""
-        middles = [self.points[self.tips[each]].mean(axis=1) for each in (pieces, others)]
-        near = tree_of(middles[0]).sparse_distance_matrix(
-            tree_of(middles[1]), _APART, output_type='ndarray'
+        theirs, own = self.middles[others], self.middles[pieces]
+        centre = theirs.mean() if len(others) else 0j
+        near = np.flatnonzero(abs(own - centre) < abs(theirs - centre).max(initial=0.0) + _APART)
+        pairs = tree_of(own[near]).sparse_distance_matrix(
+            tree_of(theirs), _APART, output_type='ndarray'
         )
-        own, other = self.ways[2 * pieces[near['i']]], self.ways[2 * others[near['j']]]
-        seen = (middles[1][near['j']] - middles[0][near['i']]) / own
-        is_alongside = (np.abs((other / own).imag) < 0.3) & (np.abs(seen.imag) > np.abs(seen.real))
-        return np.isin(np.arange(len(pieces)), near['i'][is_alongside])
+        one, other = near[pairs['i']], pairs['j']
+        ways = self.ways[2 * pieces[one]]
+        seen, askew = (theirs[other] - own[one]) / ways, (self.ways[2 * others[other]] / ways).imag
+        is_beside = np.zeros(len(pieces), bool)
+        is_beside[one[(np.abs(askew) < 0.3) & (np.abs(seen.imag) > np.abs(seen.real))]] = True
+        return is_beside
 
     def parts(self) -> Ints:
         """Return a number that pieces share if one leads to the other."""
@@ -84,6 +89,14 @@ class Mesh:
         ]
         return parts
 
+    @cached_property
+    def leads_out(self) -> Mask:
+        """Whether each move leads on to a node where the AGV can turn."""
+        back = coo_matrix((self.turn_times + 1, (self.after, self.before)), (len(self.tails),) * 2)
+        arrivals = np.flatnonzero(self.can_turn[self.heads])
+        reached: Mask = np.isfinite(dijkstra(back.tocsr(), indices=arrivals, min_only=True))
+        return reached
+
     def node_at(self, point: complex) -> int:
         """Return the nearest node."""
         return int(np.abs(self.points - point).argmin())
@@ -91,7 +104,7 @@ class Mesh:
 
 def tree_of(points: Complexes) -> cKDTree:
     """Return what finds the points near others."""
-    return cKDTree(np.column_stack([points.real, points.imag]))
+    return cKDTree(np.column_stack([points.real, points.imag]), balanced_tree=False)
 
 
 def _cuts(begins: Complexes, ends: Complexes) -> list[Complexes]:

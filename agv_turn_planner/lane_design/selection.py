@@ -75,9 +75,10 @@ class Selection:
     def best(self, bar: Bar, rounds: int = len(_THRIFTS)) -> Choice:
         """Return the cheapest choice that the search finds."""
         best = self._judge(self._built)
-        for _ in self._nodes:
-            if best.times.max() >= _NO_WAY:
-                best = self._judge(best.used | self._repair(best, best.times, 1.0), prune=False)
+        lacking = np.ones_like(best.times)
+        while (lacking := lacking * (best.times >= _NO_WAY)).any():
+            best = self._judge(best.used | self._repair(best, lacking, 1.0), prune=False)
+            lacking.flat[lacking.argmax()] = 0.0  # also if there is no way, which `check` tells
         self._trip = best.times[best.times < _NO_WAY].mean()
         best = self._judge(best.used)
         for number, thrift in enumerate(_THRIFTS[:rounds]):

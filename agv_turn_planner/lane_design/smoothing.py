@@ -4,11 +4,10 @@ import math
 from numbers import Real
 
 from ..errors import SettingError
-from ..floor.sweep import Sweeper
 from ..floor.walls import Floor
 from ..roadmap import Roadmap
 from ..vehicle import Vehicle
-from .corners import Bar, Corners, in_pairs
+from .corners import Bar, Corners, in_pairs, sweepers_for
 
 MAX_DEVIATION = 0.3  # m from the lanes, where there is no map to show the room
 
@@ -43,7 +42,7 @@ def smooth_roadmap(
         raise SettingError(f'max_deviation must be a distance above zero, not {max_deviation!r}')
     if floor and roadmap.levels:
         raise SettingError('a map shows one level; choose that level, or smooth with no map')
-    sweepers = [Sweeper(vehicle.body, floor)] if floor else []
+    sweepers = sweepers_for(vehicle, floor, vehicle.curve_tolerance) if floor else []
     corners = Corners(roadmap, vehicle, sweepers, max_deviation=float(max_deviation))
     corners.cut(list(corners.turns), progress)
 

@@ -65,13 +65,14 @@ def _core(mesh: Mesh, pieces: Ints) -> Ints:
 
 
 def _close_loops(mesh: Mesh, used: Mask) -> None:
-    """Lead each dead end straight on, if another lane is near."""
+    """Lead each dead end straight on, if a lane that it can turn onto is near."""
     degrees = np.bincount(mesh.tips[used].ravel(), minlength=len(mesh.points))
     for piece, side in np.argwhere(used[:, np.newaxis] & (degrees[mesh.tips] == 1)).tolist():
         line = np.flatnonzero(mesh.lines == mesh.lines[piece])
         ahead = line[line > piece] if side else line[line < piece][::-1]
         ahead = ahead[np.cumsum(mesh.lengths[ahead]) <= _GAP]
-        if len(meets := np.flatnonzero(degrees[mesh.tips[ahead, side]])):
+        meets = np.flatnonzero(degrees[nodes := mesh.tips[ahead, side]])
+        if len(meets) and mesh.can_turn[nodes[meets[0]]]:
             used[ahead[: meets[0] + 1]] = True
 
 

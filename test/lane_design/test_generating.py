@@ -89,13 +89,21 @@ def test_a_keep_out_zone_is_gone_round():
         generate_roadmap(floor, AGV, {'a': (3, 1.2), 'b': (5.5, 1)})
 
 
-def test_the_agv_backs_out_of_a_dead_end_or_is_told_that_it_cannot():
-    places, reversing = {'hall': (2, 1.2), 'bay': (9, 3, 0)}, replace(AGV, max_reverse_speed=0.5)
+@pytest.mark.parametrize('bay', [(9, 3, 0), (7, 3)])
+def test_the_agv_backs_out_of_a_dead_end_or_is_told_that_it_cannot(bay):
+    places, reversing = {'hall': (2, 1.2), 'bay': bay}, replace(AGV, max_reverse_speed=0.5)
     roadmap = generate_roadmap(DEAD_END, reversing, places)
     route = Planner(roadmap, reversing, floor=DEAD_END).plan('bay', 'hall', start_yaw=0.0)
     assert route.drives[0].is_backward
     with pytest.raises(RoadmapError, match=r"'bay' .* no room to turn round, and the AGV cannot"):
         generate_roadmap(DEAD_END, AGV, places)
+
+
+def test_a_place_with_no_room_to_turn_is_driven_through():
+    floor = floor_of([(0, 0, 10, 5)], [(3, 0, 7, 0.6), (3, 1.8, 7, 2.5)], (11, 6), (-0.5, -0.5))
+    roadmap = generate_roadmap(floor, AGV, {'hall': (1.5, 3.7), 'aisle': (5, 1.2)})
+    planner = Planner(roadmap, AGV, floor=floor)
+    assert all(planner.plan('aisle', 'hall', start_yaw=yaw) for yaw in (0.0, math.pi))
 
 
 @pytest.mark.parametrize(

@@ -126,6 +126,7 @@ def test_a_table_of_places_is_read_as_people_save_it(tmp_path, text):
         ('name,x,y,yaw\ndock,1,2,90', 'line 2: a yaw of 90 is over a full turn'),
         ('name,x,y\na,1,2\na,3,4', "line 3: 'a' is listed twice"),
         ('name,x (ft),y (ft)\na,1,2', "line 2: x is in 'ft'"),
+        ('name;x (mm);y (mm)\na;1,200;2', 'may be thousands or a fraction'),
         ('name,x,y\na,1', "line 2: y should be a number, not ''"),
         ('name,x,y\n', 'lists no places'),
     ],
