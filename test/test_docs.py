@@ -43,6 +43,11 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target)
 
 
+def test_the_readme_leads_to_every_page():
+    readme, *pages = PAGES
+    assert [page.name for page in pages if f'(docs/{page.name})' not in readme.read_text()] == []
+
+
 def test_troubleshooting_quotes_real_messages():
     sources = [*(ROOT / 'agv_turn_planner').rglob('*.py'), *(ROOT / 'tools').rglob('*.py')]
     strings = '\n'.join(
