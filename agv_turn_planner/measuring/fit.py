@@ -68,7 +68,7 @@ def fit(record: Record) -> Findings:
         forward,
         reverse if 1 in gears else None,
         turning._replace(up=1 / (1 / turning.up + slowness)),
-        delay,
+        delay + float(by_step[:, 1].std()),  # braking cannot make up for a late command
         ramp_time,
         record.least,
         behind > _SHARED_LAG * arc.command.speed / forward.up,
