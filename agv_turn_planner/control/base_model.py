@@ -172,7 +172,9 @@ class BaseModel:
         squares, products, travels = self._sums.swapaxes(0, 1)
         excess = np.clip(products / (travels + 1e-9), 0.0, MOST_EXCESS)
         misfits = squares - excess * (2 * products - excess * travels)
-        delay = _better(self._choice.delay, misfits.min(axis=(2, 3)).sum(axis=0))
+        # On short ramps a delay looks like weakness. One fault is likelier than several.
+        faults = _EVIDENCE * np.add.outer(*[(STRENGTHS != 1) * 1.0] * 2)
+        delay = _better(self._choice.delay, (misfits + faults).min(axis=(2, 3)).sum(axis=0))
         strengths = tuple(
             (_better(up, table.min(axis=1)), _better(down, table.min(axis=0)))
             for (up, down), table in zip(self._choice.strengths, misfits[:, delay], strict=True)
