@@ -98,7 +98,8 @@ class BaseModel:
         return complaints[not weak :]
 
     def restart(self, now: float, velocity: Velocity) -> None:
-        """Forget the commands, and keep what has been learnt about the base."""
+        """Keep the base that was found, but not the evidence: the load may have changed."""
+        self._sums[:] = 0.0
         self.is_held = False  # whether something else slows the AGV, as a collision monitor does
         self._candidates = Candidates(self._vehicle, now, velocity)
         self._residuals: deque[tuple[Floats, Floats]] = deque(maxlen=_WINDOW + 1)

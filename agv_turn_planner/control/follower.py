@@ -348,7 +348,7 @@ class Follower:
 
     def _is_at_rest(self, now: float) -> bool:
         delay = max(self.model.delay, self.model.told_delay) + self._motors.pause
-        if not self.model.is_at_rest(now - 2 * self.following.period):
+        if not self.model.is_at_rest(now - self.following.period):
             return False
         waited = now - self._commanded_time - delay - 3 * self.following.period
         is_still = max(map(abs, self.velocity(now))) < _AT_REST

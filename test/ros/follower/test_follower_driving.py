@@ -108,14 +108,14 @@ def test_it_drives_up_to_a_goal_that_the_planner_counts_as_reached(world):
 
 
 def test_the_tolerance_decides_whether_a_miss_that_cannot_be_mended_is_a_success(world):
-    world.put_at(21, 0.08, 0)  # beside a vertex where it may not turn freely
-    path = world.route((21, 0, 0))
+    world.put_at(-29, 0.08, 0)  # beside a vertex where it may not turn
+    path = world.route((-29, 0, 0))
     world.follow(path)
     world.run(2.0)
     world.assert_ended('ABORTED', 'FAILED_TO_MAKE_PROGRESS', '0.080 m', 'xy_goal_tolerance')
     assert world.set(xy_goal_tolerance=0.1).successful
     world.follow(path)
-    world.assert_arrived(21, 0, within=0.1)
+    world.assert_arrived(-29, 0, within=0.1)
     assert world.set(xy_goal_tolerance=0.05).successful
 
 

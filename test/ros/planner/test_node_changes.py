@@ -172,14 +172,14 @@ def test_a_file_that_grows_while_it_is_read_is_refused(tmp_path, monkeypatch):
     file = tmp_path / 'growing.yaml'
     file.write_text('vertices: {A: [0, 0], B: [10, 0]}\nedges:\n- [A, B]\n')
 
-    def load_the_first_half(*arguments):
-        roadmap = load_roadmap(*arguments)
+    def load_the_first_half(*arguments, **options):
+        roadmap = load_roadmap(*arguments, **options)
         file.write_text(file.read_text() + '- [B, A]\n')
         return roadmap
 
     monkeypatch.setattr(planner_loading, 'load_roadmap', load_the_first_half)
     with pytest.raises(RoadmapError, match='changed while it was read'):
-        planner_loading.load_planner(Settings().changed({'roadmap': str(file)}))
+        planner_loading.load_planner(Settings().changed({'roadmap': str(file)}), {})
 
 
 def test_during_a_slow_reload_the_bond_beats_and_the_old_roadmap_serves_and_closes(planner):
