@@ -85,6 +85,8 @@ class PlannerNode(ManagedNode[Settings]):
     def _apply(self, settings: Settings, names: Collection[str]) -> None:
         self._scans.check(settings.options)
         self._active.apply(settings, names)
+        if settings.snapping != self.settings.snapping:  # the route may begin as these forbid
+            self._driven.forget()
         self._scans.listen(settings.options)
         if not settings.options.publish_speed_limit:
             self._speed_limit.clear()
