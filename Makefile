@@ -20,11 +20,12 @@ export PYTHONPATH := $(CURDIR):$(PYTHONPATH)
 export AMENT_PREFIX_PATH := $(CURDIR)/$(VENV)/overlay:$(AMENT_PREFIX_PATH)
 endif
 
-# By file, since the tests of a file share a node.
-IN_PARALLEL := -n logical --maxprocesses 4 --dist loadfile
+# By file, since the tests of a file share a node. Three keep two cores busy while nodes wait.
+IN_PARALLEL := -n 3 --dist loadfile
 
 # One shell word, exactly as typed; nothing if it is empty.
 quote = $(if $(1),'$(subst ','\'',$(1))')
+MAP_FLAG = $(if $(value MAP),--map $(call quote,$(value MAP)))
 
 .PHONY: help setup test lint demo bench soak installs clean
 
@@ -53,7 +54,9 @@ setup:
 	    $(addprefix --messages=,$(MESSAGES))
 	@$(if $(filter setup,$(MAKECMDGOALS)),echo 'Ready: $(PYTHON)')
 
+# Hundreds of processes start, and where Python may write no bytecode each would compile anew.
 test: setup
+	@$(PYTHON) -m compileall -q agv_turn_planner
 	AGV_REQUIRE_ROS=1 $(PYTHON) -m pytest $(IN_PARALLEL) $(if $(MESSAGES),test/ros) $(ARGS)
 
 lint: setup
@@ -62,8 +65,7 @@ lint: setup
 	$(PYTHON) -m mypy
 
 demo: setup
-	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP)) \
-	    $(if $(value MAP),--map $(call quote,$(value MAP))) $(ARGS)
+	@$(PYTHON) -m agv_turn_planner.ros.demo $(call quote,$(value ROADMAP)) $(MAP_FLAG) $(ARGS)
 
 bench: setup
 	@$(PYTHON) -m benchmarks $(ARGS)

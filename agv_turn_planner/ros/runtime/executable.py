@@ -18,6 +18,7 @@ def run_node(executable: str, node_class: str) -> NoReturn:
     The class is named as 'module:Class', so that signals are handled during its slow import.
     """
     _on_stop_signal(lambda: _exit(0))
+    os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')  # more only spin, on arrays as small as ours
     try:
         status = _run(executable, node_class)
     except ImportError as error:

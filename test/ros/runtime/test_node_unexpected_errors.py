@@ -12,7 +12,7 @@ def fail(error):
     raise error
 
 load = active_roadmap.load_planner
-active_roadmap.load_planner = lambda s: fail(IndexError) if s.options.level else load(s)
+active_roadmap.load_planner = lambda s, k: fail(IndexError) if s.options.level else load(s, k)
 active_roadmap.prepare_planner = lambda *_: fail(ZeroDivisionError)
 main.main()
 """
