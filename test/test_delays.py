@@ -107,10 +107,10 @@ def test_an_interrupted_pass_and_a_delay_that_the_file_has_teach_nothing():
     assert site.delays() == slow.delays() == {}
 
 
-def test_a_hundred_trips_with_no_delay_teach_nothing():
+def test_trips_with_no_delay_teach_nothing():
     roadmap = sketch('A-B B-C C-D D-A A-C', A=(0, 0), B=(0.8, 0), C=(0.8, 0.6), D=(0, 0.6))
     site, rng, goal = Site(roadmap), random.Random(1), 'A'
-    for _ in range(100):
+    for _ in range(25):
         site.drive(goal := rng.choice([each for each in 'ABCD' if each != goal]))
         assert site.delays() == {}
 

@@ -18,7 +18,7 @@ from agv_turn_planner.control.follower import State
 from agv_turn_planner.control.kinematics import STOP, Pose
 from agv_turn_planner.control.localisation import Fix
 
-LONG_LANE = sketch('A>B', A=(0, 0), B=(40, 0))
+LONG_LANE = sketch('A>B', A=(0, 0), B=(16, 0))
 BRAKING_DISTANCE = 1.5**2 / (2 * 0.5)
 
 
@@ -82,7 +82,7 @@ def test_odometry_that_freezes_at_speed_stops_it_until_it_moves_again(gyro):
     assert {type(failure) for failure in failures} == {FrozenPoseError}
     thaw()
     assert under_a_tree(rig, 'B', 60.0) == []
-    rig.assert_at(40, 0)
+    rig.assert_at(16, 0)
 
 
 @pytest.mark.parametrize('yaw', [0.0, 2.0], ids=['driving', 'turning'])
@@ -119,7 +119,7 @@ def test_held_for_a_minute_by_a_safety_scanner_it_goes_on_by_itself(braking):
     under_a_tree(rig, 'B', 10.0)
     assert rig.base.pose.x > held_at + 1
     assert under_a_tree(rig, 'B', 60.0) == []
-    rig.assert_at(40, 0)
+    rig.assert_at(16, 0)
 
 
 def test_odometry_that_repeats_each_pose_for_a_while_is_no_fault():
@@ -150,7 +150,7 @@ def test_a_jump_stops_it_on_the_lane_and_stands_until_it_is_reset(step, in_odome
     rig.assert_no_jolt()
     rig.follower.localisation.reset()
     assert under_a_tree(rig, 'B', 60.0) == []
-    rig.assert_at(40, 0, within=0.03)
+    rig.assert_at(16, 0, within=0.03)
 
 
 def test_a_jump_that_a_filter_spreads_over_some_poses_is_a_jump():
@@ -165,7 +165,7 @@ def test_with_no_limit_on_jumps_it_drives_on():
     rig = at_top_speed(max_pose_jump=0.0)
     jump(rig, dx=1.5)
     assert under_a_tree(rig, 'B', 60.0) == []
-    rig.assert_at(38.5, 0)
+    rig.assert_at(14.5, 0)
 
 
 @pytest.mark.parametrize('is_held', [False, True])
@@ -180,7 +180,7 @@ def test_setting_the_pose_at_rest_is_no_fault(is_held):
     rig.run(0.2)
     rig.intervene = lambda command: command
     assert under_a_tree(rig, 'B', 60.0) == []
-    rig.assert_at(37, 0)
+    rig.assert_at(13, 0)
 
 
 def test_no_new_goal_wipes_out_a_fault_before_the_agv_is_at_rest():

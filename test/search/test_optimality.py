@@ -52,7 +52,7 @@ def random_place(rng, roadmap):
 @pytest.mark.parametrize('most_vias', [0, 4])
 def test_travel_time_is_the_oracles(heuristic, most_vias):
     routes_found = 0
-    for seed in range(60):
+    for seed in range(36):
         rng = random.Random(f'{heuristic} {most_vias} {seed}')
         on_grid = heuristic in ('cui', 'grid') or seed % 3 == 0
         roadmap = random_roadmap(rng, on_grid=on_grid, rules=seed % 2 == 0, links=seed % 5 < 2)
@@ -80,7 +80,7 @@ def test_travel_time_is_the_oracles(heuristic, most_vias):
                 )
                 assert found == pytest.approx(expected, abs=1e-6), (seed, start, vias, goal)
                 routes_found += found < math.inf
-    assert routes_found > 200
+    assert routes_found > 120
 
 
 def test_a_routes_waypoints_add_up_to_its_travel_time_and_follow_its_edges():

@@ -69,7 +69,7 @@ def children(process):
 
 
 def test_the_agv_drives_the_example_warehouse_in_the_predicted_time(tmp_path):
-    status, out, err = run(tmp_path)
+    status, out, err = run(tmp_path, '--from', 'f1', '--to', 'packing_1')
     assert (status, err) == (0, '')
     assert seconds(out, 'Driven') == pytest.approx(seconds(out, 'Predicted'), rel=0.05)
     assert seconds(out, 'Shortest driven') == pytest.approx(
