@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
-from ...errors import InvalidRequestError, NoRouteError, PlanningTimeoutError
+from ...errors import NoRouteError, PlanningTimeoutError
 from ...obstacles.avoiding import plan_among
 from ...planner import MAX_VIA_POINTS
 from ...roadmap import Roadmap
@@ -73,7 +73,7 @@ class RequestHandler:
             with_heading = options.use_goal_orientation and rule != 'ignored' and not request.ids
             try:
                 answer = await attempt(with_heading)
-            except (NoRouteError, InvalidRequestError):
+            except NoRouteError:
                 if not (with_heading and rule == 'preferred'):
                     raise
                 answer = await attempt(with_heading=False)

@@ -71,7 +71,7 @@ def test_the_goal_s_heading_is_required_preferred_or_ignored(planner):
         return [outcome.rows[-1][2] if outcome.succeeded else None for outcome in outcomes]
 
     assert headings() == [0, 90]
-    assert by_poses(planner, (0, 10, math.nan), **start).succeeded
+    by_poses(planner, (0, 10, math.nan), **start).assert_failed('UNKNOWN', 'not finite')
     by_poses(planner, (30, 0, 0), **start).assert_failed('NO_VALID_ROUTE')
     planner.plan((0, 10, 0), (0, 0, 90)).assert_failed('NO_VALID_PATH')
     planner.set(route_goal_orientation='required')
