@@ -9,7 +9,7 @@ from oracle_lanes import accelerations
 
 from .best_times import POSITION_TOLERANCE, best_time, has_route
 from .paths import driving_time, faces, read_legs, yaw_of
-from .sites import Site, position
+from .sites import Site, ends_of, position
 
 _ROUNDING = 1e-3  # of a travel time, for the two samplings of a Bézier curve
 
@@ -116,6 +116,9 @@ def _lists(route, start, legs):
     edges = [int(leg.edge.id) for leg in legs if (leg.begin, leg.end) == (0, 1)]
     nodes = [(node.nodeid, node.position.x, node.position.y) for node in route.nodes]
     has_vertices = nodes == [(int(vertex), *position(vertex)) for vertex in vertices]
+    if not vertices:  # a trip within one lane lists one end of it
+        ends = {int(end) for end in ends_of(start.place)}
+        has_vertices = len(nodes) == 1 and nodes[0][0] in ends
     return has_vertices and [edge.edgeid for edge in route.edges] == edges
 
 

@@ -176,6 +176,8 @@ class Operator:
         point = self._timeline.state.site.point(agv.place)
         with self._timeline.changing(agv=agv):
             self._planner.stand_at(*in_odom(point, agv.heading), speed=agv.speed)
+            # It did not drive there, so it has no route. A new tolerance makes the node drop that.
+            assert self._planner.set(max_snap_distance=self._rng.uniform(2.0, 2.001)).successful
 
     def _stop(self):
         """The oracle has no rule for moving above a lane's limit, or on a closed lane."""

@@ -76,6 +76,7 @@ def _start(planners, state):
     """Start a node, and return the arguments for a Client of it."""
     # Odometry comes from this busy process, and neither its stalls nor the machine's are faults.
     parameters = {'path_spacing': SPACING, **NO_TIMEOUTS, **values_of(state.vehicle)}
+    parameters['route_goal_orientation'] = 'required'  # as the oracle takes a heading
     first = planners.start(state.site.roadmap, **parameters)
     first.close()
     return first.namespace, first.name, first.process, first.roadmap_file
