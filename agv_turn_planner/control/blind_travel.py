@@ -35,6 +35,11 @@ class BlindTravel:
         """The metres that odometry has not confirmed."""
         return self._travels[0] + _LEVER * self._travels[1]
 
+    @property
+    def is_newly_held(self) -> bool:
+        """Whether it is held, and has not yet been nudged."""
+        return self.is_held and self._nudge_end == self._held_at
+
     def must_stand(self, now: float, vehicle: Vehicle) -> bool:
         """Say whether the AGV is held, and no nudge is due. A nudge is timed, as `command` lags."""
         if not self.is_held:

@@ -180,7 +180,7 @@ class Follower:
         pose, velocity = self._predict(now + self.model.delay)
         blind = self.localisation.blind
         must_stand = blind.must_stand(now, self.vehicle)
-        if must_stand:  # what a scanner has stopped must not be set going again
+        if blind.is_newly_held:  # what a scanner has stopped must not be set going again
             self._motors.take_over(blind.within_reach(self._motors.velocity))
         self._motors.begin_period(elapsed, velocity)
         is_waiting = self._watch_holds(pose, now)

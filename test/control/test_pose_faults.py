@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from control_rig import HEAVY, NOISY, Rig
 from sketches import corner, sketch
@@ -115,6 +116,7 @@ def test_held_for_a_minute_by_a_safety_scanner_it_goes_on_by_itself(braking):
     rig.base.command = lambda _: command(STOP)
     under_a_tree(rig, 'B', 63.0)
     assert rig.follower.localisation.blind.distance < 0.8
+    assert np.abs(np.diff(rig.commands[-400:], axis=0)[:, 0]).max() <= 0.5 * 0.05 + 1e-9
     held_at, rig.base.command, rig.intervene = rig.base.pose.x, command, lambda sent: sent
     under_a_tree(rig, 'B', 10.0)
     assert rig.base.pose.x > held_at + 1
