@@ -23,9 +23,11 @@ class ArrivalTimes:
         return self._plans[0][1] if self._plans else math.inf
 
     def delays(self) -> list[float]:
-        """Return by how much each replan has put off the arrival."""
+        """Return by how much each replan has put the arrival off beyond the first plan's."""
         # A plan from mid-pivot takes the AGV to be at rest, so only what stays put off counts.
         arrivals = [*accumulate(map(sum, reversed(self._plans)), min)][::-1]
+        # One from just before a stop takes it to be there. Making up for that is no delay.
+        arrivals = [max(arrival, sum(self._plans[0])) for arrival in arrivals]
         return [later - earlier for earlier, later in pairwise(arrivals)]
 
     def _hear(self, trajectory: MultiDOFJointTrajectory) -> None:
